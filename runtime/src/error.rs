@@ -1,6 +1,9 @@
 //! The one error type of the crate.
 
+use std::any::Any;
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
 /// A `Result` whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -19,15 +22,15 @@ pub enum ErrorKind {
     TooLarge,
     /// The model is sound, but this crate or the chosen solver cannot handle it.
     Unsupported,
-    /// No point meets the constraints.
+    /// No point meets the constraints. [`Error::conflict`] names those at fault.
     Infeasible,
     /// The worst-case value can be improved without limit.
     Unbounded,
     /// Robust optima exist, but each is dominated by another.
     NoParetoOptimum,
-    /// The time limit came first.
+    /// The time limit came first. [`Error::best_solution`] has what was found.
     TimeLimit,
-    /// The solve was cancelled.
+    /// The solve was cancelled. [`Error::best_solution`] has what was found.
     Cancelled,
     /// No solver's answer passed the check.
     Numerical,
@@ -42,12 +45,32 @@ struct Details {
     kind: ErrorKind,
     message: String,
     place: Option<String>,
+    attachment: Attachment,
 }
+
+/// It never changes, and has no part in comparing errors.
+#[derive(Clone, Default)]
+struct Attachment(Option<Arc<dyn Any + Send + Sync>>);
+
+impl PartialEq for Attachment {
+    fn eq(&self, _other: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Attachment {}
+impl UnwindSafe for Attachment {}
+impl RefUnwindSafe for Attachment {}
 
 impl Error {
     /// An error of the given kind.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), place: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            place: None,
+            attachment: Attachment::default(),
+        }))
     }
 
     /// What went wrong, for programs to match on.
@@ -78,12 +101,14 @@ impl Error {
         Self::invalid(format!("{owner} has no {kind} `{name}`; it has {listed}{more}"))
     }
 
-    /// The value of a step that may fail without harm. Only running out of time stays an error.
-    pub(crate) fn unless_interrupted<T>(result: Result<T>) -> Result<Option<T>> {
-        match result {
-            Err(error) if matches!(error.kind(), ErrorKind::TimeLimit | ErrorKind::Cancelled) => Err(error),
-            result => Ok(result.ok()),
-        }
+    /// Adds data for the caller, whose type belongs to a layer above this one.
+    pub(crate) fn with_attachment(mut self, data: impl Any + Send + Sync) -> Self {
+        self.0.attachment = Attachment(Some(Arc::new(data)));
+        self
+    }
+
+    pub(crate) fn attachment<T: Any>(&self) -> Option<&T> {
+        self.0.attachment.0.as_ref()?.downcast_ref()
     }
 
     /// Names the place, unless a more exact one is already known.

@@ -11,6 +11,7 @@ pub mod macro_support;
 mod model;
 pub mod nalgebra;
 mod pareto;
+mod pipeline;
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod problems;
@@ -23,8 +24,8 @@ pub use expr::{Data, Expr, Selection, Shape};
 #[cfg(feature = "serde")]
 pub use model::StoredSolution;
 pub use model::{
-    AsPoint, Constraint, Domain, FromValue, Model, ModelBuilder, Pareto, Point, Relation, Scenario, Solution,
-    SolutionType, Status,
+    AsPoint, Conflict, ConflictingConstraint, Constraint, Domain, Evaluation, FromValue, Model, ModelBuilder,
+    Pareto, Point, Relation, Scenario, Solution, SolutionType, Status,
 };
 pub use nalgebra_sparse;
 pub use solvers::{Settings, Solver};

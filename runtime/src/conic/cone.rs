@@ -35,13 +35,37 @@ impl Cone {
         match self {
             Self::Free(n) => Self::Zero(n),
             Self::Zero(n) => Self::Free(n),
-            self_dual => self_dual,
+            Self::Nonneg(_) | Self::SecondOrder(_) | Self::Psd(_) => self,
         }
     }
 
     /// Whether each entry is restricted by itself.
     pub(crate) fn is_linear(self) -> bool {
-        matches!(self, Self::Free(_) | Self::Zero(_) | Self::Nonneg(_))
+        match self {
+            Self::Free(_) | Self::Zero(_) | Self::Nonneg(_) => true,
+            Self::SecondOrder(_) | Self::Psd(_) => false,
+        }
+    }
+
+    /// Whether no finite set of linear inequalities describes it.
+    pub(crate) fn is_curved(self) -> bool {
+        !self.is_linear() && self.dimension() > 1
+    }
+
+    /// Whether it is an inequality: a cone with both a boundary and an interior.
+    pub(crate) fn is_proper(self) -> bool {
+        !matches!(self, Self::Free(_) | Self::Zero(_))
+    }
+
+    /// The entries at which the cone's identity is 1. No point of the cone is negative there.
+    pub(crate) fn diagonal(self) -> impl Iterator<Item = usize> {
+        let (count, is_matrix) = match self {
+            Self::Free(_) | Self::Zero(_) => (0, false),
+            Self::Nonneg(n) => (n, false),
+            Self::SecondOrder(n) => (n.min(1), false),
+            Self::Psd(order) => (order, true),
+        };
+        (0..count).map(move |i| if is_matrix { packed::index(i, i) } else { i })
     }
 
     /// How far `point` is outside: the most negative entry or eigenvalue, as a positive number.
@@ -76,7 +100,7 @@ pub(crate) fn pieces(cones: &[Cone]) -> impl Iterator<Item = (Cone, Range<usize>
             Cone::Free(_) => Cone::Free(1),
             Cone::Zero(_) => Cone::Zero(1),
             Cone::Nonneg(_) => Cone::Nonneg(1),
-            curved => curved,
+            Cone::SecondOrder(_) | Cone::Psd(_) => cone,
         };
         range.step_by(piece.dimension().max(1)).map(move |first| (piece, first..first + piece.dimension()))
     })
@@ -89,6 +113,15 @@ pub(crate) fn cones_keeping(cones: &[Cone], is_kept: &[bool]) -> Vec<Cone> {
         push_cone(&mut kept, if is_kept[range.start] { cone } else { Cone::Free(range.len()) });
     }
     kept
+}
+
+/// The identity of each proper cone, which is the centre of its interior, and 0 elsewhere.
+pub(crate) fn identity(cones: &[Cone]) -> Vec<f64> {
+    let mut identity = vec![0.0; total_dimension(cones)];
+    for (cone, range) in cone_ranges(cones) {
+        cone.diagonal().for_each(|entry| identity[range.start + entry] = 1.0);
+    }
+    identity
 }
 
 pub(crate) fn total_dimension(cones: &[Cone]) -> usize {

@@ -24,6 +24,21 @@ pub(crate) fn min_nonzero_abs(values: &[f64]) -> f64 {
     values.iter().map(|value| value.abs()).filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min)
 }
 
+/// Where the largest size is.
+pub(crate) fn position_of_largest(values: &[f64]) -> usize {
+    (0..values.len()).max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs())).unwrap_or(0)
+}
+
+/// Columns whose span is within `tolerance` of all the others, by QR factorization with pivoting.
+pub(crate) fn independent_columns(matrix: MatRef<'_, f64>, tolerance: f64) -> Vec<usize> {
+    if matrix.nrows().min(matrix.ncols()) == 0 {
+        return Vec::new();
+    }
+    let factors = matrix.col_piv_qr();
+    let pivots = factors.R().diagonal().column_vector();
+    factors.P().arrays().0[..pivots.iter().take_while(|pivot| pivot.abs() > tolerance).count()].to_vec()
+}
+
 /// `target += factor * values`.
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, values: &[f64]) {
     simd::vectorized(

@@ -1,22 +1,22 @@
-//! How deep inside its cones a feasible point can be: maximize t, with every cone shifted by t.
+//! The search for a Slater point: maximize the margin t by which every cone can be shifted inwards.
 //!
-//! Without strict complementarity, the face that a dual solution exposes is larger than the optimal
-//! set, and has no strictly feasible point. The best margin is then 0, and the optimal set of this
-//! well-posed problem is that same feasible set, which is one step of facial reduction.
+//! If t > 0 the point is strictly feasible, and if t < 0 no point is feasible. At t = 0 the optimal
+//! set is the feasible set itself, so the dual solution exposes a face that holds all of it. That is
+//! one step of facial reduction. This problem has a Slater point even where the original has none.
 
-use super::{Cone, ConicProblem, cone_ranges, packed, total_dimension};
+use super::{Cone, ConicProblem, identity};
 
 pub(crate) struct Margin {
     /// The shifted variables, and then t.
     pub problem: ConicProblem,
-    /// The centre of the variable cones.
+    /// The identity of the variable cones.
     axis: Vec<f64>,
 }
 
 impl Margin {
     /// The margin is held below `cap`, which keeps the problem bounded.
     pub fn new(set: &ConicProblem, cap: f64) -> Self {
-        let (axis, row_axis) = (axis(&set.variable_cones), axis(&set.constraint_cones));
+        let (axis, row_axis) = (identity(&set.variable_cones), identity(&set.constraint_cones));
         let mut problem = ConicProblem {
             objective: vec![0.0; axis.len()],
             variable_cones: set.variable_cones.clone(),
@@ -40,18 +40,4 @@ impl Margin {
         let t = solution[self.axis.len()];
         (t, solution.iter().zip(&self.axis).map(|(x, axis)| x + t * axis).collect())
     }
-}
-
-/// The identity of each cone that has an inside.
-pub(crate) fn axis(cones: &[Cone]) -> Vec<f64> {
-    let mut axis = vec![0.0; total_dimension(cones)];
-    for (cone, range) in cone_ranges(cones) {
-        match cone {
-            Cone::Free(_) | Cone::Zero(_) => {}
-            Cone::Nonneg(_) => axis[range].fill(1.0),
-            Cone::SecondOrder(_) => axis[range.start] = 1.0,
-            Cone::Psd(order) => (0..order).for_each(|i| axis[range.start + packed::index(i, i)] = 1.0),
-        }
-    }
-    axis
 }

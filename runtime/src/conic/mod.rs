@@ -6,13 +6,11 @@
 pub(crate) mod compact;
 mod cone;
 pub(crate) mod dense;
-mod floors;
-pub(crate) mod log_fit;
+pub(crate) mod face;
 pub(crate) mod margin;
 pub(crate) mod packed;
 mod problem;
 mod residuals;
-pub(crate) mod scaling;
 pub(crate) mod schur;
 pub(crate) mod simd;
 mod sparse;
@@ -21,12 +19,9 @@ pub(crate) mod tridiagonal;
 mod units;
 
 pub use cone::Cone;
-pub(crate) use cone::{cone_ranges, cones_keeping, pieces, push_cone, total_dimension};
-pub(crate) use floors::Floors;
+pub(crate) use cone::{cone_ranges, cones_keeping, identity, pieces, push_cone, total_dimension};
 pub use problem::{ConicProblem, Sense};
+pub(crate) use residuals::GAP_FLOOR;
 pub use residuals::Residuals;
-pub(crate) use residuals::{
-    GAP_FLOOR, Violation, infeasibility_error, unboundedness_error, violation_with_sizes, worst_violation,
-};
 pub use sparse::SparseRows;
-pub(crate) use units::Units;
+pub(crate) use units::{Units, fit_to_cones, power_of_two};

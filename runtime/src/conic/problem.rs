@@ -158,6 +158,22 @@ impl ConicProblem {
         self.variable_cones.iter().chain(&self.constraint_cones).copied()
     }
 
+    /// The number of variables, rows and nonzeros together.
+    pub(crate) fn size(&self) -> usize {
+        self.variable_count() + self.row_count() + self.matrix.nonzero_count()
+    }
+
+    /// The least and the largest size among its numbers other than 0.
+    pub(crate) fn range_of_sizes(&self) -> (f64, f64) {
+        let data = [&self.offset, &self.objective, self.matrix.values()];
+        (dense::min_nonzero_abs(&data.map(dense::min_nonzero_abs)), dense::max_abs(&data.map(dense::max_abs)))
+    }
+
+    /// Whether any cone is [curved](Cone::is_curved).
+    pub(crate) fn is_curved(&self) -> bool {
+        self.cones().any(Cone::is_curved)
+    }
+
     /// The order of the largest semidefinite cone, or 0.
     pub(crate) fn largest_order(&self) -> usize {
         self.cones().map(|cone| if let Cone::Psd(order) = cone { order } else { 0 }).max().unwrap_or(0)
@@ -225,6 +241,15 @@ impl ConicProblem {
         self.offset.iter().enumerate().map(|(row, offset)| {
             self.matrix.row(row).fold(offset.abs(), |sum, (column, value)| sum + (value * x[column]).abs())
         })
+    }
+
+    /// The sum of the sizes of each reduced cost's terms at `y`.
+    pub(crate) fn column_terms(&self, y: &[f64]) -> Vec<f64> {
+        let mut terms: Vec<f64> = self.objective.iter().map(|cost| cost.abs()).collect();
+        for (row, multiplier) in y.iter().enumerate() {
+            self.matrix.row(row).for_each(|(column, value)| terms[column] += (value * multiplier).abs());
+        }
+        terms
     }
 
     /// `cost - matrix' y`.

@@ -163,23 +163,15 @@ impl StandardForm {
         self.map_back(x, y, 0.0)
     }
 
-    /// A cost on the original's variables as one on x or, if dualized, on y.
-    pub fn carry_cost(&self, cost: &[f64]) -> Vec<f64> {
-        if !self.is_dualized {
-            return self.cost_on_x(cost.to_vec());
+    /// For each entry of x, the entry of the original that it is or, if dualized, is dual to. The
+    /// original's variables are counted first, and then its rows.
+    pub fn sources(&self) -> Vec<usize> {
+        let (rows, variables) = (self.roles.len(), self.variable_count);
+        let slacks = (0..rows).filter(|&row| matches!(self.roles[row], Role::Slack | Role::Substituted));
+        match self.is_dualized {
+            true => (rows..rows + variables).chain(slacks).collect(),
+            false => (0..variables).chain(slacks.map(|row| variables + row)).collect(),
         }
-        let (mut on_y, mut on_z) = (vec![0.0; self.b.len()], vec![0.0; self.c.len()]);
-        for ((role, row, slack), &cost) in self.positions().zip(cost) {
-            match role {
-                Role::Equality | Role::Slack => on_y[row] = cost,
-                Role::Substituted => on_z[slack] = cost,
-                Role::Unconstrained => {}
-            }
-        }
-        if !self.substitutions.is_empty() {
-            super::dense::add_scaled(&mut on_y, -1.0, &self.a.multiply(&on_z));
-        }
-        on_y
     }
 
     fn cost_on_x(&self, mut cost: Vec<f64>) -> Vec<f64> {

@@ -3,32 +3,33 @@
 pub(crate) struct Tridiagonal {
     diagonal: Vec<f64>,
     /// Entry k joins rows k and k + 1; the last is the length of the next Lanczos vector.
-    beside: Vec<f64>,
+    off_diagonal: Vec<f64>,
     vector: Vec<f64>,
     pivots: Vec<f64>,
 }
 
 impl Tridiagonal {
     pub fn with_capacity(steps: usize) -> Self {
-        let [diagonal, beside, vector, pivots] = std::array::from_fn(|_| Vec::with_capacity(steps));
-        Self { diagonal, beside, vector, pivots }
+        let [diagonal, off_diagonal, vector, pivots] = std::array::from_fn(|_| Vec::with_capacity(steps));
+        Self { diagonal, off_diagonal, vector, pivots }
     }
 
     pub fn clear(&mut self) {
         self.diagonal.clear();
-        self.beside.clear();
+        self.off_diagonal.clear();
     }
 
-    pub fn push(&mut self, diagonal: f64, beside: f64) {
+    pub fn push(&mut self, diagonal: f64, off_diagonal: f64) {
         self.diagonal.push(diagonal);
-        self.beside.push(beside);
+        self.off_diagonal.push(off_diagonal);
     }
 
     /// A lower estimate of the least eigenvalue, to a relative `accuracy`, and the residual of its
     /// Ritz vector.
     pub fn least(&mut self, accuracy: f64) -> (f64, f64) {
         let size = self.diagonal.len();
-        let reach = |k: usize| self.beside[k.saturating_sub(1)..(k + 1).min(size - 1)].iter().sum::<f64>();
+        let reach =
+            |k: usize| self.off_diagonal[k.saturating_sub(1)..(k + 1).min(size - 1)].iter().sum::<f64>();
         let mut low = (0..size).map(|k| self.diagonal[k] - reach(k)).fold(f64::INFINITY, f64::min);
         let mut high = self.diagonal.iter().copied().fold(f64::INFINITY, f64::min);
         low -= 1e-12 * (low.abs() + high.abs()) + f64::MIN_POSITIVE;
@@ -45,7 +46,7 @@ impl Tridiagonal {
         if self.factor(low) {
             (0..3).for_each(|_| self.solve());
         }
-        (low, (self.beside[size - 1] * self.vector[size - 1]).abs())
+        (low, (self.off_diagonal[size - 1] * self.vector[size - 1]).abs())
     }
 
     /// The eigenvector that `least` found.
@@ -57,22 +58,22 @@ impl Tridiagonal {
     fn factor(&mut self, shift: f64) -> bool {
         self.pivots.clear();
         let mut carried = 0.0;
-        for (diagonal, beside) in self.diagonal.iter().zip(&self.beside) {
+        for (diagonal, off_diagonal) in self.diagonal.iter().zip(&self.off_diagonal) {
             let pivot = diagonal - shift - carried;
             if pivot.is_nan() || pivot <= 0.0 {
                 return false;
             }
             self.pivots.push(pivot);
-            carried = beside * beside / pivot;
+            carried = off_diagonal * off_diagonal / pivot;
         }
         true
     }
 
     fn solve(&mut self) {
         let (v, size) = (&mut self.vector, self.diagonal.len());
-        (1..size).for_each(|k| v[k] -= self.beside[k - 1] / self.pivots[k - 1] * v[k - 1]);
+        (1..size).for_each(|k| v[k] -= self.off_diagonal[k - 1] / self.pivots[k - 1] * v[k - 1]);
         v[size - 1] /= self.pivots[size - 1];
-        (0..size - 1).rev().for_each(|k| v[k] = (v[k] - self.beside[k] * v[k + 1]) / self.pivots[k]);
+        (0..size - 1).rev().for_each(|k| v[k] = (v[k] - self.off_diagonal[k] * v[k + 1]) / self.pivots[k]);
         let length = super::dense::norm(v);
         v.iter_mut().for_each(|value| *value /= length);
     }

@@ -31,6 +31,16 @@ impl Units {
         }
     }
 
+    /// The sizes of some `variables` and `rows`.
+    pub fn select(&self, variables: &[usize], rows: &[usize]) -> Self {
+        let select = |sizes: &[f64], entries: &[usize]| entries.iter().map(|&entry| sizes[entry]).collect();
+        Self {
+            variables: select(&self.variables, variables),
+            rows: select(&self.rows, rows),
+            objective: self.objective,
+        }
+    }
+
     /// The smallest size.
     pub fn least(&self) -> f64 {
         self.variables.iter().chain(&self.rows).copied().fold(self.objective, f64::min)
@@ -74,7 +84,7 @@ impl Units {
 /// Makes `sizes` such that dividing by them maps each cone to itself. A second-order cone takes its
 /// largest size throughout. A matrix keeps those of its diagonal d, since `D X D` is semidefinite
 /// with X, and so entry (i, j) takes `√(d_i d_j)`.
-pub(super) fn fit_to_cones(cones: &[Cone], sizes: &mut [f64]) {
+pub(crate) fn fit_to_cones(cones: &[Cone], sizes: &mut [f64]) {
     for (cone, range) in cone_ranges(cones) {
         let sizes = &mut sizes[range];
         match cone {
@@ -90,6 +100,6 @@ pub(super) fn fit_to_cones(cones: &[Cone], sizes: &mut [f64]) {
 }
 
 /// The nearest power of two, so that scaling rounds nothing; 1 for a size of 0.
-pub(super) fn power_of_two(size: f64) -> f64 {
+pub(crate) fn power_of_two(size: f64) -> f64 {
     if size.is_normal() { size.log2().round().clamp(-1000.0, 1000.0).exp2() } else { 1.0 }
 }

@@ -1,8 +1,9 @@
 //! The robust counterpart: one conic program, with every worst case dualized.
 
-use super::uncertain_rows::Cover;
+use super::matrix_inequality;
+use super::program::RobustProgram;
+use super::uncertain_rows::{Cover, UncertainRows};
 use super::worst_case::{Affine, Dualizer, Purpose, Slope};
-use super::{RobustProgram, UncertainRows, matrix_inequality};
 use crate::Result;
 use crate::conic::{Cone, ConicProblem, SparseRows, dense, push_cone};
 use crate::limits::ensure_memory;
@@ -11,9 +12,9 @@ use crate::limits::ensure_memory;
 pub(crate) struct Counterpart {
     pub problem: ConicProblem,
     /// Pairs of a parameter and the row whose multiplier is its worst-case deviation from the origin.
-    pub deviations: Vec<(usize, usize)>,
+    deviations: Vec<(usize, usize)>,
     /// Pairs of a row of the robust program and a copy of it at another vertex. Their multipliers add up.
-    pub copies: Vec<(usize, usize)>,
+    copies: Vec<(usize, usize)>,
 }
 
 impl Counterpart {
@@ -93,14 +94,27 @@ impl Counterpart {
         };
         Ok(Self { problem, deviations, copies })
     }
+
+    /// The multipliers of the robust program's own rows, from those of the counterpart.
+    pub fn own_multipliers(&self, program: &RobustProgram, y: &[f64]) -> Vec<f64> {
+        let mut own = y[..program.certain.row_count()].to_vec();
+        self.copies.iter().for_each(|&(row, copy)| own[row] += y[copy]);
+        own
+    }
+
+    /// The scenario of the saddle point, from the multipliers of the counterpart.
+    pub fn worst_scenario(&self, program: &RobustProgram, y: &[f64]) -> Vec<f64> {
+        let (mut scenario, origin) = (program.uncertainty.center().to_vec(), program.uncertainty.origin());
+        self.deviations.iter().for_each(|&(parameter, row)| scenario[parameter] = origin[parameter] + y[row]);
+        scenario
+    }
 }
 
 /// Each row becomes its value at the origin, less the most that a deviation can take from it.
 fn enforce_linear(constraint: &UncertainRows, rows: &mut [Affine], dualizer: &mut Dualizer<'_>) {
     let purpose =
         if matches!(constraint.cone, Cone::Zero(_)) { Purpose::Equality } else { Purpose::Inequality };
-    let origin =
-        if matches!(constraint.cover, Cover::Set) { dualizer.origin } else { dualizer.uncertainty.center() };
+    let origin = if let Cover::Scenario(scenario) = &constraint.cover { scenario } else { dualizer.origin };
     for (number, row) in constraint.rows.clone().zip(rows) {
         let mut slopes = constraint.slopes(number);
         for (parameter, slope) in &mut slopes {

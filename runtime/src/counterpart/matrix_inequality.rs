@@ -25,7 +25,7 @@ pub(super) fn enforce(
     };
     let mut copies = Vec::new();
     match &constraint.cover {
-        Cover::Set | Cover::Center => {}
+        Cover::Set | Cover::Scenario(_) => {}
         Cover::Vertices(parameters, vertices) => {
             for vertex in &vertices[1..] {
                 let mut copy = rows.to_vec();

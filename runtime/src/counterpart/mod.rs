@@ -1,15 +1,15 @@
 //! The robust program, and the conic program that it becomes when the worst case is dualized.
 
 mod dualize;
-mod factored;
+mod low_rank;
 mod matrix_inequality;
 mod program;
 mod uncertain_rows;
 mod uncertainty;
+mod violation;
 mod worst_case;
 
 pub(crate) use dualize::Counterpart;
-pub(crate) use factored::FactoredProgram;
+pub(crate) use low_rank::LowRankProgram;
 pub(crate) use program::RobustProgram;
-pub(crate) use uncertain_rows::UncertainRows;
 pub(crate) use uncertainty::Uncertainty;

@@ -1,16 +1,14 @@
 //! The robust program: the best worst case of `f(x, p) = c'x + c0 + p'(L x + l)` over a conic set.
 
-use std::borrow::Cow;
+use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::{Counterpart, UncertainRows, Uncertainty};
+use super::uncertain_rows::UncertainRows;
+use super::uncertainty::Uncertainty;
 use crate::Result;
-use crate::conic::scaling::equilibrate;
-use crate::conic::{
-    Cone, ConicProblem, Floors, Sense, SparseRows, Units, Violation, dense, push_cone, violation_with_sizes,
-};
+use crate::conic::{Cone, ConicProblem, Sense, SparseRows, dense, push_cone};
 use crate::expr::{NONE, Term};
+use crate::pipeline::tolerances::ROUNDING;
+use crate::solvers::Request;
 
 #[derive(Clone, Default)]
 pub(crate) struct RobustProgram {
@@ -66,44 +64,6 @@ impl RobustProgram {
         self.uncertain_rows.iter().any(UncertainRows::is_conservative)
     }
 
-    /// The constraint or domain that `x` misses by most, each in its own worst scenario.
-    pub fn violation(&self, x: &[f64]) -> Result<Violation> {
-        /// Below this in absolute terms, an error is small whatever the units.
-        const EXACT: f64 = 1e-9;
-        let (worst, sizes) = self.in_worst_cases(x)?;
-        let against = |mut floors: Units| {
-            floors.variables.truncate(x.len());
-            floors.rows.truncate(worst.row_count());
-            floors.rows.iter_mut().zip(&sizes).for_each(|(floor, size)| *floor += size);
-            Floors(floors).sizes(&worst, x).violation(&worst, x)
-        };
-        let overall = violation_with_sizes(&worst, x, &sizes);
-        if against(Units::of(&worst)).relative <= EXACT {
-            return Ok(overall);
-        }
-        // One large variable must not excuse an error among small ones.
-        let (scaled, units) = equilibrate(Counterpart::new(self)?.problem);
-        let local = against(Floors::new(&scaled, &units).0.zip(&units, |floor, unit| floor * unit));
-        Ok(if local.relative > overall.relative { local } else { overall })
-    }
-
-    /// The program with each row in its own worst scenario at `x`, and the size of the terms that
-    /// this folds into each offset.
-    fn in_worst_cases(&self, x: &[f64]) -> Result<(Cow<'_, ConicProblem>, Vec<f64>)> {
-        let mut worst = Cow::Borrowed(&self.certain);
-        let mut sizes = vec![0.0; self.uncertain_rows.last().map_or(0, |last| last.rows.end)];
-        let cases = |constraint: &UncertainRows| constraint.worst_cases(&self.certain, &self.uncertainty, x);
-        let cases: Vec<_> = self.uncertain_rows.par_iter().map(cases).collect();
-        for (constraint, cases) in self.uncertain_rows.iter().zip(cases) {
-            for (row, shift) in constraint.rows.clone().zip(cases?.into_iter().flat_map(|case| case.1)) {
-                sizes[row] = worst.offset[row].abs();
-                worst.to_mut().offset[row] += shift;
-            }
-            constraint.add_sizes(x, &self.uncertainty, &mut sizes);
-        }
-        Ok((worst, sizes))
-    }
-
     /// Whether the ranking of points depends on the scenario.
     pub fn has_uncertain_costs(&self) -> bool {
         self.loadings.nonzero_count() > 0
@@ -122,22 +82,74 @@ impl RobustProgram {
     }
 
     pub fn value_at(&self, x: &[f64], scenario: &[f64]) -> f64 {
-        self.certain.value(x) + dense::dot(&self.slopes(x), scenario)
+        // Coefficients first: in `(p - 1e12) x` they cancel exactly, and the products would not.
+        let mut coefficients = self.certain.objective.clone();
+        self.loadings.add_transposed_product(&mut coefficients, 1.0, scenario);
+        dense::dot(&coefficients, x) + (self.certain.constant + dense::dot(&self.shifts, scenario))
     }
 
     /// The worst-case value of `x`, evaluated directly, and a scenario that has it.
-    pub fn worst_case(&self, x: &[f64]) -> Result<(f64, Vec<f64>)> {
+    pub fn worst_case(&self, x: &[f64], request: &Request) -> Result<(f64, Vec<f64>)> {
         let sign = self.certain.sense.cost_sign();
         let harm: Vec<f64> = self.slopes(x).iter().map(|slope| sign * slope).collect();
-        let scenario = self.uncertainty.maximizer(&harm)?;
+        let scenario = self.uncertainty.maximizer(&harm, request)?;
         Ok((self.value_at(x, &scenario), scenario))
     }
 
-    /// The coefficients of x in a scenario, as a cost to minimize.
+    /// The coefficients of x in a scenario, as a cost to minimize. One that cancels to the rounding
+    /// of the scenario is 0: along a ray, it would pass for a gain.
     pub fn cost_at(&self, scenario: &[f64]) -> Vec<f64> {
-        let mut cost = self.certain.cost();
+        let (mut cost, mut terms) = (self.certain.cost(), vec![0.0; self.certain.variable_count()]);
         self.loadings.add_transposed_product(&mut cost, self.certain.sense.cost_sign(), scenario);
-        cost
+        for (parameter, value) in scenario.iter().enumerate() {
+            self.loadings
+                .row(parameter)
+                .for_each(|(variable, slope)| terms[variable] += (slope * value).abs());
+        }
+        cost.iter()
+            .zip(terms)
+            .map(|(&cost, terms)| if cost.abs() > 0.1 * ROUNDING * terms { cost } else { 0.0 })
+            .collect()
+    }
+
+    /// The costs that break ties among the robust optima, in order.
+    pub fn preferred_costs(&self) -> Vec<Vec<f64>> {
+        self.uncertainty.preferences().into_iter().map(|scenario| self.cost_at(scenario)).collect()
+    }
+
+    pub fn has_integers(&self) -> bool {
+        !self.certain.integers.is_empty()
+    }
+
+    /// A program over the same parameters, which reach it through `loadings` alone.
+    pub fn with_parameters_on(&self, certain: ConicProblem, loadings: SparseRows) -> Self {
+        let (shifts, uncertainty) = (vec![0.0; self.uncertainty.count()], self.uncertainty.clone());
+        Self { certain, loadings, shifts, uncertainty, uncertain_rows: Vec::new() }
+    }
+
+    /// The program with every parameter at its nominal value.
+    pub fn nominal(&self) -> Self {
+        let (scenario, sign): (Arc<[f64]>, _) =
+            (self.uncertainty.nominal().into(), self.certain.sense.cost_sign());
+        let certain = ConicProblem {
+            objective: self.cost_at(&scenario).into_iter().map(|cost| sign * cost).collect(),
+            constant: self.certain.constant + dense::dot(&self.shifts, &scenario),
+            ..self.certain.clone()
+        };
+        let mut loadings = SparseRows::new();
+        scenario.iter().for_each(|_| loadings.push_row([]));
+        let uncertain_rows =
+            self.uncertain_rows.iter().map(|rows| rows.clone().in_scenario(&scenario)).collect();
+        Self { uncertain_rows, ..self.with_parameters_on(certain, loadings) }
+    }
+
+    /// A relaxation that is exact wherever the counterpart is, and elsewhere holds in a few scenarios.
+    pub fn relaxed_at(&self, x: &[f64], request: &Request) -> Result<Self> {
+        let relaxed = |rows: &UncertainRows| rows.relaxed_at(&self.certain, &self.uncertainty, x, request);
+        Ok(Self {
+            uncertain_rows: self.uncertain_rows.iter().map(relaxed).collect::<Result<_>>()?,
+            ..self.clone()
+        })
     }
 
     /// By how much the value `new` is better than `old`.

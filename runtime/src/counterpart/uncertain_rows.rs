@@ -1,6 +1,7 @@
 //! A constraint that must hold in every scenario, and its worst case at a given point.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Uncertainty;
 use super::worst_case::{Affine, Slope};
@@ -8,6 +9,7 @@ use crate::Result;
 use crate::conic::{Cone, ConicProblem, dense, packed};
 use crate::expr::{NONE, Term};
 use crate::sets::UncertaintySet;
+use crate::solvers::Request;
 
 /// A matrix inequality is stated at up to this many combinations of vertices.
 const MOST_VERTICES: usize = 256;
@@ -27,8 +29,8 @@ pub(crate) struct UncertainRows {
 pub(super) enum Cover {
     /// The set itself, for each linear row.
     Set,
-    /// The central scenario alone, for linear rows.
-    Center,
+    /// One scenario alone, for linear rows.
+    Scenario(Arc<[f64]>),
     /// The parameters in use, and their values at each vertex. This is exact.
     Vertices(Vec<usize>, Vec<Vec<f64>>),
     /// The parameters in use, and a box around their values.
@@ -44,9 +46,33 @@ impl UncertainRows {
         Ok(Self { cone, rows, terms, cover })
     }
 
-    /// The linear constraint, asked to hold only in the central scenario.
-    pub fn at_center(self) -> Self {
-        Self { cover: Cover::Center, ..self }
+    /// The constraint, asked to hold in one scenario only.
+    pub fn in_scenario(self, scenario: &Arc<[f64]>) -> Self {
+        let cover = match self.cover {
+            Cover::Set | Cover::Scenario(_) => Cover::Scenario(scenario.clone()),
+            Cover::Vertices(parameters, _) | Cover::Cube(parameters, _) => {
+                let values = parameters.iter().map(|&parameter| scenario[parameter]).collect();
+                Cover::Vertices(parameters, vec![values])
+            }
+        };
+        Self { cover, ..self }
+    }
+
+    /// A constraint that is only approximated, asked to hold at the centre and in its worst scenario at `x`.
+    pub(super) fn relaxed_at(
+        &self,
+        certain: &ConicProblem,
+        uncertainty: &Uncertainty,
+        x: &[f64],
+        request: &Request,
+    ) -> Result<Self> {
+        let Cover::Cube(parameters, _) = &self.cover else { return Ok(self.clone()) };
+        let mut scenarios =
+            vec![parameters.iter().map(|&parameter| uncertainty.center()[parameter]).collect()];
+        for (worst, _) in self.worst_cases(certain, uncertainty, x, request)? {
+            scenarios.push(parameters.iter().map(|&parameter| lookup(&worst, parameter)).collect());
+        }
+        Ok(Self { cover: Cover::Vertices(parameters.clone(), scenarios), ..self.clone() })
     }
 
     /// The constraint on the rows of the program that are kept, if it has any there.
@@ -89,12 +115,14 @@ impl UncertainRows {
             .filter(|term| term.variable != NONE)
             .map(|term| x[term.variable as usize].abs())
             .fold(1.0, f64::max);
-        for (factor, term) in self.terms.iter().flat_map(|term| {
-            uncertainty.by_factor(std::slice::from_ref(term), |term| term.parameter as usize)
-        }) {
+        for (block, term) in self
+            .terms
+            .iter()
+            .flat_map(|term| uncertainty.by_block(std::slice::from_ref(term), |term| term.parameter as usize))
+        {
             let (term, size) = (&term[0], &mut sizes[self.rows.start + term[0].row as usize]);
             let ends =
-                factor.ranges.as_ref().map(|ranges| ranges[term.parameter as usize - factor.entries.start]);
+                block.ranges.as_ref().map(|ranges| ranges[term.parameter as usize - block.entries.start]);
             let reach = ends
                 .map_or(uncertainty.center()[term.parameter as usize].abs().max(1.0), |(lower, upper)| {
                     lower.abs().max(upper.abs())
@@ -120,6 +148,7 @@ impl UncertainRows {
         certain: &ConicProblem,
         uncertainty: &Uncertainty,
         x: &[f64],
+        request: &Request,
     ) -> Result<Vec<(PartialScenario, Vec<f64>)>> {
         let own: Vec<f64> =
             self.rows.clone().map(|row| certain.matrix.row_dot(row, x) + certain.offset[row]).collect();
@@ -130,18 +159,18 @@ impl UncertainRows {
                 .rows
                 .clone()
                 .zip(own)
-                .map(|(row, own)| self.worst_case_of_row(row, own, uncertainty, x))
+                .map(|(row, own)| self.worst_case_of_row(row, own, uncertainty, x, request))
                 .collect();
         };
         let lowest = |values: &[f64]| {
             let shifts =
                 self.shifts(x, |parameter| values[parameters.partition_point(|&other| other < parameter)]);
             let matrix: Vec<f64> = own.iter().zip(&shifts).map(|(own, shift)| own + shift).collect();
-            let (eigenvalues, frame) = dense::eigen(packed::unpack(&matrix, order).as_ref())
+            let (eigenvalues, eigenvectors) = dense::eigen(packed::unpack(&matrix, order).as_ref())
                 .unwrap_or((vec![f64::NEG_INFINITY], faer::Mat::zeros(order, 1)));
             (
                 eigenvalues[0],
-                frame.col_as_slice(0).to_vec(),
+                eigenvectors.col_as_slice(0).to_vec(),
                 (parameters.iter().copied().zip(values.iter().copied()).collect(), shifts),
             )
         };
@@ -164,7 +193,7 @@ impl UncertainRows {
                 harm[parameters.partition_point(|&other| other < term.parameter as usize)].1 -=
                     value(term, x) * packed::weight(i, j) * worst.1[i] * worst.1[j];
             }
-            let scenario = maximizer(uncertainty, &harm)?;
+            let scenario = maximizer(uncertainty, &harm, request)?;
             let next =
                 lowest(&parameters.iter().map(|&parameter| lookup(&scenario, parameter)).collect::<Vec<_>>());
             if next.0 >= worst.0 {
@@ -181,6 +210,7 @@ impl UncertainRows {
         own: f64,
         uncertainty: &Uncertainty,
         x: &[f64],
+        request: &Request,
     ) -> Result<(PartialScenario, Vec<f64>)> {
         let slope = |(parameter, slope): Slope| {
             (
@@ -190,10 +220,19 @@ impl UncertainRows {
             )
         };
         let slopes: Vec<(usize, f64)> = self.slopes(row).into_iter().map(slope).collect();
+        if let Cover::Scenario(scenario) = &self.cover {
+            let values: PartialScenario =
+                slopes.iter().map(|&(parameter, _)| (parameter, scenario[parameter])).collect();
+            return Ok((
+                values,
+                vec![slopes.iter().map(|&(parameter, slope)| slope * scenario[parameter]).sum()],
+            ));
+        }
         let extreme = |sign: f64| {
             let scenario = maximizer(
                 uncertainty,
                 &slopes.iter().map(|&(parameter, slope)| (parameter, sign * slope)).collect::<Vec<_>>(),
+                request,
             )?;
             let shift: f64 =
                 slopes.iter().map(|&(parameter, slope)| slope * lookup(&scenario, parameter)).sum();
@@ -217,19 +256,23 @@ fn lookup(scenario: &PartialScenario, parameter: usize) -> f64 {
 }
 
 /// Where a sparse linear function is largest. A box costs only the entries in use.
-fn maximizer(uncertainty: &Uncertainty, slopes: &[(usize, f64)]) -> Result<PartialScenario> {
+fn maximizer(
+    uncertainty: &Uncertainty,
+    slopes: &[(usize, f64)],
+    request: &Request,
+) -> Result<PartialScenario> {
     let mut scenario = Vec::new();
-    for (factor, slopes) in uncertainty.by_factor(slopes, |slope| slope.0) {
-        let first = factor.entries.start;
-        if let Some(ranges) = &factor.ranges {
+    for (block, slopes) in uncertainty.by_block(slopes, |slope| slope.0) {
+        let first = block.entries.start;
+        if let Some(ranges) = &block.ranges {
             scenario.extend(slopes.iter().map(|&(parameter, slope)| {
                 (parameter, crate::sets::within(ranges[parameter - first], slope.signum()))
             }));
         } else {
-            let mut all = vec![0.0; factor.entries.len()];
+            let mut all = vec![0.0; block.entries.len()];
             slopes.iter().for_each(|&(parameter, slope)| all[parameter - first] = slope);
-            let values = factor.set.maximizer(factor.shape, &all)?;
-            scenario.extend(factor.entries.clone().zip(values));
+            let values = block.maximizer(&all, request)?;
+            scenario.extend(block.entries.clone().zip(values));
         }
     }
     Ok(scenario)
@@ -242,13 +285,13 @@ impl Cover {
         parameters.dedup();
         // The vertices are all combinations of one choice from each list.
         let (mut lists, mut ranges, mut is_polytope) = (Vec::<Vec<Vec<f64>>>::new(), Vec::new(), true);
-        for (factor, used) in uncertainty.by_factor(&parameters, |&parameter| parameter) {
-            let entries = || used.iter().map(|parameter| parameter - factor.entries.start);
-            let all = factor.bounding_ranges()?;
-            ranges.extend(entries().map(|entry| all[entry]));
-            if factor.ranges.is_some() || used.len() == 1 {
-                lists.extend(entries().map(|entry| vec![vec![all[entry].0], vec![all[entry].1]]));
-            } else if let Some(vertices) = factor.set.vertices(factor.shape) {
+        for (block, used) in uncertainty.by_block(&parameters, |&parameter| parameter) {
+            let entries = || used.iter().map(|parameter| parameter - block.entries.start);
+            let own = entries().map(|entry| block.bounding_range(entry)).collect::<Result<Vec<_>>>()?;
+            ranges.extend(&own);
+            if block.ranges.is_some() || used.len() == 1 {
+                lists.extend(own.iter().map(|&(lower, upper)| vec![vec![lower], vec![upper]]));
+            } else if let Some(vertices) = block.set.vertices(block.shape) {
                 lists.push(
                     vertices.iter().map(|vertex| entries().map(|entry| vertex[entry]).collect()).collect(),
                 );

@@ -1,18 +1,20 @@
 //! All the parameters of a model: a product of independent sets.
 
+use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::conic::{ConicProblem, dense};
 use crate::sets::{self, UncertaintySet, Vetted};
+use crate::solvers::Request;
 use crate::{Error, Result, Shape};
 
-/// How far outside its set a scenario may be, relative to its size, and still count as inside.
+/// How far outside its set a scenario may be, relative to its width, and still count as inside.
 const MEMBERSHIP_TOLERANCE: f64 = 1e-9;
 
 #[derive(Clone, Default)]
 pub(crate) struct Uncertainty {
-    factors: Vec<Factor>,
+    blocks: Vec<ParameterBlock>,
     center: Vec<f64>,
     nominal: Vec<f64>,
     nominal_is_on_boundary: bool,
@@ -20,7 +22,7 @@ pub(crate) struct Uncertainty {
 
 /// One declared parameter with its set.
 #[derive(Clone)]
-pub(crate) struct Factor {
+pub(crate) struct ParameterBlock {
     pub entries: Range<usize>,
     pub shape: Shape,
     pub set: Arc<Vetted>,
@@ -29,33 +31,48 @@ pub(crate) struct Factor {
     pub description: Arc<ConicProblem>,
     /// The ends of each entry, if the set is a box.
     pub ranges: Option<Arc<[(f64, f64)]>>,
-    bounding_ranges: OnceLock<Vec<(f64, f64)>>,
+    /// The [bounding ranges](Self::bounding_range) that have been found, by entry.
+    known_ranges: Arc<Mutex<HashMap<usize, (f64, f64)>>>,
 }
 
-impl Factor {
-    /// The least and the largest value of each entry over the set.
-    pub fn bounding_ranges(&self) -> Result<&[(f64, f64)]> {
-        if let Some(known) = self.ranges.as_deref().or(self.bounding_ranges.get().map(Vec::as_slice)) {
-            return Ok(known);
+impl ParameterBlock {
+    /// The least and the largest value of an entry over the set.
+    pub fn bounding_range(&self, entry: usize) -> Result<(f64, f64)> {
+        let known = || self.known_ranges.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(range) =
+            self.ranges.as_ref().map(|ranges| ranges[entry]).or_else(|| known().get(&entry).copied())
+        {
+            return Ok(range);
         }
-        let found = sets::extents(self.entries.len(), |slopes| self.set.maximizer(self.shape, slopes))?;
-        Ok(self.bounding_ranges.get_or_init(|| found))
+        let range = sets::extent(self.entries.len(), entry, |slopes| self.set.maximizer(self.shape, slopes))?;
+        known().insert(entry, range);
+        Ok(range)
+    }
+
+    /// Its values that make their product with `slopes` largest.
+    pub fn maximizer(&self, slopes: &[f64], request: &Request) -> Result<Vec<f64>> {
+        sets::limited_by(request, || self.set.maximizer(self.shape, slopes))
     }
 
     fn has_auxiliaries(&self) -> bool {
         self.description.variable_count() > self.entries.len()
     }
 
-    /// How far `scenario` is outside the set, relative to its size.
-    fn excess(&self, scenario: &[f64]) -> Result<f64> {
-        let Some(ranges) = &self.ranges else { return self.set.excess(&self.description, scenario) };
-        let excess = |(&(lower, upper), &value): (&(f64, f64), &f64)| {
-            // An entry that is pinned at 0 has no size of its own.
-            let size =
-                if (lower, upper) == (0.0, 0.0) { dense::max_abs(scenario) } else { upper.max(-lower) };
-            (lower - value).max(value - upper) / size
+    /// How far `scenario` is outside the set with this `center`, relative to the set's width.
+    fn excess(&self, scenario: &[f64], center: &[f64]) -> Result<f64> {
+        // Far from 0 a scenario on the boundary can be written only to within its rounding.
+        let drawn_in = |(value, center): (&f64, &f64)| {
+            let rounding = 4.0 * f64::EPSILON * value.abs();
+            center.clamp(value - rounding, value + rounding)
         };
-        Ok(ranges.iter().zip(scenario).map(excess).fold(0.0, f64::max))
+        let scenario: Vec<f64> = scenario.iter().zip(center).map(drawn_in).collect();
+        let Some(ranges) = &self.ranges else { return self.set.excess(&self.description, center, &scenario) };
+        let excess = |(&(lower, upper), &value): (&(f64, f64), &f64)| {
+            // An entry that is pinned has no width, and at 0 no size either.
+            let pinned = if upper == 0.0 { dense::max_abs(&scenario) } else { 1e-3 * upper.abs() };
+            (lower - value).max(value - upper) / if lower == upper { pinned } else { upper - lower }
+        };
+        Ok(ranges.iter().zip(&scenario).map(excess).fold(0.0, f64::max))
     }
 }
 
@@ -64,32 +81,31 @@ impl Uncertainty {
         self.center.len()
     }
 
-    pub fn factors(&self) -> &[Factor] {
-        &self.factors
+    pub fn blocks(&self) -> &[ParameterBlock] {
+        &self.blocks
     }
 
     /// Splits items that are in the order of their parameters into those of each declared parameter.
-    pub(super) fn by_factor<'a, T>(
+    pub(super) fn by_block<'a, T>(
         &'a self,
         mut items: &'a [T],
         parameter: impl Fn(&T) -> usize,
-    ) -> impl Iterator<Item = (&'a Factor, &'a [T])> {
+    ) -> impl Iterator<Item = (&'a ParameterBlock, &'a [T])> {
         std::iter::from_fn(move || {
             let first = parameter(items.first()?);
-            let factor =
-                &self.factors()[self.factors().partition_point(|factor| factor.entries.end <= first)];
+            let block = &self.blocks()[self.blocks().partition_point(|block| block.entries.end <= first)];
             let (own, rest) =
-                items.split_at(items.partition_point(|item| parameter(item) < factor.entries.end));
+                items.split_at(items.partition_point(|item| parameter(item) < block.entries.end));
             items = rest;
-            Some((factor, own))
+            Some((block, own))
         })
     }
 
     /// The ends of every parameter, if all sets are boxes.
     pub fn ranges(&self) -> Option<Vec<(f64, f64)>> {
-        self.factors
+        self.blocks
             .iter()
-            .map(|factor| factor.ranges.as_deref())
+            .map(|block| block.ranges.as_deref())
             .collect::<Option<Vec<_>>>()
             .map(|ranges| ranges.concat())
     }
@@ -105,12 +121,12 @@ impl Uncertainty {
         /// The most by which centring a set may inflate the constant of one of its rows.
         const INFLATION: f64 = 1e4;
         let mut origin = Vec::with_capacity(self.count());
-        for Factor { entries, description, ranges, .. } in &self.factors {
+        for ParameterBlock { entries, description, ranges, set, .. } in &self.blocks {
             if let Some(ranges) = ranges {
                 origin.extend(ranges.iter().map(|&(lower, upper)| 0.0_f64.clamp(lower, upper)));
                 continue;
             }
-            let mut center = self.center[entries.clone()].to_vec();
+            let mut center = set.short_point_near(&self.center[entries.clone()]);
             center.resize(description.variable_count(), 0.0);
             let mut margins = description.slacks(&center).into_iter().zip(&description.offset);
             if margins.any(|(margin, offset)| margin.abs() > INFLATION * offset.abs().max(1.0)) {
@@ -136,13 +152,13 @@ impl Uncertainty {
         let entries = self.count()..self.count() + shape.count();
         self.center.extend(&center);
         self.nominal.extend(center);
-        self.factors.push(Factor {
+        self.blocks.push(ParameterBlock {
             entries,
             shape,
             ranges: set.ranges(shape).map(Into::into),
             set: Arc::new(set),
             description: Arc::new(description),
-            bounding_ranges: OnceLock::new(),
+            known_ranges: Arc::default(),
         });
         Ok(())
     }
@@ -151,45 +167,46 @@ impl Uncertainty {
     pub fn set_nominal(&mut self, first: usize, scenario: &[f64]) -> Result<()> {
         /// A scenario is interior if it stays in the set when moved this much further from the centre.
         const MARGIN: f64 = 1e-3;
-        let Some(factor) =
-            self.factors.iter().find(|factor| factor.entries == (first..first + scenario.len()))
+        let Some(block) = self.blocks.iter().find(|block| block.entries == (first..first + scenario.len()))
         else {
             return Ok(());
         };
-        if factor.excess(scenario)? > MEMBERSHIP_TOLERANCE {
+        let center = &self.center[block.entries.clone()];
+        if block.excess(scenario, center)? > MEMBERSHIP_TOLERANCE {
             return Err(Error::invalid("the nominal scenario lies outside the uncertainty set"));
         }
-        let center = &self.center[factor.entries.clone()];
         let beyond: Vec<f64> =
             scenario.iter().zip(center).map(|(value, center)| value + MARGIN * (value - center)).collect();
         // A distance from a solve is never exactly 0. Doubt counts as the boundary, which is safe.
         let step = MARGIN * scenario.iter().zip(center).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-        let noise = match factor.has_auxiliaries() {
+        let noise = match block.has_auxiliaries() {
             true => 1e-7 * step / dense::max_abs(&beyond).max(step),
             false => 0.0,
         };
-        self.nominal_is_on_boundary |= step > 0.0 && factor.excess(&beyond)? > noise;
-        self.nominal[factor.entries.clone()].copy_from_slice(scenario);
+        self.nominal_is_on_boundary |= step > 0.0 && block.excess(&beyond, center)? > noise;
+        self.nominal[block.entries.clone()].copy_from_slice(scenario);
         Ok(())
     }
 
     /// Whether `scenario` is in the set, to the accuracy of a solver.
-    pub fn nearly_contains(&self, scenario: &[f64], tolerance: f64) -> bool {
-        self.factors.iter().all(|factor| {
-            factor.excess(&scenario[factor.entries.clone()]).is_ok_and(|excess| excess <= tolerance)
+    pub fn nearly_contains(&self, scenario: &[f64], request: &Request) -> bool {
+        self.blocks.iter().all(|block| {
+            let [scenario, center] = [scenario, &self.center].map(|all| &all[block.entries.clone()]);
+            sets::limited_by(request, || block.excess(scenario, center))
+                .is_ok_and(|excess| excess <= request.tolerance())
         })
     }
 
     /// A scenario p that makes `slopes' p` largest.
-    pub fn maximizer(&self, slopes: &[f64]) -> Result<Vec<f64>> {
+    pub fn maximizer(&self, slopes: &[f64], request: &Request) -> Result<Vec<f64>> {
         let mut scenario = Vec::with_capacity(slopes.len());
-        for factor in &self.factors {
-            let own = &slopes[factor.entries.clone()];
+        for block in &self.blocks {
+            let own = &slopes[block.entries.clone()];
             // Every scenario ties, so a set that needs a solve is spared it.
-            if !factor.set.is_regular() && own.iter().all(|&slope| slope == 0.0) {
-                scenario.extend(&self.center[factor.entries.clone()]);
+            if !block.set.is_regular() && own.iter().all(|&slope| slope == 0.0) {
+                scenario.extend(&self.center[block.entries.clone()]);
             } else {
-                scenario.extend(factor.set.maximizer(factor.shape, own)?);
+                scenario.extend(block.maximizer(own, request)?);
             }
         }
         Ok(scenario)
@@ -199,6 +216,6 @@ impl Uncertainty {
     pub fn largest(&self, slopes: &[(usize, f64)]) -> Result<f64> {
         let mut dense = vec![0.0; self.count()];
         slopes.iter().for_each(|&(parameter, slope)| dense[parameter] += slope);
-        Ok(dense::dot(&dense, &self.maximizer(&dense)?))
+        Ok(dense::dot(&dense, &self.maximizer(&dense, &Request::unlimited())?))
     }
 }

@@ -13,7 +13,7 @@
 
 use std::borrow::Cow;
 
-use super::uncertainty::{Factor, Uncertainty};
+use super::uncertainty::{ParameterBlock, Uncertainty};
 use crate::conic::{Cone, ConicProblem, cone_ranges};
 use crate::sets::UncertaintySet;
 
@@ -58,12 +58,12 @@ impl Dualizer<'_> {
     /// The slopes are in the order of their parameters.
     pub fn largest(&mut self, slopes: &[Slope], purpose: Purpose) -> Affine {
         let mut largest = Affine::default();
-        for (factor, slopes) in self.uncertainty.by_factor(slopes, |slope| slope.0) {
-            match &factor.ranges {
+        for (block, slopes) in self.uncertainty.by_block(slopes, |slope| slope.0) {
+            match &block.ranges {
                 Some(ranges) => slopes.iter().for_each(|slope| {
-                    self.add_interval(ranges[slope.0 - factor.entries.start], slope, purpose, &mut largest)
+                    self.add_interval(ranges[slope.0 - block.entries.start], slope, purpose, &mut largest)
                 }),
-                None => self.add_set(factor, slopes, purpose, &mut largest),
+                None => self.add_set(block, slopes, purpose, &mut largest),
             }
         }
         largest
@@ -95,20 +95,20 @@ impl Dualizer<'_> {
         }
     }
 
-    fn add_set(&mut self, factor: &Factor, slopes: &[Slope], purpose: Purpose, largest: &mut Affine) {
+    fn add_set(&mut self, block: &ParameterBlock, slopes: &[Slope], purpose: Purpose, largest: &mut Affine) {
         let has_equalities =
-            factor.description.constraint_cones.iter().any(|cone| matches!(cone, Cone::Zero(_)));
+            block.description.constraint_cones.iter().any(|cone| matches!(cone, Cone::Zero(_)));
         if purpose == Purpose::Equality && !has_equalities {
             return slopes.iter().for_each(|slope| self.balance(None, Some(&slope.1), []));
         }
-        let used: Vec<usize> = slopes.iter().map(|slope| slope.0 - factor.entries.start).collect();
-        let may_project = purpose == Purpose::Inequality && used.len() < factor.entries.len();
-        let (set, entries) = match may_project.then(|| factor.set.projection(factor.shape, &used)).flatten() {
+        let used: Vec<usize> = slopes.iter().map(|slope| slope.0 - block.entries.start).collect();
+        let may_project = purpose == Purpose::Inequality && used.len() < block.entries.len();
+        let (set, entries) = match may_project.then(|| block.set.projection(block.shape, &used)).flatten() {
             Some(set) => (Cow::Owned(set), used),
-            None => (Cow::Borrowed(&*factor.description), (0..factor.entries.len()).collect()),
+            None => (Cow::Borrowed(&*block.description), (0..block.entries.len()).collect()),
         };
         let mut origin: Vec<f64> =
-            entries.iter().map(|entry| self.origin[factor.entries.start + entry]).collect();
+            entries.iter().map(|entry| self.origin[block.entries.start + entry]).collect();
         origin.resize(set.variable_count(), 0.0);
         let (margins, mut multipliers) = (set.slacks(&origin), vec![None; set.row_count()]);
         for (cone, rows) in cone_ranges(&set.constraint_cones) {
@@ -124,7 +124,7 @@ impl Dualizer<'_> {
         let (columns, mut slopes) =
             (set.matrix.transposed(set.variable_count(), -1.0), slopes.iter().peekable());
         for variable in 0..set.variable_count() {
-            let parameter = entries.get(variable).map(|entry| factor.entries.start + entry);
+            let parameter = entries.get(variable).map(|entry| block.entries.start + entry);
             let slope = slopes.next_if(|slope| Some(slope.0) == parameter).map(|slope| &slope.1);
             let terms: Vec<_> =
                 columns.row(variable).filter_map(|(row, value)| Some((multipliers[row]?, value))).collect();

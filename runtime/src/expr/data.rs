@@ -6,13 +6,15 @@ use std::sync::Arc;
 use nalgebra::{Dim, Matrix, RawStorage};
 use nalgebra_sparse::{CooMatrix, CscMatrix, CsrMatrix};
 
+use super::infinite::Infinite;
 use super::{Expr, Origin, Selection, Shape, Term, Terms, Window, ensure_addressable};
 use crate::{Error, Result};
 
 /// A value that can stand in a model: a number, a slice, array or `Vec` of numbers, a list of
 /// such rows, a dense or sparse nalgebra matrix, or an [`Expr`].
 ///
-/// Only nonzero entries are kept. A NaN or infinite entry is a fault.
+/// Only nonzero entries are kept. A NaN is a fault. So is an infinite entry, unless the data are a bound
+/// that stands alone on one side of an inequality.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be used as data in a model",
     label = "not a number, vector or matrix",
@@ -242,21 +244,14 @@ where
                 terms.push(Term::constant(row - window.rows.start, column - window.columns.start, value));
             }
         });
-        match terms.iter().find(|term| !all_finite && !term.coefficient.is_finite()) {
-            Some(term) => Err(not_finite(term, window.shape)),
-            None => Ok(Expr::new(window.shape, Origin::default(), terms)),
+        if all_finite {
+            return Ok(Expr::new(window.shape, Origin::default(), terms));
         }
-    })
-}
-
-fn not_finite(term: &Term, shape: Shape) -> Error {
-    let (row, column) = term.entry();
-    let value = if term.coefficient.is_nan() { "NaN" } else { "infinite" };
-    Error::invalid(match shape {
-        Shape::Scalar => format!("a number is {value}; data must be finite"),
-        _ => format!(
-            "entry {} of {shape} is {value}; data must be finite",
-            shape.subscript(column * shape.size().0 + row)
-        ),
+        let nans: Terms = terms.iter().filter(|term| term.coefficient.is_nan()).copied().collect();
+        if let Some(entry) = Infinite::first(window.shape, &nans) {
+            return Err(entry.refusal("NaN", ""));
+        }
+        let infinite = Infinite::first(window.shape, &terms);
+        Ok(Expr::new(window.shape, Origin { infinite, ..Origin::default() }, terms))
     })
 }

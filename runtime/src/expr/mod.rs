@@ -4,6 +4,7 @@
 //! or its inner product with sparse data, costs only what is picked.
 
 mod data;
+mod infinite;
 mod products;
 mod selection;
 mod shape;
@@ -23,6 +24,7 @@ pub use shape::Shape;
 pub(crate) use symmetry::{SYMMETRY_TOLERANCE, asymmetric_entry};
 pub(crate) use term::{NONE, Symbol, Term, Terms, merge};
 
+use self::infinite::Infinite;
 use crate::limits::{MAX_ENTRIES, ensure_memory, ensure_within};
 use crate::{Error, Result};
 
@@ -58,6 +60,7 @@ struct Origin {
     model: u64,
     variables: bool,
     parameters: bool,
+    infinite: Option<Infinite>,
 }
 
 impl Origin {
@@ -71,6 +74,7 @@ impl Origin {
             model: self.model.max(other.model),
             variables: self.variables || other.variables,
             parameters: self.parameters || other.parameters,
+            infinite: self.infinite.or(other.infinite),
         })
     }
 }
@@ -99,6 +103,7 @@ impl Expr {
     /// The expression, or the first fault that happened while it was formed.
     pub fn checked(self) -> Result<Self> {
         self.check()?;
+        self.origin.ensure_finite()?;
         Ok(self)
     }
 
@@ -115,13 +120,14 @@ impl Expr {
     }
 
     pub(crate) fn from_symbol(symbol: Symbol, model: u64) -> Self {
-        let origin = Origin { model, variables: !symbol.uncertain, parameters: symbol.uncertain };
+        let origin =
+            Origin { model, variables: !symbol.uncertain, parameters: symbol.uncertain, infinite: None };
         Self { shape: symbol.shape, origin, body: Body::Symbol(symbol) }
     }
 
     /// An expression in the variables and parameters of a model.
     pub(crate) fn from_terms(shape: Shape, terms: Terms, model: u64) -> Self {
-        Self::new(shape, Origin { model, variables: true, parameters: true }, terms)
+        Self::new(shape, Origin { model, variables: true, parameters: true, infinite: None }, terms)
     }
 
     pub(crate) fn symbol(&self) -> Option<Symbol> {
@@ -147,6 +153,7 @@ impl Expr {
 
     /// The terms, sorted by row, column, parameter and variable, without repeats.
     pub(crate) fn into_merged_terms(self) -> Result<Terms> {
+        self.origin.ensure_finite()?;
         let mut terms = self.into_terms()?;
         term::merge(&mut terms);
         match terms.iter().find(|term| !term.coefficient.is_finite()) {
@@ -185,6 +192,7 @@ impl Expr {
 
     pub(crate) fn check_constant(&self, role: &str) -> Result<()> {
         self.check()?;
+        self.origin.ensure_finite()?;
         if self.origin.model != 0 {
             return Err(Error::invalid(format!("{role} must be plain data, with no variable or parameter")));
         }
@@ -201,7 +209,13 @@ impl Expr {
         operation().unwrap_or_else(|fault| Self { body: Body::Fault(fault), ..Self::zero() })
     }
 
-    fn new(shape: Shape, origin: Origin, terms: Terms) -> Self {
+    fn new(shape: Shape, mut origin: Origin, terms: Terms) -> Self {
+        if let Err(fault) = origin.ensure_finite() {
+            if origin.model != 0 {
+                return Self::attempt(|| Err(fault));
+            }
+            origin.infinite = Infinite::first(shape, &terms);
+        }
         Self { shape, origin, body: Body::Loose(terms) }
     }
 

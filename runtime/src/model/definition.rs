@@ -8,9 +8,10 @@ use std::sync::Arc;
 use super::epigraph::Epigraph;
 use super::lowering::Layout;
 use super::place::Place;
-use crate::conic::{Cone, ConicProblem, Violation};
+use crate::conic::{Cone, ConicProblem};
 use crate::counterpart::RobustProgram;
 use crate::expr::Symbol;
+use crate::pipeline::Violation;
 use crate::{Error, Result, Shape};
 
 #[derive(Default)]
@@ -21,7 +22,7 @@ pub(super) struct Definition {
     pub names: HashMap<Arc<str>, usize>,
     pub constraints: Vec<Stated>,
     pub epigraphs: Vec<Epigraph>,
-    pub rules: Vec<super::rule::Rule>,
+    pub rules: Vec<Rule>,
     /// Whether the objective weights a `norm` or `abs` by a parameter.
     pub has_uncertain_norm: bool,
 }
@@ -30,6 +31,14 @@ pub(super) struct Definition {
 pub(super) struct Declared {
     pub name: Arc<str>,
     pub symbol: Symbol,
+}
+
+/// A decision rule `base + slopes (p - nominal)`.
+pub(super) struct Rule {
+    pub base: Symbol,
+    pub slopes: Symbol,
+    /// For each slope: the scalar that it moves, its parameter, and that parameter's nominal value.
+    pub links: Vec<(usize, usize, f64)>,
 }
 
 /// A constraint, and the rows of the program that it became.
@@ -106,9 +115,9 @@ impl Definition {
         self.epigraphs.iter().for_each(|epigraph| epigraph.tighten(&self.program, x));
     }
 
-    /// The constraint or domain that `x` misses by most.
-    pub fn violation(&self, x: &[f64]) -> Result<Violation> {
-        self.program.violation(x)
+    /// Whether a variable holds the slopes of a rule. A point may leave those out, for zero.
+    pub fn holds_slopes(&self, symbol: &Symbol) -> bool {
+        self.rules.iter().any(|rule| rule.slopes == *symbol)
     }
 
     /// Names the constraint or the domain that a violation is of.

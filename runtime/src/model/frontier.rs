@@ -21,7 +21,7 @@ impl<S: SolutionType> Model<S> {
         if !(share >= 0.0 && share.is_finite()) {
             return Err(Error::invalid(format!("the share is {share}, but must be finite and not negative")));
         }
-        self.solved_by(|program, request| pareto::solve_within(program, share, request))
+        self.run(|program, request| self.checked(pareto::solve_within(program, share, request)?, request))
     }
 
     /// Up to `points` undominated solutions, from that of [`solve`](Self::solve) to the best
@@ -35,7 +35,9 @@ impl<S: SolutionType> Model<S> {
             return Err(Error::invalid("a frontier needs at least one point"));
         }
         ensure_within(points, MOST_POINTS, "the number of points on a frontier")?;
-        let check = |outcomes: Vec<_>| outcomes.into_iter().map(|outcome| self.checked(outcome)).collect();
-        self.run(|program, request| pareto::frontier(program, points, request), check)
+        self.run(|program, request| {
+            let found = pareto::frontier(program, points, request)?;
+            found.into_iter().map(|point| self.checked(point, &request.with_own_budget())).collect()
+        })
     }
 }

@@ -1,10 +1,11 @@
 //! Turns a constraint into rows `terms ∈ cone`, checking its shapes and its symmetry.
 
+use std::collections::HashSet;
 use std::f64::consts::SQRT_2;
 
 use super::{Constraint, Relation};
 use crate::conic::{Cone, packed};
-use crate::expr::{SYMMETRY_TOLERANCE, Terms, asymmetric_entry};
+use crate::expr::{SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
 use crate::{Error, Expr, Result, Shape};
 
@@ -24,10 +25,14 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
     let Constraint { left, relation, right, .. } = constraint;
     let constant_is_left = !left.has_variables() && right.has_variables();
     let is_semidefinite = matches!(relation, Relation::SemidefiniteAtMost | Relation::SemidefiniteAtLeast);
-    let (left, right) =
-        if is_semidefinite { square_sides(left, right)? } else { entrywise_sides(left, right)? };
     let is_reversed =
         matches!(relation, Relation::AtMost | Relation::EntrywiseAtMost | Relation::SemidefiniteAtMost);
+    let (left, right, unbounded) = match is_semidefinite || relation == Relation::Equal {
+        true => (left, right, HashSet::new()),
+        false => without_infinite_bounds(left, right, is_reversed)?,
+    };
+    let (left, right) =
+        if is_semidefinite { square_sides(left, right)? } else { entrywise_sides(left, right)? };
     let difference = if is_reversed { right - left } else { left - right }.checked()?;
     let shape = difference.shape();
     if shape.is_matrix() && matches!(relation, Relation::AtMost | Relation::AtLeast) {
@@ -45,6 +50,12 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
         ensure_within(shape.count(), MAX_ENTRIES, "the number of entries of a constraint")?;
     }
     let mut terms = difference.into_merged_terms()?;
+    if !unbounded.is_empty() {
+        // Such an entry keeps its row, as `1 >= 0`, so that the duals keep their places.
+        terms.retain(|term| !unbounded.contains(&term.entry()));
+        terms.extend(unbounded.iter().map(|&(row, column)| Term::constant(row, column, 1.0)));
+        crate::expr::merge(&mut terms);
+    }
     let mut is_packed = shape.is_matrix() && rows == columns;
     if is_packed {
         let tolerance = if is_semidefinite { SYMMETRY_TOLERANCE } else { 0.0 };
@@ -82,6 +93,39 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
         Layout { cone, shape, packed: is_packed, bound_sign: (!is_semidefinite).then_some(bound_sign) },
         terms,
     ))
+}
+
+/// The sides of an inequality with 0 for each infinite bound, and the entries that have such a bound.
+fn without_infinite_bounds(
+    left: Expr,
+    right: Expr,
+    is_reversed: bool,
+) -> Result<(Expr, Expr, HashSet<(usize, usize)>)> {
+    let ((left, left_signs), (right, right_signs)) = (left.split_infinite()?, right.split_infinite()?);
+    let mut unbounded = HashSet::new();
+    for (signs, is_left) in [(left_signs, true), (right_signs, false)] {
+        let Some(signs) = signs else { continue };
+        let spread = match is_left {
+            true => entrywise_sides(signs, right.clone())?.0,
+            false => entrywise_sides(left.clone(), signs)?.1,
+        };
+        let (shape, is_larger_side) = (spread.shape(), is_left != is_reversed);
+        for term in spread.into_merged_terms()? {
+            let (row, column) = term.entry();
+            if (term.coefficient > 0.0) != is_larger_side {
+                let entry = if shape == Shape::Scalar {
+                    String::new()
+                } else {
+                    format!(" of entry {}", shape.subscript(column * shape.size().0 + row))
+                };
+                let bound = if is_larger_side { "upper bound" } else { "lower bound" };
+                let value = term.coefficient * f64::INFINITY;
+                return Err(Error::invalid(format!("the {bound}{entry} is {value}, which no number meets")));
+            }
+            unbounded.insert((row, column));
+        }
+    }
+    Ok((left, right, unbounded))
 }
 
 fn entrywise_sides(left: Expr, right: Expr) -> Result<(Expr, Expr)> {

@@ -1,5 +1,7 @@
 //! Models: how they are built, solved and checked, and what comes back.
 
+mod adapt;
+mod as_point;
 mod builder;
 mod check;
 mod constraint;
@@ -7,13 +9,14 @@ mod definition;
 mod diagnosis;
 mod domain;
 mod epigraph;
+mod evaluation;
+mod failure;
 mod frontier;
 mod lowering;
 mod place;
 mod point;
 mod print;
 mod report;
-mod rule;
 mod solution;
 mod solve;
 #[cfg(feature = "serde")]
@@ -22,11 +25,14 @@ mod stored;
 mod sweep;
 mod value;
 
+pub use as_point::AsPoint;
 pub use builder::ModelBuilder;
 pub use constraint::{Constraint, Relation};
+pub use diagnosis::{Conflict, ConflictingConstraint};
 pub use domain::Domain;
+pub use evaluation::Evaluation;
 pub use place::{IndexValue, Statement};
-pub use point::{AsPoint, Point};
+pub use point::Point;
 pub use solution::{Pareto, Solution, SolutionType, Status};
 pub use solve::Model;
 #[cfg(feature = "serde")]

@@ -45,11 +45,20 @@ impl Place {
     /// Each loop variable with its value.
     pub fn index_texts(&self) -> Vec<String> {
         let text = |(name, value): &(&str, IndexValue)| match value {
-            IndexValue::Integer(value) => format!("{name} = {value}"),
             IndexValue::Text(text) => format!("{name} = {text:?}"),
-            IndexValue::Ordinal(position) => format!("{name} = item {position}"),
+            value => format!("{name} = {value}"),
         };
         self.indices.iter().map(text).collect()
+    }
+}
+
+impl fmt::Display for IndexValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(value) => write!(f, "{value}"),
+            Self::Text(text) => f.write_str(text),
+            Self::Ordinal(position) => write!(f, "item {position}"),
+        }
     }
 }
 

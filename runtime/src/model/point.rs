@@ -1,10 +1,10 @@
 //! Points that users supply.
 
 use super::definition::Definition;
-use super::{Solution, SolutionType};
 use crate::{Data, Error, Expr, Result};
 
-/// Values for a model's variables, by name, for [`Model::improve`](crate::Model::improve).
+/// Values for a model's variables, by name, for [`Model::evaluate`](crate::Model::evaluate) and
+/// [`Model::improve`](crate::Model::improve).
 #[derive(Clone, Debug, Default)]
 pub struct Point {
     values: std::collections::BTreeMap<String, Expr>,
@@ -59,35 +59,5 @@ impl Point {
         }
         definition.tighten(&mut x);
         Ok(x)
-    }
-}
-
-/// What [`Model::improve`](crate::Model::improve) takes: a solution, with its fields as they stand
-/// now, or a [`Point`].
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is neither a solution nor a `Point`",
-    note = "write `Point::new().with(\"x\", value)`"
-)]
-pub trait AsPoint {
-    /// The values of the variables.
-    fn to_point(&self) -> Point;
-}
-
-impl AsPoint for Point {
-    fn to_point(&self) -> Point {
-        self.clone()
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<S: SolutionType> AsPoint for S {
-    fn to_point(&self) -> Point {
-        let mut point = Point::new();
-        let Solution { definition, x, .. } = self.solution();
-        for declared in definition.variables().filter(|declared| definition.holds_slopes(&declared.symbol)) {
-            point.set(&declared.name, &x[declared.symbol.first..][..declared.symbol.count()]);
-        }
-        self.write_point(&mut point);
-        point
     }
 }

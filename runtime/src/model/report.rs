@@ -12,6 +12,7 @@ impl fmt::Display for Status {
             Self::Optimal => "optimal",
             Self::Inaccurate => "inaccurate",
             Self::Feasible => "feasible",
+            Self::Nominal => "nominal",
         })
     }
 }
@@ -52,7 +53,7 @@ impl fmt::Display for Solution {
             writeln!(f, "\nPareto      {}", self.pareto)?;
         }
         write!(f, "residuals   {}", self.residuals)?;
-        if self.is_conservative() {
+        if self.is_conservative() && self.status != Status::Nominal {
             write!(f, "\nnote        conservative: a matrix inequality was approximated on the safe side")?;
         }
         if let Some(hint) =

@@ -9,6 +9,7 @@ use super::value::{matrix_of, value_of};
 use super::{FromValue, Point, Scenario};
 use crate::conic::Residuals;
 use crate::expr::Symbol;
+use crate::solvers::Request;
 use crate::{Data, Error, Result, Shape};
 
 /// What the check of a solution against the model showed about its worst-case value.
@@ -21,6 +22,9 @@ pub enum Status {
     Inaccurate,
     /// Feasible to the tolerance, with a worst case that is short of the [bound](Solution::bound).
     Feasible,
+    /// Feasible and optimal in the nominal scenario, from [`solve_nominal`](crate::Model::solve_nominal).
+    /// In other scenarios it may break a constraint.
+    Nominal,
 }
 
 /// What was proved about Pareto optimality, to the tolerance.
@@ -67,7 +71,7 @@ impl Pareto {
 pub struct Solution {
     pub(super) definition: Arc<Definition>,
     pub(super) x: Vec<f64>,
-    /// One for each row of the program.
+    /// One for each row of the program, or none.
     pub(super) multipliers: Vec<f64>,
     pub(super) status: Status,
     pub(super) pareto: Pareto,
@@ -79,6 +83,7 @@ pub struct Solution {
     pub(super) residuals: Residuals,
     pub(super) solver: String,
     pub(super) iterations: usize,
+    pub(super) solver_calls: usize,
 }
 
 impl Solution {
@@ -148,6 +153,7 @@ impl Solution {
                     &program.certain,
                     &program.uncertainty,
                     &self.x,
+                    &Request::unlimited(),
                 )?,
                 None => vec![
                     Default::default();
@@ -164,12 +170,12 @@ impl Solution {
     }
 
     /// Whether a safe approximation stood in for an uncertain matrix inequality. The solution is
-    /// then feasible, but a better one may exist, and the [bound](Self::bound) is only the approximation's.
+    /// then feasible, but a better one may exist. The [bound](Self::bound) says how much better at most.
     pub fn is_conservative(&self) -> bool {
         self.definition.program.is_conservative()
     }
 
-    /// The dual bound: no feasible point has a better worst-case value.
+    /// The dual bound: no feasible point has a better worst-case value. It is infinite if none was proved.
     pub fn bound(&self) -> f64 {
         self.bound
     }
@@ -203,6 +209,12 @@ impl Solution {
     /// The iterations of the robust solve.
     pub fn iterations(&self) -> usize {
         self.iterations
+    }
+
+    /// How often a solver ran for this answer, refinement included. The small solves within an
+    /// uncertainty set are not counted.
+    pub fn solver_calls(&self) -> usize {
+        self.solver_calls
     }
 
     /// The dual of the one scalar constraint with this label, as a sensitivity: the change in the
@@ -241,11 +253,11 @@ impl Solution {
 
     /// The [dual matrix](Self::dual_matrix) of each constraint with this label, in the order added.
     pub fn dual_matrices(&self, label: &str) -> Result<Vec<DMatrix<f64>>> {
-        if !self.definition.program.certain.integers.is_empty() {
-            return Err(Error::new(
-                crate::ErrorKind::Unsupported,
-                "a model with integer variables has no duals",
-            ));
+        let program = &self.definition.program;
+        if program.has_integers() || self.multipliers.len() != program.certain.row_count() {
+            let owner =
+                if program.has_integers() { "a model with integer variables" } else { "a stopped solve" };
+            return Err(Error::new(crate::ErrorKind::Unsupported, format!("{owner} has no duals")));
         }
         Ok(self.definition.labelled(label)?.into_iter().map(|stated| self.dual_of(stated)).collect())
     }

@@ -4,12 +4,17 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::as_point::AsPoint;
+use super::check::{check, check_nominal};
 use super::definition::Definition;
-use super::diagnosis::{explain, left_open};
-use super::{AsPoint, Solution, SolutionType};
-use crate::conic::{ConicProblem, Violation};
+use super::diagnosis::left_open;
+use super::evaluation::{Evaluation, Feasibility};
+use super::failure::explained;
+use super::solution::{Solution, SolutionType};
+use crate::conic::ConicProblem;
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::pareto::{self, Outcome, Points, without_loose_bounds};
+use crate::pareto::{self, RobustPoint};
+use crate::pipeline::{Failure, Outcome};
 use crate::solvers::Request;
 use crate::{Error, ErrorKind, Result, Settings};
 
@@ -68,8 +73,7 @@ impl<S> Model<S> {
         if self.definition.program.is_conservative() && self.definition.program.has_uncertain_costs() {
             return Err(left_open("has optima of its own", "those of the model are Pareto optimal"));
         }
-        let verdict =
-            pareto::all_optima_are_pareto(&self.definition.program, &Request::start(&self.settings)?)?;
+        let verdict = self.run(pareto::all_optima_are_pareto)?;
         // The dominated optimum might be a real one with a loose bound in place of its norm.
         if !verdict && self.definition.has_uncertain_norm {
             let message = "cannot decide this for an objective that weights `norm` or `abs` by a \
@@ -77,6 +81,21 @@ impl<S> Model<S> {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         Ok(verdict)
+    }
+
+    /// Whether a point is feasible in every scenario, and its worst-case and nominal values. Nothing is
+    /// optimized, and an infeasible point is no error.
+    ///
+    /// `point` is a solution, whose fields may have been changed, or a [`Point`](crate::Point).
+    pub fn evaluate(&self, point: &impl AsPoint) -> Result<Evaluation> {
+        let request = Request::start(&self.settings)?;
+        Evaluation::new(&self.definition, point.to_point().scalars(&self.definition)?, &request)
+    }
+
+    /// Starts the clock, runs `method`, and explains a failure in the model's own terms.
+    pub(super) fn run<T>(&self, method: impl FnOnce(&RobustProgram, &Request) -> Outcome<T>) -> Result<T> {
+        let (request, program) = (Request::start(&self.settings)?, &self.definition.program);
+        method(program, &request).map_err(|failure| explained(&self.definition, program, failure, &request))
     }
 
     fn retyped<T>(self) -> Model<T> {
@@ -90,15 +109,27 @@ impl<S: SolutionType> Model<S> {
     ///
     /// # Errors
     /// [`ErrorKind`] tells an infeasible model, an unbounded one, one with no Pareto optimum, the
-    /// time limit and numerical trouble apart.
+    /// time limit and numerical trouble apart. A stop keeps [what was found](Error::best_solution).
     pub fn solve(&self) -> Result<S> {
-        self.solved_by(pareto::solve_pareto)
+        self.run(|program, request| self.checked(pareto::solve_pareto(program, request)?, request))
     }
 
     /// A robust optimum, with no refinement. Another may be as good in every scenario and better
     /// in some.
     pub fn solve_robust(&self) -> Result<S> {
-        self.solved_by(pareto::solve_robust)
+        self.run(|program, request| self.checked(pareto::solve_robust(program, request)?, request))
+    }
+
+    /// The optimum that ignores the uncertainty, for comparison: every parameter has its nominal value,
+    /// in the objective and in the constraints. Its status is [`Nominal`](crate::Status::Nominal).
+    ///
+    /// Its worst-case value is over the whole set, and [`evaluate`](Self::evaluate) tells whether it is
+    /// feasible there. Its bound, duals and errors are those of the nominal problem.
+    pub fn solve_nominal(&self) -> Result<S> {
+        let (request, nominal) = (Request::start(&self.settings)?, self.definition.program.nominal());
+        let found = pareto::solve_robust(&nominal, &request)
+            .and_then(|found| Ok(check_nominal(&self.definition, &nominal, &found.optimum, &request)?));
+        S::from_solution(found.map_err(|failure| explained(&self.definition, &nominal, failure, &request))?)
     }
 
     /// An undominated solution that is as good as `point` in every scenario and better in some, or
@@ -107,60 +138,29 @@ impl<S: SolutionType> Model<S> {
     /// `point` is a solution, whose fields may have been changed, or a [`Point`](crate::Point).
     /// It must be feasible.
     pub fn improve(&self, point: &impl AsPoint) -> Result<Option<S>> {
-        /// Points from other tools, or typed in, are feasible to fewer digits than ours.
-        const SLACK: f64 = 10.0;
-        let request = Request::start(&self.settings)?;
-        let mut x = point.to_point().scalars(&self.definition)?;
-        for &position in &self.definition.program.certain.integers {
-            let (value, whole) = (x[position], x[position].round());
-            let violation = Violation { relative: (value - whole).abs(), is_row: false, position };
-            if violation.relative > SLACK * request.tolerance() {
-                let message = format!("the point to improve is not feasible: {value} is not a whole number");
-                return Err(Error::invalid(message).at(self.definition.culprit(&violation)));
+        self.run(|program, request| {
+            let mut x = point.to_point().scalars(&self.definition)?;
+            if let Some((cause, place)) = Feasibility::of(&self.definition, &mut x, request)?.fault {
+                return Err(Error::invalid(format!("the point to improve is not feasible: {cause}"))
+                    .at(place)
+                    .into());
             }
-            x[position] = whole;
-        }
-        let violation = self.definition.violation(&x)?;
-        if violation.relative > SLACK * request.tolerance() {
-            let message = format!(
-                "the point to improve is not feasible: it misses by {:.1e}, relative to the size of the \
-                 terms",
-                violation.relative
-            );
-            return Err(Error::invalid(message).at(self.definition.culprit(&violation)));
-        }
-        match without_loose_bounds(&self.definition.program, &request, |program, request| {
-            pareto::improve(program, &x, request)
-        })? {
-            Some(outcome) => self.checked(outcome).map(Some),
-            None if self.definition.program.is_conservative() => {
-                Err(left_open("has no point that dominates this one", "the model has"))
+            match pareto::improve(program, &x, request)? {
+                Some(better) => self.checked(better, request).map(Some),
+                None if program.is_conservative() => {
+                    Err(left_open("has no point that dominates this one", "the model has").into())
+                }
+                None => Ok(None),
             }
-            None => Ok(None),
-        }
+        })
     }
 
-    pub(super) fn solved_by(
-        &self,
-        method: impl Fn(&RobustProgram, &Request) -> Result<Outcome>,
-    ) -> Result<S> {
-        self.run(method, |outcome| self.checked(outcome))
-    }
-
-    /// Starts the clock, checks what `method` finds, and explains a failure in the model's own terms.
-    pub(super) fn run<T: Points, U>(
-        &self,
-        method: impl Fn(&RobustProgram, &Request) -> Result<T>,
-        check: impl FnOnce(T) -> Result<U>,
-    ) -> Result<U> {
-        let request = Request::start(&self.settings)?;
-        without_loose_bounds(&self.definition.program, &request, method)
-            .and_then(check)
-            .map_err(|error| explain(&self.definition, error, &request))
-    }
-
-    pub(super) fn checked(&self, outcome: Outcome) -> Result<S> {
-        S::from_solution(super::check::check(&self.definition, outcome, self.settings.tolerance)?)
+    pub(super) fn checked(&self, point: RobustPoint, request: &Request) -> Outcome<S> {
+        let found = point.optimum.clone();
+        let solution = check(&self.definition, point, request);
+        Ok(S::from_solution(
+            solution.map_err(|failure: Failure| failure.after(&found, request.tolerance()))?,
+        )?)
     }
 }
 

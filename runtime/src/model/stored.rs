@@ -237,6 +237,7 @@ enum StatusRecord {
     Optimal,
     Inaccurate,
     Feasible,
+    Nominal,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,135 +1,153 @@
-//! Whether every robust optimum is Pareto optimal.
+//! Theorem 3: whether every robust optimum is Pareto optimal.
+//!
+//! In a convex problem some optimum is dominated exactly when one in the relative interior is: when
+//! a direction within the optimal set loses in no scenario and gains in one.
 
-use faer::Mat;
+use faer::{Col, Mat};
 
-use super::face::with_optimal_face;
-use super::integer::{self, has_integers};
-use super::lexicographic::FLAT;
-use super::restriction::{RANK_TOLERANCE, Restriction};
-use super::solved::{Proof, Solved, TIE_IN_TOLERANCES, with_certain_constraints};
-use super::{solve_robust, without_loose_bounds};
-use crate::conic::dense::unit;
-use crate::conic::{Cone, ConicProblem, Sense, SparseRows, cone_ranges, dense, push_cone};
+use super::integer;
+use super::robust::RobustOptima;
+use crate::conic::{Cone, ConicProblem, SparseRows, dense};
 use crate::counterpart::RobustProgram;
+use crate::pipeline::tolerances::{self, FACE_RANK, FACE_TIE};
+use crate::pipeline::{Face, Failure, Goal, OptimalSet, Outcome};
 use crate::solvers::Request;
-use crate::{Error, ErrorKind, Result};
 
-/// Theorem 3. Bounds that one robust optimum meets with room to spare do not change the verdict.
-pub(crate) fn all_optima_are_pareto(program: &RobustProgram, request: &Request) -> Result<bool> {
-    let mut verdict = true;
-    without_loose_bounds(program, request, |relaxed, request| {
-        verdict = decide(relaxed, request)?;
-        request.lacks_bounds.then(|| solve_robust(relaxed, request)).transpose()
-    })?;
-    Ok(verdict)
-}
-
-/// In a convex problem some optimum is dominated exactly when one in the relative
-/// interior is: when a direction within the optimal set loses in no scenario and gains in one.
-fn decide(program: &RobustProgram, request: &Request) -> Result<bool> {
-    if has_integers(program) {
-        return integer::all_optima_are_pareto(program, request);
-    }
-    let (solved, first) = Solved::new(program, request)?;
-    if !program.has_uncertain_costs() {
-        return Ok(true);
-    }
-    let verdict = with_optimal_face(&solved.scaled.problem, &first, &solved.request, &mut |face| {
-        let Some(restriction) = face.restriction()? else { return Ok(Some(true)) };
-        let has_direction = match directions_program(&solved, &restriction)? {
-            Some(directions) => has_lossless_direction(&directions, request)?,
-            None => false,
-        };
-        // A face that may be too large can only clear the optima.
-        Ok((face.is_tight || !has_direction).then_some(!has_direction))
-    })?;
-    verdict.ok_or_else(|| Error::numerical("the set of robust optima could not be told accurately enough"))
-}
-
-/// Minimizes the worst-case cost over the directions of the optimal set that gain 1 at the centre.
-/// `None` if no direction changes the central value.
-fn directions_program(solved: &Solved<'_>, restriction: &Restriction<'_>) -> Result<Option<RobustProgram>> {
-    let (program, center) = (solved.program, solved.program.uncertainty.center());
-    let (mut certain, loadings) = if restriction.projects_costs() {
-        let Some(image) = image_of_directions(solved, restriction)? else { return Ok(None) };
-        image
-    } else {
-        let sign = program.certain.sense.cost_sign();
-        let factors = solved.scaled.units.scaled_cost(vec![sign; program.certain.variable_count()]);
-        let mut loadings = program.loadings.clone();
-        loadings.rescale(|_| 1.0, |column| factors[column]);
-        let problem = &restriction.problem;
-        let certain = ConicProblem {
-            objective: solved.cost_at(center),
-            variable_cones: spans(&problem.variable_cones),
-            constraint_cones: spans(&problem.constraint_cones),
-            offset: vec![0.0; problem.row_count()],
-            ..problem.clone()
-        };
-        (certain, loadings)
-    };
-    let central: Vec<_> = certain.objective.iter().copied().enumerate().collect();
-    certain.add_row(Cone::Zero, central, 1.0);
-    loadings.add_transposed_product(&mut certain.objective, -1.0, center);
-    certain.sense = Sense::Minimize;
-    Ok(Some(with_certain_constraints(certain, loadings, program)))
-}
-
-/// The central cost and the loadings, on a basis of the directions that change any of them.
-fn image_of_directions(
-    solved: &Solved<'_>,
-    restriction: &Restriction<'_>,
-) -> Result<Option<(ConicProblem, SparseRows)>> {
-    let program = solved.program;
-    let loading = |parameter: usize| {
-        let mut cost = vec![0.0; program.certain.variable_count()];
-        program
-            .loadings
-            .row(parameter)
-            .for_each(|(variable, value)| cost[variable] = program.certain.sense.cost_sign() * value);
-        solved.scaled.units.scaled_cost(cost)
-    };
-    let costs = std::iter::once(solved.cost_at(program.uncertainty.center()))
-        .chain((0..program.uncertainty.count()).map(loading));
-    let (norms, carried): (Vec<f64>, Vec<Vec<f64>>) =
-        costs.map(|cost| (dense::norm(&cost), restriction.carry_cost(&unit(cost)))).unzip();
-    if dense::norm(&carried[0]) <= FLAT {
-        return Ok(None);
-    }
-    let svd = Mat::from_fn(carried.len(), carried[0].len(), |i, j| carried[i][j]).thin_svd();
-    let svd =
-        svd.map_err(|_| Error::numerical("the directions of the optimal face have no decomposition"))?;
-    let rank = svd.S().column_vector().iter().filter(|&&value| value > RANK_TOLERANCE).count();
-    // Entries at the level of the face's own error would otherwise be scaled up into constraints.
-    let entry = |i: usize, k: usize| {
-        Some(svd.U()[(i, k)]).filter(|u| (u * svd.S()[k]).abs() > FLAT / 100.0).map_or(0.0, |u| u * norms[i])
-    };
-    let mut certain = ConicProblem::default();
-    certain.add_variables(Cone::Free(rank));
-    certain.objective = (0..rank).map(|k| entry(0, k)).collect();
-    let mut loadings = SparseRows::new();
-    (1..carried.len()).for_each(|i| loadings.push_row((0..rank).map(|k| (k, entry(i, k)))));
-    Ok((rank > 0).then_some((certain, loadings)))
-}
-
-fn has_lossless_direction(directions: &RobustProgram, request: &Request) -> Result<bool> {
-    match Solved::new(directions, request) {
-        Ok((solved, found)) if found.residuals.largest() <= TIE_IN_TOLERANCES * request.tolerance() => {
-            Ok(solved.outcome(found, None, Proof::NotExamined).bound
-                <= TIE_IN_TOLERANCES * request.tolerance())
+pub(crate) fn all_optima_are_pareto(program: &RobustProgram, request: &Request) -> Outcome<bool> {
+    let goal = if program.has_uncertain_costs() { Goal::Face } else { Goal::Value };
+    let optima = RobustOptima::new(program, goal, request)?;
+    let best = optima.point.optimum.clone();
+    let verdict = match &optima.solved.optima {
+        _ if !program.has_uncertain_costs() => Ok(true),
+        _ if program.has_integers() => integer::all_optima_are_pareto(program, optima, request),
+        OptimalSet::Point => Ok(true),
+        OptimalSet::Face(face) if best.residuals.largest() <= request.tolerance() => {
+            has_dominating_direction(program, face, &best.x, request).map(|found| !found)
         }
-        Ok(_) => Err(Error::numerical("the search for a dominating direction fails the check")),
-        Err(error) if error.kind() == ErrorKind::Infeasible => Ok(false),
-        Err(error) if error.kind() == ErrorKind::Unbounded => Ok(true),
-        Err(error) => Err(error),
+        _ => Err(Failure::unknown("the set of robust optima could not be told accurately enough")),
+    };
+    verdict.map_err(|failure| failure.after(&best, request.tolerance()))
+}
+
+/// Minimizes the worst-case cost over the directions of the face that gain 1 at the centre. A
+/// direction that loses nothing is then checked on the model, from the `optimum` inside the face.
+fn has_dominating_direction(
+    program: &RobustProgram,
+    face: &Face,
+    optimum: &[f64],
+    request: &Request,
+) -> Outcome<bool> {
+    let Some(Directions { program: search, basis }) = Directions::new(program, face)? else {
+        return Ok(false);
+    };
+    let (tie, unclear) = (tolerances::tie(request.tolerance()), || {
+        Failure::unknown("the search for a dominating direction fails the check")
+    });
+    let found = match RobustOptima::new(&search, Goal::Value, request) {
+        Ok(found) if found.point.optimum.residuals.largest() > tie => return Err(unclear()),
+        Ok(found) if found.point.optimum.bound > tie => return Ok(false),
+        Ok(found) => found.point.optimum.x,
+        Err(Failure::Infeasible(_)) => return Ok(false),
+        Err(Failure::Unbounded(_)) => return Err(unclear()),
+        Err(failure) => return Err(failure),
+    };
+    let coordinates =
+        basis.map_or(found.clone(), |basis| (basis * Col::from_iter(found)).iter().copied().collect());
+    let direction = face.lift(dense::unit(coordinates));
+    if dominates_along(program, optimum, &direction[..optimum.len()], request)? {
+        Ok(true)
+    } else {
+        Err(unclear())
     }
 }
 
-/// The linear span of each cone.
-fn spans(cones: &[Cone]) -> Vec<Cone> {
-    let mut spans = Vec::new();
-    cone_ranges(cones).for_each(|(cone, range)| {
-        push_cone(&mut spans, if matches!(cone, Cone::Zero(_)) { cone } else { Cone::Free(range.len()) })
-    });
-    spans
+/// Whether a step from `x` along a `direction` of scaled length 1 is feasible, and dominates `x`.
+fn dominates_along(
+    program: &RobustProgram,
+    x: &[f64],
+    direction: &[f64],
+    request: &Request,
+) -> Outcome<bool> {
+    let change = program.relative_to(&vec![0.0; x.len()]);
+    let gain = program.improvement(0.0, change.value_at(direction, program.uncertainty.center()));
+    let least = program.improvement(0.0, change.worst_case(direction, request)?.0);
+    if gain <= 0.0 || least < -10.0 * tolerances::tie(request.tolerance()) * gain {
+        return Ok(false);
+    }
+    for step in [1e-2, 1e-4, 1e-6] {
+        let mut moved = x.to_vec();
+        dense::add_scaled(&mut moved, step, direction);
+        // Any direction is nearly feasible for a short step, so the error must be well below the step.
+        if program.violation(&moved, request)?.relative <= request.tolerance().min(1e-3 * step) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The robust program over the directions that gain 1 at the centre.
+struct Directions {
+    program: RobustProgram,
+    /// The face's coordinates for each variable of the program, if they differ.
+    basis: Option<Mat<f64>>,
+}
+
+impl Directions {
+    /// `None` if no direction changes the central value.
+    fn new(program: &RobustProgram, face: &Face) -> Outcome<Option<Self>> {
+        let (center, sign) = (program.uncertainty.center(), program.certain.sense.cost_sign());
+        let Some((central, unit)) = face.varying_part(&program.cost_at(center)) else { return Ok(None) };
+        let mut loadings = program.loadings.clone();
+        loadings.rescale(|_| sign / unit, |_| 1.0);
+        let (mut certain, mut basis) = (ConicProblem::default(), None);
+        match face.directions(loadings.clone()) {
+            Some((directions, carried)) => {
+                (certain, loadings) = (ConicProblem { objective: central, ..directions }, carried)
+            }
+            None => {
+                let image = Image::new(face, central, &loadings, program.certain.variable_count())?;
+                certain.add_variables(Cone::Free(image.basis.ncols()));
+                (certain.objective, loadings, basis) = (image.central, image.loadings, Some(image.basis));
+            }
+        }
+        let central: Vec<_> = certain.objective.iter().copied().enumerate().collect();
+        certain.add_row(Cone::Zero, central, 1.0);
+        loadings.add_transposed_product(&mut certain.objective, -1.0, center);
+        Ok(Some(Self { program: program.with_parameters_on(certain, loadings), basis }))
+    }
+}
+
+/// The central cost and the loadings, on a basis of the directions that change any of them. Along
+/// the other directions of a polished face they change only by its error.
+struct Image {
+    central: Vec<f64>,
+    loadings: SparseRows,
+    basis: Mat<f64>,
+}
+
+impl Image {
+    fn new(face: &Face, central: Vec<f64>, loadings: &SparseRows, variables: usize) -> Outcome<Self> {
+        let dimension = central.len();
+        let loading = |parameter: usize| {
+            let mut function = vec![0.0; variables];
+            loadings.row(parameter).for_each(|(variable, value)| function[variable] = value);
+            face.varying_part(&function).unwrap_or((vec![0.0; dimension], 0.0))
+        };
+        let functions: Vec<_> =
+            std::iter::once((central, 1.0)).chain((0..loadings.row_count()).map(loading)).collect();
+        let svd = Mat::from_fn(functions.len(), dimension, |i, j| functions[i].0[j]).thin_svd();
+        let svd =
+            svd.map_err(|_| Failure::unknown("the directions of the optimal face have no decomposition"))?;
+        let rank = svd.S().column_vector().iter().filter(|&&value| value > FACE_RANK).count();
+        // Entries at the level of the face's own error would otherwise be scaled up into constraints.
+        let entry = |i: usize, k: usize| {
+            Some(svd.U()[(i, k)])
+                .filter(|u| (u * svd.S()[k]).abs() > FACE_TIE)
+                .map_or(0.0, |u| u * functions[i].1)
+        };
+        let mut loadings = SparseRows::new();
+        (1..functions.len()).for_each(|i| loadings.push_row((0..rank).map(|k| (k, entry(i, k)))));
+        let basis = Mat::from_fn(dimension, rank, |j, k| svd.V()[(j, k)] / svd.S()[k]);
+        Ok(Self { central: (0..rank).map(|k| entry(0, k)).collect(), loadings, basis })
+    }
 }

@@ -4,27 +4,25 @@
 //! worst case, then best at the centre. A point that dominated it would be within the limit too and
 //! better by one of the three, so none does.
 
-use super::integer::{best_in_turn, has_integers, of_refinement};
-use super::lexicographic::refine;
-use super::solve_pareto;
-use super::solved::{FACE_ACCURACY, Outcome, Proof};
-use crate::conic::ConicProblem;
-use crate::conic::dense::unit;
+use super::lexicographic::{best_in_turn, possible_gain};
+use super::point::{Proof, RobustPoint};
+use super::solve::solve_pareto;
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::solvers::{Checked, Request, Scaled, solve_scaled};
-use crate::{Error, ErrorKind, Result};
+use crate::pipeline::{Failure, Outcome, unless_stopped};
+use crate::solvers::Request;
+use crate::{Error, ErrorKind};
 
 /// The best nominal point whose worst case is within `share` of the best.
-pub(crate) fn solve_within(program: &RobustProgram, share: f64, request: &Request) -> Result<Outcome> {
+pub(crate) fn solve_within(program: &RobustProgram, share: f64, request: &Request) -> Outcome<RobustPoint> {
     let best = solve_pareto(program, request)?;
-    let loss = share * best.bound.abs();
-    if !program.has_uncertain_costs() || loss <= request.tolerance() * best.scale {
+    let (loss, scale) = (share * best.optimum.bound.abs(), best.optimum.scale);
+    if !program.has_uncertain_costs() || loss <= request.tolerance() * scale {
         return Ok(best);
     }
     // A limit far beyond the end of the frontier does nothing but upset the scaling.
-    if loss > best.scale
-        && let Some(last) = Error::unless_interrupted(best_nominal(program, &best, f64::INFINITY, request))?
-        && given_up(program, &best, &last)? <= loss
+    if loss > scale
+        && let Some(last) = unless_stopped(best_nominal(program, &best, f64::INFINITY, request))?
+        && given_up(program, &best, &last, request)? <= loss
     {
         return Ok(last);
     }
@@ -32,12 +30,16 @@ pub(crate) fn solve_within(program: &RobustProgram, share: f64, request: &Reques
 }
 
 /// Up to `points` undominated points, from the best worst case to the best nominal value.
-pub(crate) fn frontier(program: &RobustProgram, points: usize, request: &Request) -> Result<Vec<Outcome>> {
+pub(crate) fn frontier(
+    program: &RobustProgram,
+    points: usize,
+    request: &Request,
+) -> Outcome<Vec<RobustPoint>> {
     let best = solve_pareto(program, request)?;
     let mut found = Vec::new();
     if program.has_uncertain_costs() && points > 1 {
-        let tie = request.tolerance() * best.scale;
-        let loss_of = |outcome: &Outcome| given_up(program, &best, outcome);
+        let tie = request.tolerance() * best.optimum.scale;
+        let loss_of = |point: &RobustPoint| given_up(program, &best, point, request);
         let least = loss_of(&best)?.max(0.0) + tie;
         let last = best_nominal(program, &best, f64::INFINITY, request)?;
         let whole = loss_of(&last)?;
@@ -47,9 +49,9 @@ pub(crate) fn frontier(program: &RobustProgram, points: usize, request: &Request
         for step in (1..points - 1).rev() {
             let limit = whole * step as f64 / (points - 1) as f64;
             if least < limit && limit < reached - tie {
-                let outcome = best_nominal(program, &best, limit, request)?;
-                reached = loss_of(&outcome)?;
-                found.extend((reached > least).then_some(outcome));
+                let point = best_nominal(program, &best, limit, &request.with_own_budget())?;
+                reached = loss_of(&point)?;
+                found.extend((reached > least).then_some(point));
             }
         }
     }
@@ -58,49 +60,44 @@ pub(crate) fn frontier(program: &RobustProgram, points: usize, request: &Request
     Ok(found)
 }
 
-/// By how much the worst case of `outcome` is short of the best.
-fn given_up(program: &RobustProgram, best: &Outcome, outcome: &Outcome) -> Result<f64> {
-    Ok(program.improvement(program.worst_case(&outcome.solution.x)?.0, best.bound))
+/// By how much the worst case of `point` is short of the best.
+fn given_up(
+    program: &RobustProgram,
+    best: &RobustPoint,
+    point: &RobustPoint,
+    request: &Request,
+) -> Outcome<f64> {
+    let worst = program.worst_case(&point.optimum.x, request);
+    let worst = worst.map_err(|error| Failure::from(error).after(&best.optimum, request.tolerance()))?;
+    Ok(program.improvement(worst.0, best.optimum.bound))
 }
 
 /// The best nominal point that gives up at most `loss` of the worst case of `best`.
-fn best_nominal(program: &RobustProgram, best: &Outcome, loss: f64, request: &Request) -> Result<Outcome> {
-    let mut problem = Counterpart::new(program)?.problem;
-    let mut costs: Vec<_> =
-        program.uncertainty.preferences().into_iter().map(|scenario| program.cost_at(scenario)).collect();
+fn best_nominal(
+    program: &RobustProgram,
+    best: &RobustPoint,
+    loss: f64,
+    request: &Request,
+) -> Outcome<RobustPoint> {
+    let (mut problem, mut costs) = (Counterpart::new(program)?.problem, program.preferred_costs());
     costs.insert(1, problem.cost());
     if loss.is_finite() {
-        problem.limit_cost(problem.sense.cost_sign() * (best.bound - problem.constant) + loss);
+        problem.limit_cost(problem.sense.cost_sign() * (best.optimum.bound - problem.constant) + loss);
     }
-    let found = match has_integers(program) {
-        true => best_in_turn(problem, &costs, request),
-        false => best_on_faces(problem, &costs, request),
-    };
-    let found = found.map_err(|error| match error.kind() {
-        ErrorKind::Unbounded if loss.is_infinite() => Error::new(
+    let (found, has_no_ties) = best_in_turn(problem, &costs, request).map_err(|failure| match failure {
+        Failure::Unbounded(_) if loss.is_infinite() => Failure::Refused(Error::new(
             ErrorKind::Unbounded,
             "the frontier has no end: the nominal value improves without limit as the worst case is given \
              up; `solve_within` finds any one point of it",
-        ),
-        _ => of_refinement(error),
+        )),
+        Failure::Unbounded(_) => Failure::NoParetoOptimum,
+        Failure::Infeasible(_) => Failure::unknown("the solver lost an optimum that it had found"),
+        failure => failure.after(&best.optimum, request.tolerance()),
     })?;
-    best.moved_to(program, found, Proof::Undominated)
-}
-
-/// As [`best_in_turn`], for a convex problem.
-fn best_on_faces(mut problem: ConicProblem, costs: &[Vec<f64>], request: &Request) -> Result<Checked> {
-    problem.set_cost(costs[0].clone());
-    let request = request.aiming_at(FACE_ACCURACY);
-    let (Scaled { problem, units, .. }, first) = solve_scaled(problem, &request)?;
-    let later: Vec<_> = costs[1..].iter().map(|cost| unit(units.scaled_cost(cost.clone()))).collect();
-    // With no cost at the centre to follow, the nominal scenario is interior, and the first solve
-    // is undominated as it is.
-    let found = match refine(&problem, &first, &later, &request)? {
-        Some(refined) => Some(refined.solution),
-        None => (later.len() == 1).then_some(first),
-    };
-    match found.filter(|found| found.residuals.largest() <= request.tolerance()) {
-        Some(found) => Ok(Checked { x: units.original_point(found.x), ..found }),
-        None => Err(Error::numerical("a point of the frontier fails the check")),
+    // With no cost at the centre to follow, the nominal scenario is interior, and any best point
+    // there is undominated.
+    if found.residuals.largest() > request.tolerance() || !(has_no_ties || costs.len() == 2) {
+        return Err(Failure::unknown("a point of the frontier fails the check"));
     }
+    Ok(best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) }))
 }

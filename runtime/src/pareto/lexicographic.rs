@@ -1,82 +1,86 @@
-//! Minimizes further costs, one after the other, over the optimal set of a scaled problem.
+//! Minimizes further costs, one after the other, over the optimal set of a solved problem.
 
-use super::face::with_optimal_face;
-use super::restriction::Restriction;
-use super::solved::no_pareto_optimum;
-use crate::conic::{ConicProblem, Residuals, dense};
-use crate::solvers::{Checked, Request, solve_checked};
-use crate::{Error, ErrorKind, Result};
+use crate::conic::{ConicProblem, dense};
+use crate::pipeline::tolerances::{FACE_ACCURACY, ROUNDING};
+use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, unless_stopped};
+use crate::solvers::Request;
 
-/// A unit cost that varies less than this over the optimal set is constant on it.
-pub(super) const FLAT: f64 = 1e-7;
-
-pub(super) struct Refined {
-    /// The optimum that refinement started from.
-    pub start: Vec<f64>,
-    pub solution: Checked,
-    pub is_unique: bool,
-}
-
-/// The solution made exact on its face, or as it is if the face cannot be told.
-pub(super) fn polished(problem: &ConicProblem, solution: Checked, request: &Request) -> Result<Checked> {
-    Ok(with_optimal_face(problem, &solution, request, &mut |face| Ok(Some(face.solution)))?
-        .unwrap_or(solution))
-}
-
-/// The optimum that is best by each of the unit `costs` in turn; `None` if the face cannot be told.
-pub(super) fn refine(
+/// The optimum that is best by each of the `costs` in turn; `None` if a face cannot be told. A short
+/// cost is one on the first variables. If one has no minimum, there is no Pareto optimum.
+pub(super) fn break_ties(
     problem: &ConicProblem,
-    solution: &Checked,
+    solved: Solved,
     costs: &[Vec<f64>],
     request: &Request,
-) -> Result<Option<Refined>> {
-    with_optimal_face(problem, solution, request, &mut |face| {
-        let start = &face.solution;
-        let Some(restriction) = face.restriction()? else {
-            return Ok(Some(Refined { start: start.x.clone(), solution: start.clone(), is_unique: true }));
-        };
-        let x = match best_on(&restriction, costs, request) {
-            Ok(Some(x)) => x,
-            Ok(None) => start.x.clone(),
-            Err(error) => {
-                request.log(format_args!("on this face: {error}"));
-                return match error.kind() {
-                    ErrorKind::Unbounded | ErrorKind::NoParetoOptimum if face.is_tight => {
-                        Err(no_pareto_optimum())
-                    }
-                    _ => Error::unless_interrupted(Err(error)),
-                };
-            }
-        };
-        let residuals = Residuals::measure(problem, &x, &start.y);
-        request.log(format_args!("refined: {residuals}"));
-        let refined = || Refined {
-            start: start.x.clone(),
-            solution: Checked { x, residuals, ..start.clone() },
-            is_unique: false,
-        };
-        Ok((residuals.largest() <= request.tolerance()).then(refined))
+) -> Outcome<Option<Optimum>> {
+    let best = match problem.integers.is_empty() {
+        true => on_faces(solved, costs, &request.aiming_at(FACE_ACCURACY)),
+        false => by_constraints(problem.clone(), solved.optimum, costs, request).map(Some),
+    };
+    best.map_err(|failure| match failure {
+        Failure::Unbounded(_) => Failure::NoParetoOptimum,
+        Failure::Infeasible(_) => Failure::unknown("the solver lost an optimum that it had found"),
+        failure => failure,
     })
 }
 
-/// The best point of the optimal set, or `None` if every cost is constant on it.
-fn best_on(restriction: &Restriction<'_>, costs: &[Vec<f64>], request: &Request) -> Result<Option<Vec<f64>>> {
-    let mut costs: Vec<_> = costs
-        .iter()
-        .map(|cost| restriction.carry_cost(cost))
-        .filter(|cost| dense::norm(cost) > FLAT)
-        .collect();
-    if costs.is_empty() {
-        return Ok(None);
+fn on_faces(mut solved: Solved, costs: &[Vec<f64>], request: &Request) -> Outcome<Option<Optimum>> {
+    for (stage, cost) in costs.iter().enumerate() {
+        let face = match &solved.optima {
+            OptimalSet::Unknown => return Ok(None),
+            OptimalSet::Point => break,
+            OptimalSet::Face(face) => face,
+        };
+        let goal = if stage + 1 < costs.len() { Goal::Face } else { Goal::ExactPoint };
+        let found = match face.minimize(cost, goal, request) {
+            Err(ray @ Failure::Unbounded(_)) => return Err(ray),
+            found => unless_stopped(found)?,
+        };
+        match found {
+            Some(Some(next)) if next.optimum.residuals.largest() <= request.tolerance() => solved = next,
+            Some(None) => {}
+            _ => return Ok(None),
+        }
     }
-    let problem = ConicProblem { objective: costs.remove(0), ..restriction.problem.clone() };
-    let first = solve_checked(&problem, request)?;
-    let best = match costs.is_empty() {
-        true => Some(polished(&problem, first, request)?),
-        false => refine(&problem, &first, &costs, request)?.map(|refined| refined.solution),
-    };
-    match best {
-        Some(best) if best.residuals.largest() <= request.tolerance() => Ok(Some(restriction.lift(best.x))),
-        _ => Err(Error::numerical("the best point on the optimal face fails the check")),
+    Ok(Some(solved.optimum))
+}
+
+/// With integers the optimal set is no face. But the programs are linear, so a constraint that holds
+/// a cost at its optimum is well posed: an error in it buys only a gain of its own order.
+fn by_constraints(
+    mut problem: ConicProblem,
+    mut best: Optimum,
+    costs: &[Vec<f64>],
+    request: &Request,
+) -> Outcome {
+    for cost in costs {
+        hold(&mut problem, &best.x);
+        problem.set_cost(cost.clone());
+        best = pipeline::solve(&problem, Goal::Value, request)?.optimum;
     }
+    Ok(best)
+}
+
+/// Keeps the objective as good as it is at `x`, with room for rounding.
+pub(super) fn hold(problem: &mut ConicProblem, x: &[f64]) {
+    let cost = problem.cost();
+    let terms: f64 = cost.iter().zip(x).map(|(cost, value)| (cost * value).abs()).sum();
+    problem.limit_cost(dense::dot(&cost, x) + ROUNDING * terms);
+}
+
+/// The point of `problem` that is best by each of the `costs` in turn, and whether every tie was broken.
+pub(super) fn best_in_turn(
+    mut problem: ConicProblem,
+    costs: &[Vec<f64>],
+    request: &Request,
+) -> Outcome<(Optimum, bool)> {
+    problem.set_cost(costs[0].clone());
+    let solved = pipeline::solve(&problem, Goal::Face, &request.aiming_at(FACE_ACCURACY))?;
+    let first = solved.optimum.clone();
+    Ok(break_ties(&problem, solved, &costs[1..], request)?.map_or((first, false), |best| (best, true)))
+}
+
+/// How much better than `optimum` its own cost might still get, given the accuracy asked for and reached.
+pub(super) fn possible_gain(optimum: &Optimum, request: &Request) -> f64 {
+    optimum.residuals.largest().max(request.tolerance()) * optimum.scale
 }

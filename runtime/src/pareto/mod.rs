@@ -6,23 +6,17 @@
 //! complementary to one dual solution.
 
 mod all_optima;
-mod block;
-mod face;
-mod factored;
 mod frontier;
+mod improve;
 mod integer;
 mod lexicographic;
-mod loose_bounds;
-mod polish;
-mod readings;
-mod restriction;
-mod solved;
-mod spectrum;
-mod theorems;
-mod turn;
+mod low_rank;
+mod point;
+mod robust;
+mod solve;
 
 pub(crate) use all_optima::all_optima_are_pareto;
 pub(crate) use frontier::{frontier, solve_within};
-pub(crate) use loose_bounds::{Points, without_loose_bounds};
-pub(crate) use solved::{Outcome, Proof};
-pub(crate) use theorems::{improve, solve_pareto, solve_robust};
+pub(crate) use improve::improve;
+pub(crate) use point::{Proof, RobustPoint};
+pub(crate) use solve::{solve_pareto, solve_robust};

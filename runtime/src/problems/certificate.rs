@@ -1,7 +1,9 @@
 //! What a built-in problem class proved about its relaxation.
 
-use crate::solvers::low_rank::{self, Factored};
-use crate::{Error, Pareto, Result, Settings, Solution, Status};
+use crate::sets::limited_by;
+use crate::solvers::Request;
+use crate::solvers::low_rank::{self, LowRankSolution};
+use crate::{Error, Model, Pareto, Result, Settings, Solution, Status};
 
 /// The gap of a low-rank solve, unless the user sets one.
 pub(super) const DEFAULT_GAP: f64 = 1e-4;
@@ -40,8 +42,11 @@ impl Certificate {
         let bound = bound.max(worst_case);
         Self {
             bound,
-            gap: (bound - worst_case) / bound.abs().max(least_scale).max(f64::MIN_POSITIVE),
-            is_confirmed: true,
+            gap: match bound.is_finite() {
+                true => (bound - worst_case) / bound.abs().max(least_scale).max(f64::MIN_POSITIVE),
+                false => f64::INFINITY,
+            },
+            is_confirmed: bound.is_finite(),
             is_converged: solution.status() == Status::Optimal,
             was_stopped: false,
             pareto: solution.pareto(),
@@ -50,12 +55,13 @@ impl Certificate {
         }
     }
 
-    /// The bound is checked by itself, so it can meet the `gap` where a residual of the solve fell short.
-    pub(super) fn judge_by(&mut self, gap: Option<f64>) {
-        self.is_converged |= self.gap <= gap.unwrap_or(DEFAULT_GAP);
+    /// The bound is checked by itself, so it can meet the `gap` that was asked for where a residual of
+    /// the solve fell short.
+    pub(super) fn judge_by(&mut self, gap: f64) {
+        self.is_converged |= self.gap <= gap;
     }
 
-    pub(super) fn of_factored(found: &Factored) -> Self {
+    pub(super) fn of_low_rank(found: &LowRankSolution) -> Self {
         let undominated = Pareto::Undominated {
             worst_case_loss: found.bound - found.worst_case,
             possible_gain: found.possible_gain,
@@ -86,18 +92,18 @@ pub(super) fn ensure_gap(gap: Option<f64>) -> Result<()> {
     }
 }
 
-/// The settings of an interior-point solve that must also reach `gap`.
-pub(super) fn tightened(settings: &Settings, gap: Option<f64>) -> Settings {
-    settings.clone().tolerance(gap.map_or(settings.tolerance, |gap| gap.min(settings.tolerance)))
-}
+/// Why the low-rank solver refuses parameters in a set that it cannot steer within.
+pub(super) const OTHER_SET: &str = "does not take this uncertainty set; choose the solver `auto`";
 
-/// For parameters in a set that the low-rank solver cannot steer within.
-pub(super) fn refuse_low_rank(settings: &Settings) -> Result<()> {
-    match settings.solver {
-        crate::Solver::LowRank => Err(Error::new(
-            crate::ErrorKind::Unsupported,
-            "the low-rank solver does not take this uncertainty set; choose the solver `auto`",
-        )),
-        _ => Ok(()),
-    }
+/// Builds a problem's model under the clock of `request`, and solves it in the time that is left, to a
+/// tolerance that also reaches `gap`.
+pub(super) fn solve_model(
+    build: impl FnOnce() -> Result<Model>,
+    gap: Option<f64>,
+    request: &Request,
+) -> Result<Solution> {
+    let model = limited_by(request, build)?;
+    let tolerance = gap.map_or(request.tolerance(), |gap| gap.min(request.tolerance()));
+    let settings = Settings { tolerance, time_limit: request.remaining(), ..request.settings.clone() };
+    model.with_settings(settings).solve()
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::certificate::{DEFAULT_GAP, ensure_gap, refuse_low_rank, tightened};
+use super::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
 use super::{Certificate, ProblemClass};
 use crate::conic::SparseRows;
 use crate::expr::Term;
+use crate::pipeline::LowRank;
 use crate::sets::{Interval, UncertaintySet, within};
 use crate::solvers::Request;
-use crate::solvers::low_rank::{self, Family, Normalization};
+use crate::solvers::low_rank::{Normalization, ParametricCost};
 use crate::{Data, Domain, Error, ErrorKind, Expr, Model, ModelBuilder, Result, Settings, Solution};
 
 /// The largest eigenvalue of `C(mu) = D0 + mu_1 D_1 + ... + mu_N D_N` in its worst case, with each
@@ -88,7 +89,7 @@ impl RobustEigenvalue {
     }
 
     /// The problem with its parameters rescaled to [-1, 1], on the entries of one triangle.
-    fn family(&self, order: usize, ranges: &[(f64, f64)]) -> Result<Family> {
+    fn parametric_cost(&self, order: usize, ranges: &[(f64, f64)]) -> Result<ParametricCost> {
         let triangle = |matrix: &Expr| -> Result<Vec<_>> {
             let entry = |term: &Term| {
                 (
@@ -121,9 +122,9 @@ impl RobustEigenvalue {
             loadings
                 .push_row(rows.row(row).map(|(position, value)| (position, 0.5 * (upper - lower) * value)));
         }
-        let (shifts, nominal, lean) = (vec![0.0; ranges.len()], vec![0.0; ranges.len()], Vec::new());
+        let (shifts, nominal, tie_break) = (vec![0.0; ranges.len()], vec![0.0; ranges.len()], Vec::new());
         let normalization = Normalization::Trace;
-        Ok(Family {
+        Ok(ParametricCost {
             normalization,
             order,
             positions,
@@ -133,8 +134,8 @@ impl RobustEigenvalue {
             shifts,
             budget: f64::INFINITY,
             nominal,
-            lean,
-            lean_constant: 0.0,
+            tie_break,
+            tie_break_constant: 0.0,
             least_scale: 0.0,
         }
         .with_least_scale())
@@ -203,26 +204,17 @@ impl ProblemClass for RobustEigenvalue {
 
     fn solve_with(&self, settings: &Settings) -> Result<EigenvalueSolution> {
         ensure_gap(self.gap)?;
-        if self.set.is_some() {
-            refuse_low_rank(settings)?;
-        }
-        if self.set.is_some()
-            || !low_rank::is_chosen(
-                &settings.solver,
-                self.matrices[0].shape().size().0,
-                low_rank::LARGEST_REFINED,
-            )
-        {
-            let mut answer =
-                self.decode(self.model()?.with_settings(tightened(settings, self.gap)).solve()?)?;
-            answer.certificate.judge_by(self.gap);
+        let (request, order) = (Request::start(settings)?, self.matrices[0].shape().size().0);
+        let route = LowRank { order, largest_refined: LowRank::LARGEST_REFINED, requirement: OTHER_SET };
+        if route.choose(&request, || self.set.is_none().then_some(()))?.is_none() {
+            let mut answer = self.decode(solve_model(|| self.model(), self.gap, &request)?)?;
+            answer.certificate.judge_by(self.gap.unwrap_or(settings.tolerance));
             return Ok(answer);
         }
-        let request = Request::start(settings)?;
         Interval::new(&self.lower, &self.upper).center(self.lower.len().into())?;
         let ranges: Vec<_> = self.lower.iter().copied().zip(self.upper.iter().copied()).collect();
-        let found = low_rank::solve(
-            &self.family(self.order()?, &ranges)?,
+        let found = LowRank::solve(
+            &self.parametric_cost(self.order()?, &ranges)?,
             self.gap.unwrap_or(DEFAULT_GAP),
             &request,
         )?;
@@ -233,7 +225,7 @@ impl ProblemClass for RobustEigenvalue {
             nominal_value: found.nominal,
             parameters: DVector::from_fn(ranges.len(), |k, _| within(ranges[k], found.scenario[k])),
             factor,
-            certificate: Certificate::of_factored(&found),
+            certificate: Certificate::of_low_rank(&found),
         })
     }
 }

@@ -34,7 +34,7 @@ impl Ellipsoid {
         Ok((axes, columns))
     }
 
-    /// The shadow on `entries`. It has one auxiliary variable for each axis that moves them.
+    /// The projection on `entries`. It has one auxiliary variable for each axis that moves them.
     fn describe_entries(&self, shape: Shape, entries: &[usize]) -> Result<ConicProblem> {
         let (center, (axes, _)) = (self.center(shape)?, self.axes(shape)?);
         let mut used: Vec<usize> =

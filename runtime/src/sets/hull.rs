@@ -89,8 +89,8 @@ impl UncertaintySet for Hull {
 
     fn projection(&self, shape: Shape, entries: &[usize]) -> Option<ConicProblem> {
         let scenarios = self.scenarios(shape).ok()?;
-        let shadows = scenarios.iter().map(|scenario| description::pick(scenario, entries));
-        Some(describe(&shadows.collect::<Option<Vec<_>>>()?))
+        let projections = scenarios.iter().map(|scenario| description::pick(scenario, entries));
+        Some(describe(&projections.collect::<Option<Vec<_>>>()?))
     }
 
     fn vertices(&self, shape: Shape) -> Option<Vec<Vec<f64>>> {

@@ -4,25 +4,25 @@
 //! it is strictly feasible. At t = 0, an inequality with a positive multiplier is tight on the
 //! whole set, so it becomes an equality and the search repeats.
 
-use super::frame::Frame;
+use super::coordinates::Coordinates;
 use super::queries;
 use super::redundant::{without_implied, without_loose};
-use crate::conic::margin::{Margin, axis};
-use crate::conic::{Cone, ConicProblem, cone_ranges, dense, push_cone};
-use crate::solvers::Checked;
+use crate::conic::margin::Margin;
+use crate::conic::{Cone, ConicProblem, cone_ranges, dense, identity, push_cone};
+use crate::pipeline::Optimum;
 use crate::{Error, ErrorKind, Result};
 
 /// Beside terms of size 1, a margin below this is rounding error.
 const ROUNDING: f64 = 1e-12;
 
-/// In the last frame, a margin below this is no margin.
+/// In the last coordinates, a margin below this is no margin.
 const FLAT: f64 = 1e-9;
 
-/// A margin below this is sought again, in the frame of its slacks.
+/// A margin below this is sought again, with each slack as its own unit.
 const THIN: f64 = 1e-4;
 
-/// Each frame gains about ten of the 600 orders of magnitude that data can span.
-const MOST_FRAMES: usize = 64;
+/// Each rescaling gains about ten of the 600 orders of magnitude that data can span.
+const MOST_RESCALINGS: usize = 64;
 
 /// A centre has at least this share of the widest margin.
 const CENTRAL_SHARE: f64 = 1e-3;
@@ -33,7 +33,7 @@ const POSITIVE_SHARE: f64 = 1e-3;
 pub(super) struct Interior {
     /// The set, with inequalities that can all hold strictly.
     pub description: ConicProblem,
-    deepest: Deepest,
+    widest: WidestMargin,
 }
 
 impl Interior {
@@ -41,58 +41,61 @@ impl Interior {
     pub fn of(mut description: ConicProblem) -> Result<Self> {
         // Each round turns at least one inequality into an equality, or ends.
         loop {
-            let deepest = Deepest::of(&description)?;
-            if deepest.is_inside() {
-                let lean = without_loose(&description, &deepest.frame.set, &deepest.x);
-                return Ok(match lean {
-                    Some(description) => Self { deepest: Deepest::of(&description)?, description },
-                    None => Self { description, deepest },
+            let widest = WidestMargin::of(&description)?;
+            if widest.is_inside() {
+                let trimmed = without_loose(&description, &widest.coordinates.set, &widest.x);
+                return Ok(match trimmed {
+                    Some(description) => Self { widest: WidestMargin::of(&description)?, description },
+                    None => Self { description, widest },
                 });
             }
-            if deepest.margin < -deepest.noise {
+            if widest.margin < -widest.noise {
                 return Err(queries::empty_set());
             }
             description.constraint_cones =
-                with_tight_rows_as_equalities(&description.constraint_cones, &deepest.y)?;
-            description = without_implied(&description, &deepest.frame.set);
+                with_tight_rows_as_equalities(&description.constraint_cones, &widest.y)?;
+            description = without_implied(&description, &widest.coordinates.set);
         }
     }
 
-    pub fn frame(&self) -> &Frame {
-        &self.deepest.frame
+    pub fn coordinates(&self) -> &Coordinates {
+        &self.widest.coordinates
     }
 
-    /// The middle of the bounding box of the first `count` variables, or else the deepest point.
+    /// The middle of the bounding box of the first `count` variables, or else the widest point.
     pub fn center(&self, count: usize) -> Result<Vec<f64>> {
-        let Deepest { frame, x, .. } = &self.deepest;
-        queries::ensure_bounded(&frame.set, count)?;
+        let WidestMargin { coordinates, x, .. } = &self.widest;
+        queries::ensure_bounded(&coordinates.set, count)?;
         if count > queries::MOST_BOXED_ENTRIES {
-            return Ok(frame.original(&x[..count]));
+            return Ok(coordinates.cleaned(&coordinates.original(&x[..count])));
         }
-        let extents = queries::extents(count, |slopes| queries::maximizer(frame.set.clone(), slopes))?;
+        let extents = queries::extents(count, |slopes| queries::maximizer(coordinates.set.clone(), slopes))?;
         let middle: Vec<f64> = extents.iter().map(|&(lower, upper)| lower.midpoint(upper)).collect();
-        let middle = frame.original(&middle);
-        let boxed = Deepest::within(frame.by_widths(&extents)).ok().filter(Deepest::is_inside);
-        let deepest = boxed.as_ref().unwrap_or(&self.deepest);
-        Ok(if deepest.is_near(&middle) { middle } else { deepest.frame.original(&deepest.x[..count]) })
+        let middle = coordinates.original(&middle);
+        let boxed =
+            WidestMargin::within(coordinates.by_widths(&extents)).ok().filter(WidestMargin::is_inside);
+        let widest = boxed.as_ref().unwrap_or(&self.widest);
+        let center =
+            if widest.is_near(&middle) { middle } else { widest.coordinates.original(&widest.x[..count]) };
+        Ok(widest.coordinates.cleaned(&center))
     }
 
     /// Whether `scenario` is far enough from the relative boundary to serve as a centre.
     pub fn is_well_inside(&self, scenario: &[f64]) -> bool {
-        self.deepest.is_near(scenario)
+        self.widest.is_near(scenario)
     }
 
     /// Whether a solve shows that `scenario` is not in the relative interior.
     pub fn excludes(&self, scenario: &[f64]) -> bool {
-        self.deepest
+        self.widest
             .margin_at(scenario)
             .map_or_else(|error| error.kind() == ErrorKind::InvalidModel, |margin| margin < 0.1 * FLAT)
     }
 }
 
-/// The point of widest margin, in the coordinates of a frame.
-struct Deepest {
-    frame: Frame,
+/// The point of widest margin: a Slater point, if the margin is positive.
+struct WidestMargin {
+    coordinates: Coordinates,
     x: Vec<f64>,
     y: Vec<f64>,
     margin: f64,
@@ -100,33 +103,33 @@ struct Deepest {
     noise: f64,
 }
 
-impl Deepest {
-    /// Changes frames until no row is too small to be seen.
+impl WidestMargin {
+    /// Changes coordinates until no row is too small to be seen.
     fn of(description: &ConicProblem) -> Result<Self> {
-        let mut deepest = Self::within(Frame::of(description).widened())?;
-        for _ in 0..MOST_FRAMES {
-            let Some(closer) = deepest.frame.by_terms(description, &deepest.x) else { break };
-            deepest = Self::within(closer)?;
+        let mut widest = Self::within(Coordinates::of(description).widened())?;
+        for _ in 0..MOST_RESCALINGS {
+            let Some(closer) = widest.coordinates.by_terms(description, &widest.x) else { break };
+            widest = Self::within(closer)?;
         }
-        if !(-deepest.noise..THIN).contains(&deepest.margin) {
-            return Ok(deepest);
+        if !(-widest.noise..THIN).contains(&widest.margin) {
+            return Ok(widest);
         }
-        let width = deepest.margin.max(deepest.noise);
-        let closer = Self::within(deepest.frame.by_slacks(description, &deepest.x, width)).ok();
-        // The closer frame magnifies rounding errors too.
+        let width = widest.margin.max(widest.noise);
+        let closer = Self::within(widest.coordinates.by_slacks(description, &widest.x, width)).ok();
+        // The closer coordinates magnify rounding errors too.
         Ok(closer
             .filter(|closer| closer.is_inside() && closer.margin * width > 0.1 * ROUNDING)
-            .unwrap_or(deepest))
+            .unwrap_or(widest))
     }
 
-    fn within(frame: Frame) -> Result<Self> {
-        frame.set.validate()?;
+    fn within(coordinates: Coordinates) -> Result<Self> {
+        coordinates.set.validate()?;
         // This cap binds only on a set that is unbounded, or far wider than its offsets.
-        let cap = 2.0 * dense::max_abs(&frame.set.offset).max(1.0);
-        let problem = Margin::new(&frame.set, cap);
-        let Checked { x, y, residuals, .. } = queries::solve(&problem.problem)?;
+        let cap = 2.0 * dense::max_abs(&coordinates.set.offset).max(1.0);
+        let problem = Margin::new(&coordinates.set, cap);
+        let Optimum { x, y, residuals, .. } = queries::solve(&problem.problem)?;
         let (margin, x) = problem.point(&x);
-        Ok(Self { frame, x, y, margin, noise: ROUNDING.max(10.0 * residuals.largest()) })
+        Ok(Self { coordinates, x, y, margin, noise: ROUNDING.max(10.0 * residuals.largest()) })
     }
 
     fn is_inside(&self) -> bool {
@@ -139,7 +142,7 @@ impl Deepest {
     }
 
     fn margin_at(&self, scenario: &[f64]) -> Result<f64> {
-        let mut pinned = self.frame.clone();
+        let mut pinned = self.coordinates.clone();
         for (entry, value) in pinned.local(scenario).into_iter().enumerate() {
             pinned.set.add_row(Cone::Zero, [(entry, 1.0)], -value);
         }
@@ -153,7 +156,7 @@ fn with_tight_rows_as_equalities(cones: &[Cone], y: &[f64]) -> Result<Vec<Cone>>
     let least = POSITIVE_SHARE * inequalities.map(|(_, rows)| dense::max_abs(&y[rows])).fold(0.0, f64::max);
     let (mut reduced, mut has_changed) = (Vec::new(), false);
     let mut keep_or_tighten = |cone: Cone, y: &[f64]| {
-        let lowered: Vec<f64> = y.iter().zip(axis(&[cone])).map(|(y, axis)| y - least * axis).collect();
+        let lowered: Vec<f64> = y.iter().zip(identity(&[cone])).map(|(y, axis)| y - least * axis).collect();
         let is_tight = !matches!(cone, Cone::Free(_) | Cone::Zero(_)) && cone.violation(&lowered) == 0.0;
         has_changed |= is_tight;
         push_cone(&mut reduced, if is_tight { Cone::Zero(y.len()) } else { cone });

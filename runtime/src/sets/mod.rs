@@ -5,13 +5,15 @@
 
 mod ball;
 mod budget;
+mod coordinates;
 mod description;
 mod ellipsoid;
-mod frame;
+
 mod hull;
 mod interior;
 mod intersection;
 mod interval;
+mod limit;
 mod pointers;
 mod polytope;
 mod queries;
@@ -25,8 +27,9 @@ pub use ellipsoid::Ellipsoid;
 pub use hull::Hull;
 pub use intersection::Intersection;
 pub use interval::Interval;
+pub(crate) use limit::limited_by;
 pub use polytope::Polytope;
-pub(crate) use queries::extents;
+pub(crate) use queries::extent;
 pub use spectral::SpectralBall;
 pub(crate) use vetted::Vetted;
 
@@ -62,7 +65,7 @@ pub trait UncertaintySet: Send + Sync + 'static {
         queries::maximizer(description::checked(self, shape)?, slopes)
     }
 
-    /// The set's shadow on some `entries`, described as by [`describe`](Self::describe) with those
+    /// The set's projection on some `entries`, described as by [`describe`](Self::describe) with those
     /// entries as the first variables. With it, a constraint's counterpart grows only with the
     /// entries that it uses. Its inequalities must all be able to hold strictly.
     fn projection(&self, _shape: Shape, _entries: &[usize]) -> Option<ConicProblem> {
@@ -92,8 +95,8 @@ pub trait UncertaintySet: Send + Sync + 'static {
         false
     }
 
-    /// Whether a scenario stays in the set when any of its entries are set to zero. The shadow of
-    /// such a set is its slice, so shadows and intersections commute.
+    /// Whether a scenario stays in the set when any of its entries are set to zero. The projection of
+    /// such a set is its slice, so projections and intersections commute.
     #[doc(hidden)]
     fn allows_zeroing(&self, _shape: Shape) -> bool {
         false

@@ -3,9 +3,11 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::limit::under_limit;
 use crate::conic::{Cone, ConicProblem, Sense, dense};
-use crate::solvers::{Checked, Request, Scaled, solve_checked, solve_scaled};
-use crate::{Error, ErrorKind, Result, Settings};
+use crate::pipeline::{self, Failure, Goal, Optimum, Outcome};
+use crate::solvers::Request;
+use crate::{Error, Result};
 
 /// Answers about a set feed later solves, so they aim well below those solves' tolerance.
 const ACCURACY: f64 = 1e-11;
@@ -21,38 +23,43 @@ pub(super) fn empty_set() -> Error {
 }
 
 /// Solves a scaled problem.
-pub(super) fn solve(problem: &ConicProblem) -> Result<Checked> {
-    answer_of(|request| solve_checked(problem, request))
+pub(super) fn solve(problem: &ConicProblem) -> Result<Optimum> {
+    answer_of(|request| pipeline::solve_scaled(problem, request))
 }
 
 /// Runs a solve, and words its failures as faults of the set.
-fn answer_of(solve: impl FnOnce(&Request) -> Result<Checked>) -> Result<Checked> {
-    match solve(&Request::start(&Settings::default())?.aiming_at(ACCURACY)) {
+fn answer_of(solve: impl FnOnce(&Request) -> Outcome) -> Result<Optimum> {
+    match under_limit(|request| solve(&request.aiming_at(ACCURACY))) {
         Ok(answer) if answer.residuals.largest() <= LEAST_ACCURACY => Ok(answer),
-        Ok(Checked { residuals, .. }) => {
+        Ok(Optimum { residuals, .. }) => {
             Err(Error::numerical(format!("a solve over the uncertainty set is inaccurate ({residuals})")))
         }
-        Err(error) => Err(match error.kind() {
-            ErrorKind::Infeasible => empty_set(),
-            ErrorKind::Unbounded => Error::invalid(
-                "the uncertainty set is unbounded: add limits to it, or intersect it with a box or a ball",
-            ),
-            _ => error,
-        }),
+        Err(Failure::Infeasible(_)) => Err(empty_set()),
+        Err(Failure::Unbounded(_)) => Err(Error::invalid(
+            "the uncertainty set is unbounded: add limits to it, or intersect it with a box or a ball",
+        )),
+        Err(failure) => Err(failure.into()),
     }
 }
 
 /// The values of the first `slopes.len()` variables that make their product with `slopes` largest.
 pub(super) fn maximizer(mut set: ConicProblem, slopes: &[f64]) -> Result<Vec<f64>> {
+    /// From here on, the digits of a point go to its distance from 0 and not to its place in the set.
+    const FAR: f64 = 1e4;
     if slopes.is_empty() {
         return Ok(Vec::new());
     }
     set.sense = Sense::Maximize;
     set.objective[..slopes.len()].copy_from_slice(slopes);
     set.validate()?;
-    let in_own_units =
-        |(scaled, found): (Scaled, Checked)| Checked { x: scaled.units.original_point(found.x), ..found };
-    let mut point = answer_of(|request| solve_scaled(set, request).map(in_own_units))?.x;
+    let solve =
+        |set: &ConicProblem| answer_of(|request| Ok(pipeline::solve(set, Goal::Value, request)?.optimum));
+    let mut point = solve(&set)?.x;
+    if dense::max_abs(&point) > FAR {
+        // A step of iterative refinement. It fails on a set that only rounding keeps from being empty.
+        set.offset = set.slacks(&point);
+        solve(&set).iter().for_each(|step| dense::add_scaled(&mut point, 1.0, &step.x));
+    }
     point.truncate(slopes.len());
     Ok(point)
 }
@@ -66,19 +73,28 @@ pub(super) fn ensure_bounded(set: &ConicProblem, count: usize) -> Result<()> {
     maximizer(set.clone(), &direction.iter().map(|slope| -slope).collect::<Vec<_>>()).map(drop)
 }
 
-/// The least and the largest value of each of `count` entries.
-pub(crate) fn extents(
+/// The least and the largest value of one of `count` entries.
+pub(crate) fn extent(
     count: usize,
+    entry: usize,
     maximizer: impl Fn(&[f64]) -> Result<Vec<f64>>,
-) -> Result<Vec<(f64, f64)>> {
-    let end = |entry: usize, slope: f64| {
+) -> Result<(f64, f64)> {
+    let end = |slope: f64| {
         let mut slopes = vec![0.0; count];
         slopes[entry] = slope;
         maximizer(&slopes).map(|scenario| scenario[entry])
     };
     // Rounding can swap the ends of an entry that the set pins.
-    let ordered = |lower: f64, upper: f64| (lower.min(upper), lower.max(upper));
-    (0..count).map(|entry| Ok(ordered(end(entry, -1.0)?, end(entry, 1.0)?))).collect()
+    let (lower, upper) = (end(-1.0)?, end(1.0)?);
+    Ok((lower.min(upper), lower.max(upper)))
+}
+
+/// The same for each entry.
+pub(super) fn extents(
+    count: usize,
+    maximizer: impl Fn(&[f64]) -> Result<Vec<f64>>,
+) -> Result<Vec<(f64, f64)>> {
+    (0..count).map(|entry| extent(count, entry, &maximizer)).collect()
 }
 
 /// How far `target` is from a scaled set in its worst entry, relative to its own size.
@@ -96,5 +112,5 @@ pub(super) fn distance(set: &ConicProblem, target: &[f64]) -> Result<f64> {
     }
     let answer = solve(&nearest)?;
     // The dual bound does not overstate the distance of a scenario on the boundary.
-    Ok(answer.x[gap].min(nearest.bound(&answer.y)).max(0.0) / dense::max_abs(target).max(1.0))
+    Ok(answer.x[gap].min(answer.bound).max(0.0) / dense::max_abs(target).max(1.0))
 }

@@ -6,8 +6,7 @@
 use faer::Mat;
 
 use super::{description, queries};
-use crate::conic::margin::axis;
-use crate::conic::{Cone, ConicProblem, dense, pieces};
+use crate::conic::{Cone, ConicProblem, dense, identity, pieces};
 
 /// A constraint may be loose if it holds this many units around a point of the set.
 const FAR: f64 = 1e4;
@@ -19,7 +18,7 @@ const DEPENDENT: f64 = 1e-13;
 const MOST_FACTORED: usize = 1_000_000;
 
 /// The `description` without the equalities that others imply. They must be able to hold together.
-/// `scaled` has the same rows in a frame.
+/// `scaled` has the same rows in scaled coordinates.
 pub(super) fn without_implied(description: &ConicProblem, scaled: &ConicProblem) -> ConicProblem {
     let equalities = pieces(&description.constraint_cones).filter(|(cone, _)| matches!(cone, Cone::Zero(_)));
     let rows: Vec<usize> = equalities.map(|(_, rows)| rows.start).collect();
@@ -31,16 +30,16 @@ pub(super) fn without_implied(description: &ConicProblem, scaled: &ConicProblem)
         let length = dense::norm(scaled.matrix.row_slices(row).1);
         scaled.matrix.row(row).for_each(|(variable, value)| normals[(variable, k)] = value / length);
     }
-    let factors = normals.col_piv_qr();
-    let rank =
-        factors.R().diagonal().column_vector().iter().take_while(|pivot| pivot.abs() > DEPENDENT).count();
     let mut is_implied = vec![false; description.row_count()];
-    factors.P().arrays().0[rank..].iter().for_each(|&k| is_implied[rows[k]] = true);
+    rows.iter().for_each(|&row| is_implied[row] = true);
+    dense::independent_columns(normals.as_ref(), DEPENDENT)
+        .into_iter()
+        .for_each(|k| is_implied[rows[k]] = false);
     without(description, &is_implied)
 }
 
-/// The `description` without its loose constraints, if it has any. `scaled` is the same set in a
-/// frame, and holds the point `x`.
+/// The `description` without its loose constraints, if it has any. `scaled` is the same set in
+/// scaled coordinates, and holds the point `x`.
 pub(super) fn without_loose(
     description: &ConicProblem,
     scaled: &ConicProblem,
@@ -77,7 +76,7 @@ fn mark_held(set: &ConicProblem, slacks: &[f64], reach: &[f64], marks: &mut [boo
         let terms = rows.clone().flat_map(|row| set.matrix.row(row));
         let change: f64 = terms.map(|(variable, value)| value.abs() * reach[variable]).sum();
         let mut lowered = slacks[rows.clone()].to_vec();
-        dense::add_scaled(&mut lowered, -change, &axis(&[cone]));
+        dense::add_scaled(&mut lowered, -change, &identity(&[cone]));
         marks[rows].fill(cone.violation(&lowered) == 0.0);
     }
 }

@@ -2,30 +2,31 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::frame::Frame;
+use super::coordinates::Coordinates;
 use super::interior::Interior;
 use super::{UncertaintySet, description, queries};
-use crate::conic::{ConicProblem, worst_violation};
+use crate::conic::ConicProblem;
+use crate::pipeline::overall_violation;
 use crate::{Error, Result, Shape};
 
 /// Every scenario that this set returns is finite and has the parameter's length.
 pub(crate) struct Vetted {
     given: Arc<dyn UncertaintySet>,
-    frame: OnceLock<Frame>,
+    coordinates: OnceLock<Coordinates>,
 }
 
 impl Vetted {
     /// Checks that the set is sound, not empty and bounded. Also gives its centre, and a description
     /// whose variables are free and whose inequalities can all hold strictly.
     pub fn new(set: Arc<dyn UncertaintySet>, shape: Shape) -> Result<(Self, ConicProblem, Vec<f64>)> {
-        let set = Self { given: set, frame: OnceLock::new() };
+        let set = Self { given: set, coordinates: OnceLock::new() };
         let given = set.describe(shape)?;
         if set.is_regular() {
             let center = set.center(shape)?;
             return Ok((set, given, center));
         }
         let interior = Interior::of(given)?;
-        queries::ensure_bounded(&interior.frame().set, shape.count())?;
+        queries::ensure_bounded(&interior.coordinates().set, shape.count())?;
         let center = set.center(shape)?;
         if interior.excludes(&center) {
             return Err(Error::invalid("the centre of the uncertainty set is not in its relative interior"));
@@ -46,18 +47,25 @@ impl Vetted {
                 scenario(vertex, shape, "a vertex of the uncertainty set").map(drop)
             })?;
         }
-        Ok((Self { frame: interior.frame().clone().into(), ..set }, interior.description, center))
+        Ok((Self { coordinates: interior.coordinates().clone().into(), ..set }, interior.description, center))
     }
 
-    /// How far `scenario` is outside the set with this `description`. Each entry is measured in the
+    /// A point near the `center` whose products with the data round nothing. A centre that comes from
+    /// a solve has errors in its last digits, which would pass for data.
+    pub fn short_point_near(&self, center: &[f64]) -> Vec<f64> {
+        let solved = self.coordinates.get().filter(|_| !self.is_regular());
+        solved.map_or_else(|| center.to_vec(), |coordinates| coordinates.rounded(center, 1.0 / 16.0))
+    }
+
+    /// How far `scenario` is outside the set with this `description` and `center`. Each entry is measured in the
     /// units in which the set has a size near 1.
-    pub fn excess(&self, description: &ConicProblem, scenario: &[f64]) -> Result<f64> {
-        let frame = self.frame.get_or_init(|| Frame::of(description));
-        let target = frame.local(scenario);
+    pub fn excess(&self, description: &ConicProblem, center: &[f64], scenario: &[f64]) -> Result<f64> {
+        let coordinates = self.coordinates.get_or_init(|| Coordinates::centered(description, center));
+        let target = coordinates.local(scenario);
         if description.variable_count() > scenario.len() {
-            queries::distance(&frame.set, &target)
+            queries::distance(&coordinates.set, &target)
         } else {
-            Ok(worst_violation(&frame.set, &target).relative)
+            Ok(overall_violation(&coordinates.set, &target, &[]).relative)
         }
     }
 }
@@ -83,7 +91,7 @@ impl UncertaintySet for Vetted {
         scenario(self.given.maximizer(shape, slopes)?, shape, "the maximizer of the uncertainty set")
     }
 
-    /// A malformed shadow is dropped: the whole description gives the same answer.
+    /// A malformed projection is dropped: the whole description gives the same answer.
     fn projection(&self, shape: Shape, entries: &[usize]) -> Option<ConicProblem> {
         description::with_free_variables(self.given.projection(shape, entries)?, entries.len()).ok()
     }

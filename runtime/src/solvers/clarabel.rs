@@ -7,7 +7,7 @@ use super::{Answer, Claim, ConicSolver, Request};
 use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges};
 use crate::{Error, Result};
 
-pub(super) struct Clarabel;
+pub(crate) struct Clarabel;
 
 impl ConicSolver for Clarabel {
     fn name(&self) -> &str {
@@ -20,54 +20,19 @@ impl ConicSolver for Clarabel {
             .cones()
             .filter(|cone| matches!(cone, Cone::Psd(_)))
             .map(|cone| (cone.dimension() as f64).powi(2));
-        56.0 * blocks.sum::<f64>()
-            + 200.0 * (problem.matrix.nonzero_count() + problem.variable_count() + problem.row_count()) as f64
+        56.0 * blocks.sum::<f64>() + 200.0 * problem.size() as f64
+    }
+
+    fn iteration_seconds(&self, problem: &ConicProblem) -> f64 {
+        // It factors a sparse matrix, with a dense block for each semidefinite cone.
+        let blocks = problem.cones().filter(|cone| matches!(cone, Cone::Psd(_)));
+        blocks.map(|cone| (cone.dimension() as f64).powi(3)).sum::<f64>() / 5e9 + 2e-7 * problem.size() as f64
     }
 
     fn solve(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {
-        let form = Form::new(problem);
-        let count = form.variables.len();
-        let columns = form.rows.transposed(count, -1.0);
-        let mut a = CscMatrix::zeros((form.b.len(), count));
-        for column in 0..count {
-            a.rowval.extend(columns.row(column).map(|entry| entry.0));
-            a.colptr[column + 1] = a.rowval.len();
-        }
-        a.nzval = columns.values().to_vec();
-        let q: Vec<f64> = form.variables.iter().map(|&variable| problem.objective[variable]).collect();
-        let mut solver = DefaultSolver::new(
-            &CscMatrix::zeros((count, count)),
-            &q,
-            &a,
-            &form.b,
-            &form.cones,
-            settings(request.accuracy()),
-        )
-        .map_err(|error| Error::numerical(format!("Clarabel refused the problem: {error}")))?;
-        let watcher = request.clone();
-        solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
-            let DefaultInfo { iterations, res_primal, res_dual, gap_rel, .. } = info;
-            watcher.log(format_args!(
-                "clarabel {iterations:3}  primal {res_primal:.1e}  dual {res_dual:.1e}  gap {gap_rel:.1e}"
-            ));
-            watcher.report(super::Progress::Solving {
-                gap: gap_rel.max(*res_primal).max(*res_dual),
-                target: watcher.accuracy(),
-            });
-            watcher.proceed().is_err()
-        });
-        solver.solve();
-        let solution = solver.solution;
-        let claim = match solution.status {
-            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Claim::Infeasible,
-            SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Claim::Unbounded,
-            SolverStatus::CallbackTerminated => request.proceed().map(|()| Claim::Solved)?,
-            _ => Claim::Solved,
-        };
-        let (mut x, mut y) = (vec![0.0; problem.variable_count()], vec![0.0; problem.row_count()]);
-        form.variables.iter().zip(solution.x).for_each(|(&variable, value)| x[variable] = value);
-        form.constraints.iter().zip(solution.z).for_each(|(&row, value)| y[row] = value);
-        Ok(Answer::new(claim, x, y, solution.iterations as usize))
+        let (form, own) = (Form::new(problem), request.clone());
+        // Nothing stops it within an iteration, and fill-in can make that far longer than estimated.
+        request.abandon_on_stop(10.0 * self.iteration_seconds(problem), move || form.solve(&own))?
     }
 }
 
@@ -91,6 +56,8 @@ fn settings(accuracy: f64) -> DefaultSettings<f64> {
 
 /// The rows `rows x + b` and their cones: the constraints, and then the variables' own cones.
 struct Form {
+    cost: Vec<f64>,
+    row_count: usize,
     rows: SparseRows,
     b: Vec<f64>,
     cones: Vec<SupportedConeT<f64>>,
@@ -108,6 +75,8 @@ impl Form {
         let mut columns = vec![None; problem.variable_count()];
         variables.iter().enumerate().for_each(|(column, &variable)| columns[variable] = Some(column));
         let mut form = Self {
+            cost: problem.objective.clone(),
+            row_count: problem.row_count(),
             rows: SparseRows::new(),
             b: Vec::new(),
             cones: Vec::new(),
@@ -137,6 +106,51 @@ impl Form {
         form.b.push(1.0);
         form.cones.push(SupportedConeT::NonnegativeConeT(1));
         form
+    }
+
+    fn solve(self, request: &Request) -> Result<Answer> {
+        let count = self.variables.len();
+        let columns = self.rows.transposed(count, -1.0);
+        let mut a = CscMatrix::zeros((self.b.len(), count));
+        for column in 0..count {
+            a.rowval.extend(columns.row(column).map(|entry| entry.0));
+            a.colptr[column + 1] = a.rowval.len();
+        }
+        a.nzval = columns.values().to_vec();
+        let q: Vec<f64> = self.variables.iter().map(|&variable| self.cost[variable]).collect();
+        let mut solver = DefaultSolver::new(
+            &CscMatrix::zeros((count, count)),
+            &q,
+            &a,
+            &self.b,
+            &self.cones,
+            settings(request.accuracy()),
+        )
+        .map_err(|error| Error::numerical(format!("Clarabel refused the problem: {error}")))?;
+        let watcher = request.clone();
+        solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
+            let DefaultInfo { iterations, res_primal, res_dual, gap_rel, .. } = info;
+            watcher.log(format_args!(
+                "clarabel {iterations:3}  primal {res_primal:.1e}  dual {res_dual:.1e}  gap {gap_rel:.1e}"
+            ));
+            watcher.report(super::Progress::Solving {
+                gap: gap_rel.max(*res_primal).max(*res_dual),
+                target: watcher.accuracy(),
+            });
+            watcher.proceed().is_err()
+        });
+        solver.solve();
+        let solution = solver.solution;
+        let claim = match solution.status {
+            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Claim::Infeasible,
+            SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Claim::Unbounded,
+            SolverStatus::CallbackTerminated => Claim::Stopped,
+            _ => Claim::Solved,
+        };
+        let (mut x, mut y) = (vec![0.0; self.cost.len()], vec![0.0; self.row_count]);
+        self.variables.iter().zip(solution.x).for_each(|(&variable, value)| x[variable] = value);
+        self.constraints.iter().zip(solution.z).for_each(|(&row, value)| y[row] = value);
+        Ok(Answer::new(claim, x, y, solution.iterations as usize))
     }
 }
 

@@ -1,16 +1,15 @@
-//! Conic solvers behind one trait, and the check that every answer must pass.
+//! Conic solvers behind one trait, and the settings and clock that they run under.
 
-mod checked;
-mod choice;
 mod clarabel;
-mod integer;
+pub(crate) mod integer;
 mod interface;
 mod interior_point;
 pub(crate) mod low_rank;
-mod scaled;
+mod request;
 mod settings;
 
-pub(crate) use checked::{Checked, INACCURATE_LIMIT, solve_checked};
-pub use interface::{Answer, Claim, ConicSolver, Request};
-pub(crate) use scaled::{Scaled, solve_scaled};
+pub(crate) use clarabel::Clarabel;
+pub use interface::{Answer, Claim, ConicSolver};
+pub(crate) use interior_point::InteriorPoint;
+pub use request::Request;
 pub use settings::{Progress, Settings, Solver};

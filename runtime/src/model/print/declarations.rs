@@ -111,31 +111,30 @@ impl Printer<'_> {
     }
 
     fn parameter(&self, uncertainty: &Uncertainty, position: usize) -> Vec<Line> {
-        let (notation, factor) = (self.notation, &uncertainty.factors()[position]);
+        let (notation, block) = (self.notation, &uncertainty.blocks()[position]);
         let name = notation.name(&self.parameters[position].name);
-        let Some(ranges) = factor.ranges.as_deref().filter(|ranges| !ranges.is_empty()) else {
-            let rows =
-                || format!("a convex set with rows: {}", summary(&factor.description.constraint_cones));
-            let set = notation.words(&factor.set.summary(factor.shape).unwrap_or_else(rows));
-            let space = self.space("real", r"\mathbb{R}", factor.shape);
+        let Some(ranges) = block.ranges.as_deref().filter(|ranges| !ranges.is_empty()) else {
+            let rows = || format!("a convex set with rows: {}", summary(&block.description.constraint_cones));
+            let set = notation.words(&block.set.summary(block.shape).unwrap_or_else(rows));
+            let space = self.space("real", r"\mathbb{R}", block.shape);
             let within = format!("{space} {} {set}", notation.pick("&", r"\cap"));
             return vec![Line::new(notation.member(&name, &within))];
         };
         let interval = |(low, high)| format!("[{}, {}]", notation.number(low), notation.number(high));
-        let nominal = &uncertainty.nominal()[factor.entries.clone()];
+        let nominal = &uncertainty.nominal()[block.entries.clone()];
         let note = |entry: usize| format!("nominal {}", crate::words::number(nominal[entry]));
         if ranges.iter().zip(nominal).all(|(range, value)| (*range, *value) == (ranges[0], nominal[0])) {
             let set = interval(ranges[0]);
             let set = self.space(
-                &format!("{set}{}", if factor.shape == Shape::Scalar { "" } else { "^" }),
+                &format!("{set}{}", if block.shape == Shape::Scalar { "" } else { "^" }),
                 &set,
-                factor.shape,
+                block.shape,
             );
             return vec![Line::new(notation.member(&name, &set)).noted(note(0))];
         }
         let mut lines = Vec::new();
         for (entry, &range) in ranges.iter().enumerate().take(MOST_ITEMS / 2) {
-            let named = self.entry(&self.parameters, (factor.entries.start + entry) as u32);
+            let named = self.entry(&self.parameters, (block.entries.start + entry) as u32);
             lines.extend(
                 named.map(|(name, _)| Line::new(notation.member(&name, &interval(range))).noted(note(entry))),
             );

@@ -6,10 +6,11 @@ use super::cut::best_of;
 use super::risk::Risk;
 use super::weights::Weights;
 use super::{Cut, Graph, Lottery, Relaxation, enumeration, relaxation, search};
+use crate::pipeline::LowRank;
 use crate::problems::ProblemClass;
-use crate::problems::certificate::{DEFAULT_GAP, ensure_gap, refuse_low_rank, tightened};
+use crate::problems::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
 use crate::sets::{Budget, UncertaintySet, Vetted};
-use crate::solvers::{Request, low_rank};
+use crate::solvers::Request;
 use crate::{Model, Result, Settings, Shape, Solution};
 
 /// Goemans and Williamson's ratio, rounded down.
@@ -92,26 +93,20 @@ impl RobustMaxCut {
         /// Up to this many nodes an interior-point solve is about as quick, and refines exactly.
         const LARGEST_REFINED: usize = 150;
         ensure_gap(self.gap)?;
-        if self.weights.risk.budget().is_none() {
-            refuse_low_rank(settings)?;
-        }
-        if low_rank::is_chosen(
-            &settings.solver,
-            self.weights.node_count + self.weights.factor_count() / 10,
-            LARGEST_REFINED,
-        ) && self.weights.node_count > 0
-            && let Some(budget) = self.weights.risk.budget()
-        {
+        let (request, weights) = (Request::start(settings)?, &self.weights);
+        let order = if weights.node_count > 0 { weights.node_count + weights.factor_count() / 10 } else { 0 };
+        let route = LowRank { order, largest_refined: LARGEST_REFINED, requirement: OTHER_SET };
+        if let Some(budget) = route.choose(&request, || weights.risk.budget())? {
             return Relaxation::by_low_rank(
-                self.weights.clone(),
+                weights.clone(),
                 budget,
                 self.gap.unwrap_or(DEFAULT_GAP),
-                &Request::start(settings)?,
+                &request,
             );
         }
-        let solution = self.model()?.with_settings(tightened(settings, self.gap)).solve()?;
-        let mut relaxation = Relaxation::decode(self.weights.clone(), &solution)?;
-        relaxation.certificate.judge_by(self.gap);
+        let mut relaxation =
+            Relaxation::decode(weights.clone(), &solve_model(|| self.model(), self.gap, &request)?)?;
+        relaxation.certificate.judge_by(self.gap.unwrap_or(settings.tolerance));
         Ok(relaxation)
     }
 
@@ -189,7 +184,7 @@ impl ProblemClass for RobustMaxCut {
     }
 
     fn decode(&self, solution: Solution) -> Result<MaxCutSolution> {
-        self.cut(Relaxation::decode(self.weights.clone(), &solution)?, &Request::start(&Settings::default())?)
+        self.cut(Relaxation::decode(self.weights.clone(), &solution)?, &Request::unlimited())
     }
 
     fn solve_with(&self, settings: &Settings) -> Result<MaxCutSolution> {

@@ -7,8 +7,9 @@ use nalgebra::DMatrix;
 
 use super::weights::{Totals, Weights, uncertain_weight};
 use super::{Cut, Performance, rounding};
+use crate::pipeline::LowRank;
 use crate::problems::Certificate;
-use crate::solvers::{Request, low_rank};
+use crate::solvers::Request;
 use crate::{Domain, Expr, Model, ModelBuilder, Result, Solution};
 
 /// A solution of the relaxation, and the upper bound that it proves.
@@ -78,7 +79,7 @@ impl Relaxation {
             solution,
             value.worst_case_value,
             bound,
-            weights.family(f64::INFINITY).least_scale,
+            weights.parametric_cost(f64::INFINITY).least_scale,
             vectors.nrows(),
         );
         Ok(Self { weights, saddle, vectors, value, certificate })
@@ -91,8 +92,8 @@ impl Relaxation {
         gap: f64,
         request: &Request,
     ) -> Result<Self> {
-        let found = low_rank::solve(&weights.family(budget), gap, request)?;
-        let (certificate, vectors) = (Certificate::of_factored(&found), found.vectors);
+        let found = LowRank::solve(&weights.parametric_cost(budget), gap, request)?;
+        let (certificate, vectors) = (Certificate::of_low_rank(&found), found.vectors);
         let value = weights.performance(&totals(&weights, &vectors), Some(&found.scenario));
         Ok(Self { weights, saddle: found.scenario, vectors, value, certificate })
     }

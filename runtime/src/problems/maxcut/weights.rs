@@ -11,7 +11,7 @@ use super::risk::Risk;
 use super::{Graph, Performance};
 use crate::conic::SparseRows;
 use crate::sets::Interval;
-use crate::solvers::low_rank::{Family, Normalization};
+use crate::solvers::low_rank::{Normalization, ParametricCost};
 use crate::{Expr, ModelBuilder, Result};
 
 pub(super) struct Weights {
@@ -163,31 +163,31 @@ impl Weights {
     }
 
     /// The relaxation for the low-rank solver: an edge of weight w is worth `w (1 - u·v) / 2`.
-    pub fn family(&self, budget: f64) -> Family {
+    pub fn parametric_cost(&self, budget: f64) -> ParametricCost {
         let halved = |weights: &[f64]| {
             (
                 0.5 * weights.iter().sum::<f64>(),
                 weights.iter().map(|weight| -0.5 * weight).collect::<Vec<_>>(),
             )
         };
-        let mut lean: Vec<f64> = self
+        let mut tie_break: Vec<f64> = self
             .expected
             .iter()
             .zip(&self.unexpected)
             .map(|(expected, unexpected)| expected + 1e-3 * unexpected)
             .collect();
-        if lean.iter().all(|&weight| weight == 0.0) {
-            lean.clear();
+        if tie_break.iter().all(|&weight| weight == 0.0) {
+            tie_break.clear();
         }
-        let ((constant, base), (lean_constant, lean), mut loadings) =
-            (halved(&self.base), halved(&lean), self.loadings.clone());
+        let ((constant, base), (tie_break_constant, tie_break), mut loadings) =
+            (halved(&self.base), halved(&tie_break), self.loadings.clone());
         let shifts = (0..self.factor_count())
             .map(|factor| 0.5 * loadings.row_slices(factor).1.iter().sum::<f64>())
             .collect();
         loadings.rescale(|_| -0.5, |_| 1.0);
         let (normalization, order, positions, nominal) =
             (Normalization::Diagonal, self.node_count, self.ends.clone(), vec![0.0; self.factor_count()]);
-        Family {
+        ParametricCost {
             normalization,
             order,
             positions,
@@ -197,8 +197,8 @@ impl Weights {
             shifts,
             budget,
             nominal,
-            lean,
-            lean_constant,
+            tie_break,
+            tie_break_constant,
             least_scale: 0.0,
         }
         .with_least_scale()

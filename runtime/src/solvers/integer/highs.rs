@@ -7,7 +7,7 @@ use crate::conic::ConicProblem;
 use crate::solvers::{Answer, Claim, ConicSolver, Request};
 use crate::{Error, Result};
 
-pub(super) struct Highs;
+pub(crate) struct Highs;
 
 impl ConicSolver for Highs {
     fn name(&self) -> &str {

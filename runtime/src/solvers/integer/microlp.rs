@@ -18,7 +18,7 @@ const NEAR: f64 = 1e4;
 /// The search stops this often to look at the clock and the cancel flag.
 const SLICE: Duration = Duration::from_millis(50);
 
-pub(super) struct Microlp;
+pub(crate) struct Microlp;
 
 impl ConicSolver for Microlp {
     fn name(&self) -> &str {

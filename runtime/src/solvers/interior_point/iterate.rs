@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::block::{Block, Sides, Terms, Use};
-use super::factored::FactoredRows;
 use super::linear::Linear;
+use super::low_rank_rows::LowRankRows;
 use super::second_order::SecondOrder;
 use super::semidefinite::Semidefinite;
 use crate::conic::Cone;
@@ -91,7 +91,7 @@ impl<'a> Iterate<'a> {
                         order,
                         &place.positions,
                         constrained,
-                        FactoredRows::new(a, place, &rows),
+                        LowRankRows::new(a, place, &rows),
                     ))
                 }
                 Cone::SecondOrder(_) => Box::new(SecondOrder::new(columns(), &rows)),

@@ -5,10 +5,10 @@
 //! step rules follow Toh, Todd and Tütüncü. Every buffer is allocated before the first iteration.
 
 mod block;
-mod factored;
 mod iterate;
 mod lanczos;
 mod linear;
+mod low_rank_rows;
 mod newton;
 mod path;
 mod products;
@@ -22,7 +22,7 @@ use crate::conic::compact::Compact;
 use crate::conic::standard::StandardForm;
 use crate::conic::{Cone, ConicProblem};
 
-pub(super) struct InteriorPoint;
+pub(crate) struct InteriorPoint;
 
 impl ConicSolver for InteriorPoint {
     fn name(&self) -> &str {
@@ -36,6 +36,14 @@ impl ConicSolver for InteriorPoint {
             .map(|cone| if let Cone::Psd(order) = cone { (order as f64).powi(2) } else { 0.0 });
         8.0 * (((rows + free) as f64).powi(2) + 16.0 * squares.sum::<f64>())
             + 50.0 * problem.matrix.nonzero_count() as f64
+    }
+
+    fn iteration_seconds(&self, problem: &ConicProblem) -> f64 {
+        // It factors a dense matrix with a row for each equality, and multiplies the blocks.
+        let (rows, free, _) = StandardForm::plan(problem);
+        let cube = |cone| if let Cone::Psd(order) = cone { (order as f64).powi(3) } else { 0.0 };
+        let flops = ((rows + free) as f64).powi(3) / 3.0 + 20.0 * problem.cones().map(cube).sum::<f64>();
+        flops / 5e10 + 2e-8 * problem.size() as f64
     }
 
     fn solve(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {

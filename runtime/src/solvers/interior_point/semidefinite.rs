@@ -8,8 +8,8 @@ use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::{Accum, Mat, MatRef, Par};
 
 use super::block::{Block, Sides, Terms, Use};
-use super::factored::FactoredRows;
 use super::lanczos::{StepFinder, add_symmetric_product};
+use super::low_rank_rows::LowRankRows;
 use super::products::{Patterned, transpose};
 use crate::conic::dense::{dot, for_columns, threads_for};
 use crate::conic::packed;
@@ -19,7 +19,7 @@ pub(super) struct Semidefinite<'a> {
     positions: &'a [(u32, u32)],
     /// The positions, by number, at which A has entries.
     constrained: Vec<u32>,
-    factored: FactoredRows,
+    factored: LowRankRows,
     x: Mat<f64>,
     dx: Mat<f64>,
     inverse: Mat<f64>,
@@ -64,7 +64,7 @@ fn both<T: Send>(n: usize, primal: impl FnOnce() -> T + Send, dual: impl FnOnce(
 }
 
 impl<'a> Semidefinite<'a> {
-    pub fn new(n: usize, positions: &'a [(u32, u32)], constrained: Vec<u32>, factored: FactoredRows) -> Self {
+    pub fn new(n: usize, positions: &'a [(u32, u32)], constrained: Vec<u32>, factored: LowRankRows) -> Self {
         let [x, dx, inverse, second_order, product, scratch] = std::array::from_fn(|_| Mat::zeros(n, n));
         let factors = Sides { primal: Factor::new(n), dual: Factor::new(n) };
         Self {

@@ -20,11 +20,11 @@ const CHEAP_FACTOR: usize = 1_500_000;
 /// if that is not cheap and was not asked for.
 pub(super) fn confirm(matrix: &Symmetric<'_>, estimate: Estimate, request: &Request) -> Result<Option<f64>> {
     let (order, is_required) = (matrix.diagonal.len(), request.settings.confirm_bound);
-    if !is_required && (order + matrix.beside.len() > CHEAP_NONZEROS || request.proceed().is_err()) {
+    if !is_required && (order + matrix.off_diagonal.len() > CHEAP_NONZEROS || request.proceed().is_err()) {
         return Ok(None);
     }
-    let size =
-        crate::conic::dense::max_abs(&matrix.beside).max(crate::conic::dense::max_abs(&matrix.diagonal));
+    let size = crate::conic::dense::max_abs(&matrix.off_diagonal)
+        .max(crate::conic::dense::max_abs(&matrix.diagonal));
     // The factorization's own rounding is allowed for on top.
     let rounding = (8.0 * f64::EPSILON * order as f64 * size).max(1e-150);
     let mut margin = estimate.margin + rounding;
@@ -52,13 +52,12 @@ pub(super) fn confirm(matrix: &Symmetric<'_>, estimate: Estimate, request: &Requ
 
 /// The lower triangle of `shift I - matrix`.
 fn shifted(matrix: &Symmetric<'_>, shift: f64) -> Result<SparseColMat<usize, f64>> {
-    let mut triplets = Vec::with_capacity(matrix.diagonal.len() + matrix.beside.len() / 2);
+    let mut triplets = Vec::with_capacity(matrix.diagonal.len() + matrix.off_diagonal.len() / 2);
     for (node, diagonal) in matrix.diagonal.iter().enumerate() {
         triplets.push(Triplet::new(node, node, shift - diagonal));
-        let entries = matrix
-            .links
-            .of(node)
-            .map(|link| Triplet::new(matrix.links.neighbours[link] as usize, node, -matrix.beside[link]));
+        let entries = matrix.links.of(node).map(|link| {
+            Triplet::new(matrix.links.neighbours[link] as usize, node, -matrix.off_diagonal[link])
+        });
         triplets.extend(entries.filter(|entry| entry.row > node));
     }
     SparseColMat::try_new_from_triplets(matrix.diagonal.len(), matrix.diagonal.len(), &triplets)

@@ -5,13 +5,13 @@
 //! value, and D its total weight, which keeps the spectrum narrow when degrees differ.
 
 use super::confirm::confirm;
-use super::family::{Family, Scenario, Values};
+use super::cost::{ParametricCost, Scenario, Values};
 use super::lanczos::{Estimate, Symmetric};
 use super::links::Links;
 use super::schedule::Schedule;
 use super::steering::Steering;
 use super::sweeps::{Real, Vectors, WIDTHS};
-use super::{Bound, Bounds, Factored};
+use super::{Bound, Bounds, LowRankSolution};
 use crate::Result;
 use crate::limits::ensure_memory;
 use crate::solvers::{Progress, Request};
@@ -26,12 +26,12 @@ const PERIOD: usize = 2;
 
 const MOST_SWEEPS: usize = 200_000;
 
-pub(super) fn solve(family: &Family, gap: f64, request: &Request) -> Result<Factored> {
-    let links = Links::new(family.order, &family.positions);
+pub(super) fn solve(objective: &ParametricCost, gap: f64, request: &Request) -> Result<LowRankSolution> {
+    let links = Links::new(objective.order, &objective.positions);
     if gap >= SINGLE_PRECISION_GAP {
-        Run::<f32, 16>::new(family, &links, gap, request)?.solve()
+        Run::<f32, 16>::new(objective, &links, gap, request)?.solve()
     } else {
-        Run::<f64, 8>::new(family, &links, gap, request)?.solve()
+        Run::<f64, 8>::new(objective, &links, gap, request)?.solve()
     }
 }
 
@@ -47,7 +47,7 @@ enum Occasion {
 }
 
 struct Run<'a, T, const L: usize> {
-    family: &'a Family,
+    objective: &'a ParametricCost,
     links: &'a Links,
     gap: f64,
     request: &'a Request,
@@ -65,8 +65,8 @@ struct Run<'a, T, const L: usize> {
 }
 
 impl<'a, T: Real, const L: usize> Run<'a, T, L> {
-    fn new(family: &'a Family, links: &'a Links, gap: f64, request: &'a Request) -> Result<Self> {
-        let sizes = family.sizes();
+    fn new(objective: &'a ParametricCost, links: &'a Links, gap: f64, request: &'a Request) -> Result<Self> {
+        let sizes = objective.sizes();
         let per_node = |size: fn(f64) -> f64| {
             (0..links.order())
                 .map(|node| {
@@ -78,28 +78,28 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
                 .collect::<Vec<f64>>()
         };
         let pulls: Vec<f64> = per_node(|size| size * size).iter().map(|squares| squares.sqrt()).collect();
-        let steering = Steering::new(family, links, &pulls);
+        let steering = Steering::new(objective, links, &pulls);
         Ok(Self {
             vectors: Vectors::new(links, per_node(|size| size), FIRST_RANK / L)?,
-            scenario: family.shrunk(&steering.parameters, if family.is_certain() { 0.0 } else { 1.0 }),
+            scenario: objective.shrunk(&steering.parameters, if objective.is_certain() { 0.0 } else { 1.0 }),
             steering,
             cost: Vec::new(),
             constant: 0.0,
-            entries: vec![0.0; family.positions.len()],
+            entries: vec![0.0; objective.positions.len()],
             values: Values { worst_case: 0.0, nominal: 0.0, slopes: Vec::new() },
             bounds: Bounds::default(),
             sweeps: 0,
             shakes: 0,
-            family,
+            objective,
             links,
             gap,
             request,
         })
     }
 
-    fn solve(mut self) -> Result<Factored> {
+    fn solve(mut self) -> Result<LowRankSolution> {
         let mut schedule = Schedule::new(self.gap, self.links.neighbours.len());
-        let (is_certain, mut has_gain_bound) = (self.family.is_certain(), false);
+        let (is_certain, mut has_gain_bound) = (self.objective.is_certain(), false);
         self.apply_scenario();
         while self.sweeps < MOST_SWEEPS && (self.sweeps == 0 || self.request.proceed().is_ok()) {
             let damping = schedule.damping();
@@ -108,7 +108,7 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
             if !is_certain || self.sweeps <= 4 * PERIOD {
                 self.evaluate();
             }
-            let scale = self.family.scale(self.values.worst_case);
+            let scale = self.objective.scale(self.values.worst_case);
             // The dual gap is of first order in the distance to a stationary point.
             let error = (movement / PERIOD as f64 / scale).sqrt();
             let imbalance = self.steering.imbalance(&self.values.slopes) / scale;
@@ -140,7 +140,7 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
                     0.5 * damping * (2.0 - damping) * movement,
                 );
                 let weight = self.scenario.weight.min(schedule.largest_weight(self.sweeps, error, spread));
-                self.scenario = self.family.shrunk(&self.steering.parameters, weight);
+                self.scenario = self.objective.shrunk(&self.steering.parameters, weight);
                 self.apply_scenario();
             }
         }
@@ -151,20 +151,20 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
     }
 
     fn apply_scenario(&mut self) {
-        self.constant = self.family.write_cost(&self.scenario, &mut self.cost);
+        self.constant = self.objective.write_cost(&self.scenario, &mut self.cost);
         self.vectors.set_cost(&self.cost);
     }
 
     fn evaluate(&mut self) {
         self.vectors.write_entries(&mut self.entries);
-        self.values = self.family.values(&self.entries);
+        self.values = self.objective.values(&self.entries);
     }
 
     /// With room for the rounding of single precision.
     fn achieved_gap(&self) -> f64 {
         let bound = self.bounds.value();
         if bound.is_finite() {
-            1.02 * (bound - self.values.worst_case) / self.family.scale(bound)
+            1.02 * (bound - self.values.worst_case) / self.objective.scale(bound)
         } else {
             bound
         }
@@ -220,7 +220,7 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
         let matrix = Symmetric {
             links,
             diagonal: multipliers.iter().zip(&roots).map(|(y, root)| -y * root * root).collect(),
-            beside: (0..links.order())
+            off_diagonal: (0..links.order())
                 .flat_map(|node| links.of(node).map(move |link| entry(node, link)))
                 .collect(),
         };
@@ -231,7 +231,7 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
             .filter(|((i, j), _)| i == j)
             .for_each(|(&(i, _), cost)| multipliers[i as usize] += cost);
         let value = self.constant + multipliers.iter().sum::<f64>();
-        let (scale, total) = (self.family.scale(value), sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE));
+        let (scale, total) = (self.objective.scale(value), sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE));
         let spent =
             if may_end { (value - self.values.worst_case).clamp(0.0, 0.8 * gap * scale) } else { 0.0 };
         let allowed = (0.97 * gap * scale - spent) / total;
@@ -267,15 +267,21 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
     }
 
     /// Evaluates the answer afresh, in double precision.
-    fn finish(mut self) -> Result<Factored> {
+    fn finish(mut self) -> Result<LowRankSolution> {
         use rayon::prelude::*;
         let vectors = self.vectors.to_matrix();
         let column = |node: u32| &vectors.as_slice()[node as usize * vectors.nrows()..][..vectors.nrows()];
         self.entries
             .par_iter_mut()
-            .zip(&self.family.positions)
+            .zip(&self.objective.positions)
             .with_min_len(8192)
             .for_each(|(entry, &(i, j))| *entry = crate::conic::dense::dot(column(i), column(j)));
-        self.bounds.finish(self.family, vectors, &self.family.values(&self.entries), self.gap, self.sweeps)
+        self.bounds.finish(
+            self.objective,
+            vectors,
+            &self.objective.values(&self.entries),
+            self.gap,
+            self.sweeps,
+        )
     }
 }

@@ -23,7 +23,7 @@ pub(super) struct Symmetric<'a> {
     pub links: &'a Links,
     pub diagonal: Vec<f64>,
     /// The entry of each link.
-    pub beside: Vec<f64>,
+    pub off_diagonal: Vec<f64>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,13 +48,13 @@ impl Symmetric<'_> {
                     coming.unwrap_or_default().iter().for_each(|&other| prefetch_index(v, other as usize));
                 }
                 *out = self.diagonal[node] * v[node] - shift * *out
-                    + sparse_dot(&self.links.neighbours[links.clone()], &self.beside[links], |other| {
+                    + sparse_dot(&self.links.neighbours[links.clone()], &self.off_diagonal[links], |other| {
                         v[other]
                     });
             }
             dot(out, &v[first..])
         };
-        if self.beside.len() < 20_000 || v.len() <= STRETCH {
+        if self.off_diagonal.len() < 20_000 || v.len() <= STRETCH {
             return out.chunks_mut(STRETCH).enumerate().map(stretch).sum();
         }
         out.par_chunks_mut(STRETCH).enumerate().map(stretch).collect::<Vec<_>>().iter().sum()
@@ -107,12 +107,13 @@ impl Symmetric<'_> {
         let reach = ((self.diagonal.len() as f64).ln().max(4.0) / 4.0).powi(2);
         loop {
             visit(&process);
-            let (diagonal, beside) = process.step();
-            tridiagonal.push(-diagonal, beside);
-            widest = widest.max(beside);
+            let (diagonal, off_diagonal) = process.step();
+            tridiagonal.push(-diagonal, off_diagonal);
+            widest = widest.max(off_diagonal);
             let steps = process.steps;
-            let is_exhausted =
-                beside.is_nan() || beside <= 1e-13 * (widest + diagonal.abs()) || steps == MOST_STEPS;
+            let is_exhausted = off_diagonal.is_nan()
+                || off_diagonal <= 1e-13 * (widest + diagonal.abs())
+                || steps == MOST_STEPS;
             if steps >= next_look || is_exhausted {
                 let (least, residual) = tridiagonal.least(1e-14);
                 let margin = (4.0 * widest * reach / (steps * steps) as f64).min(10.0 * residual)
@@ -137,7 +138,7 @@ struct Process<'a> {
     matrix: &'a Symmetric<'a>,
     current: Vec<f64>,
     previous: Vec<f64>,
-    beside: f64,
+    off_diagonal: f64,
     steps: usize,
 }
 
@@ -145,18 +146,18 @@ impl<'a> Process<'a> {
     fn new(matrix: &'a Symmetric<'a>, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let current = unit(matrix.diagonal.iter().map(|_| rng.random_range(-1.0..1.0)).collect());
-        Self { matrix, previous: vec![0.0; current.len()], current, beside: 0.0, steps: 0 }
+        Self { matrix, previous: vec![0.0; current.len()], current, off_diagonal: 0.0, steps: 0 }
     }
 
     fn step(&mut self) -> (f64, f64) {
-        let diagonal = self.matrix.multiply(&self.current, self.beside, &mut self.previous);
+        let diagonal = self.matrix.multiply(&self.current, self.off_diagonal, &mut self.previous);
         add_scaled(&mut self.previous, -diagonal, &self.current);
-        self.beside = dot(&self.previous, &self.previous).sqrt();
-        let inverse = 1.0 / self.beside;
+        self.off_diagonal = dot(&self.previous, &self.previous).sqrt();
+        let inverse = 1.0 / self.off_diagonal;
         self.previous.iter_mut().for_each(|value| *value *= inverse);
         std::mem::swap(&mut self.current, &mut self.previous);
         self.steps += 1;
-        (diagonal, self.beside)
+        (diagonal, self.off_diagonal)
     }
 }
 
@@ -172,7 +173,7 @@ mod tests {
         let path: Vec<_> = (1..ORDER as u32).map(|node| (node - 1, node)).collect();
         let links = Links::new(ORDER, &path);
         let matrix =
-            Symmetric { diagonal: vec![0.0; ORDER], beside: vec![1.0; 2 * path.len()], links: &links };
+            Symmetric { diagonal: vec![0.0; ORDER], off_diagonal: vec![1.0; 2 * path.len()], links: &links };
         let angle = PI / (ORDER + 1) as f64;
         let expected = unit((1..=ORDER).map(|node| (node as f64 * angle).sin()).collect());
         for room in [0, 7, 1000] {

@@ -1,4 +1,5 @@
-//! Robust semidefinite programs that fix only the diagonal or the trace, solved as `Y = V V'`.
+//! Robust semidefinite programs that fix only the diagonal or the trace, solved as `Y = V V'` after
+//! Burer and Monteiro.
 //!
 //! Memory is linear in the order times the rank, plus the nonzeros. A run stops on the gap between
 //! the true worst case of V and a dual bound.
@@ -8,8 +9,8 @@
 //! weight starts large, where ties resolve quickly, and falls until it costs a fraction of the gap.
 
 mod confirm;
+mod cost;
 mod diagonal;
-mod family;
 mod lanczos;
 mod links;
 mod pages;
@@ -20,19 +21,21 @@ mod trace;
 
 use nalgebra::DMatrix;
 
-pub(crate) use family::{Family, Normalization};
+pub(crate) use cost::{Normalization, ParametricCost};
 pub(crate) use links::adjacency;
 
-use self::family::{Scenario, Values};
-use super::{Request, Solver};
+use self::cost::{Scenario, Values};
+use super::Request;
 use crate::Result;
+use crate::conic::ConicProblem;
 
 pub(crate) const NAME: &str = "low-rank";
-/// Up to this order an interior-point solve takes seconds at most, and refines exactly.
-pub(crate) const LARGEST_REFINED: usize = 500;
+
+/// Solves a small conic program, and gives its variables and multipliers.
+pub(crate) type SmallSolver = fn(ConicProblem, &Request) -> Result<[Vec<f64>; 2]>;
 
 /// A factored solution, with its dual bound.
-pub(crate) struct Factored {
+pub(crate) struct LowRankSolution {
     /// A column for each row of Y.
     pub vectors: DMatrix<f64>,
     pub worst_case: f64,
@@ -54,17 +57,17 @@ pub(crate) struct Factored {
     pub iterations: usize,
 }
 
-/// Whether the settings send a problem of this order here, when `Auto` does so above `smallest`.
-pub(crate) fn is_chosen(solver: &Solver, order: usize, smallest: usize) -> bool {
-    order > 0 && (matches!(solver, Solver::LowRank) || matches!(solver, Solver::Auto) && order > smallest)
-}
-
 /// Solves to a relative `gap`. If interrupted or stalled, gives the best answer so far.
-pub(crate) fn solve(family: &Family, gap: f64, request: &Request) -> Result<Factored> {
+pub(crate) fn solve(
+    objective: &ParametricCost,
+    gap: f64,
+    solve_small: SmallSolver,
+    request: &Request,
+) -> Result<LowRankSolution> {
     // On one of the pool's threads, handing out work needs no wake-up of the caller.
-    let mut found = rayon::scope(|_| match family.normalization {
-        Normalization::Diagonal => diagonal::solve(family, gap, request),
-        Normalization::Trace => trace::solve(family, gap, request),
+    let mut found = rayon::scope(|_| match objective.normalization {
+        Normalization::Diagonal => diagonal::solve(objective, gap, request),
+        Normalization::Trace => trace::solve(objective, gap, solve_small, request),
     })?;
     found.was_stopped = !found.is_converged && request.proceed().is_err();
     request.report(super::Progress::Solving { gap: found.gap, target: gap });
@@ -106,19 +109,19 @@ impl Bounds {
 
     fn finish(
         self,
-        family: &Family,
+        objective: &ParametricCost,
         vectors: DMatrix<f64>,
         values: &Values,
         target: f64,
         iterations: usize,
-    ) -> Result<Factored> {
+    ) -> Result<LowRankSolution> {
         let best = self.best.ok_or_else(|| crate::Error::numerical("the low-rank solver found no bound"))?;
         let bound = best.value.max(values.worst_case);
         // A dominating point has at least this worst case, and (worst + w nominal) / (1 + w) <= bound.
         let gain = |&(weight, bound): &(f64, f64)| {
             ((1.0 + weight) * bound - values.worst_case) / weight - values.nominal
         };
-        let possible_gain = match family.is_certain() {
+        let possible_gain = match objective.is_certain() {
             true => bound - values.worst_case,
             false => self
                 .history
@@ -128,8 +131,8 @@ impl Bounds {
                 .fold(f64::INFINITY, f64::min)
                 .max(0.0),
         };
-        let gap = (bound - values.worst_case) / family.scale(bound);
-        Ok(Factored {
+        let gap = (bound - values.worst_case) / objective.scale(bound);
+        Ok(LowRankSolution {
             vectors,
             worst_case: values.worst_case,
             nominal: values.nominal,
@@ -141,7 +144,7 @@ impl Bounds {
             is_confirmed: best.is_confirmed,
             is_converged: gap <= target,
             was_stopped: false,
-            is_certain: family.is_certain(),
+            is_certain: objective.is_certain(),
             iterations,
         })
     }

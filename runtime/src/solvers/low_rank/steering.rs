@@ -5,7 +5,7 @@
 //! strongly one sweep answers a change of its parameter. The slopes are a sweep old by the time
 //! they act, so the gains fall with the damping of the sweeps, and whenever the slopes overshoot.
 
-use super::family::Family;
+use super::cost::ParametricCost;
 use super::links::Links;
 use crate::conic::dense;
 
@@ -27,14 +27,14 @@ pub(super) struct Steering {
 
 impl Steering {
     /// `pulls` holds the typical pull on each node.
-    pub fn new(family: &Family, links: &Links, pulls: &[f64]) -> Self {
-        let count = family.shifts.len();
+    pub fn new(objective: &ParametricCost, links: &Links, pulls: &[f64]) -> Self {
+        let count = objective.shifts.len();
         let softness = |position: usize| {
             let (i, j) = links.ends[position];
             if i == j { 0.0 } else { 1.0 / pulls[i as usize] + 1.0 / pulls[j as usize] }
         };
         let step = |k: usize| {
-            1.0 / family
+            1.0 / objective
                 .loadings
                 .row(k)
                 .map(|(position, value)| value * value * softness(position))
@@ -48,7 +48,7 @@ impl Steering {
             steps: (0..count).map(step).collect(),
             previous_slopes,
             caution: 1.0,
-            budget: family.budget,
+            budget: objective.budget,
         }
     }
 

@@ -10,13 +10,12 @@ use prefetch_index::prefetch_index;
 use rayon::prelude::*;
 
 use super::confirm::confirm;
-use super::family::{Family, Scenario, Values};
+use super::cost::{ParametricCost, Scenario, Values};
 use super::lanczos::{AHEAD, Estimate, Symmetric};
 use super::links::Links;
-use super::{Bound, Bounds, Factored};
-use crate::conic::scaling::equilibrate;
+use super::{Bound, Bounds, LowRankSolution, SmallSolver};
 use crate::conic::{Cone, ConicProblem, dense, packed};
-use crate::solvers::{Progress, Request, Solver, solve_checked};
+use crate::solvers::{Progress, Request};
 use crate::{Error, Result};
 
 const MOST_ROUNDS: usize = 1000;
@@ -30,19 +29,24 @@ const MOST_KEPT: usize = 1 << 25;
 /// The subspace is cut back to the solution's range when it has this many vectors more.
 const SPARE_VECTORS: usize = 24;
 
-pub(super) fn solve(family: &Family, gap: f64, request: &Request) -> Result<Factored> {
-    let links = Links::new(family.order, &family.positions);
-    let (mut subspace, mut bounds) = (Subspace::new(family), Bounds::default());
-    let mut scenario = family.shrunk(&family.nominal, if family.is_certain() { 0.0 } else { 1.0 });
+pub(super) fn solve(
+    objective: &ParametricCost,
+    gap: f64,
+    solve_small: SmallSolver,
+    request: &Request,
+) -> Result<LowRankSolution> {
+    let links = Links::new(objective.order, &objective.positions);
+    let (mut subspace, mut bounds) = (Subspace::new(objective), Bounds::default());
+    let mut scenario = objective.shrunk(&objective.nominal, if objective.is_certain() { 0.0 } else { 1.0 });
     let (mut mixture, mut values) = (Mat::new(), None::<Values>);
-    let mut basis = Vec::with_capacity(family.order.saturating_pow(2).min(MOST_KEPT));
+    let mut basis = Vec::with_capacity(objective.order.saturating_pow(2).min(MOST_KEPT));
     let (mut accuracy, mut rounds, mut idle) = (gap.max(1e-3), 0, 0);
     loop {
         rounds += 1;
-        let (matrix, constant) = matrix_at(family, &links, &scenario);
+        let (matrix, constant) = matrix_at(objective, &links, &scenario);
         let is_enough = |Estimate { found, margin, .. }| {
             margin
-                <= family.scale(found + constant)
+                <= objective.scale(found + constant)
                     * if request.proceed().is_ok() { 0.3 * accuracy } else { accuracy.max(1e-2) }
         };
         let (estimate, vector) = matrix.largest_pair(rounds as u64, is_enough, &mut basis);
@@ -52,7 +56,8 @@ pub(super) fn solve(family: &Family, gap: f64, request: &Request) -> Result<Fact
             multipliers: vec![eigenvalue],
             is_confirmed,
         };
-        let (estimated, scale) = (estimate.found + estimate.margin, family.scale(estimate.found + constant));
+        let (estimated, scale) =
+            (estimate.found + estimate.margin, objective.scale(estimate.found + constant));
         let worst_case = values.as_ref().map_or(f64::NEG_INFINITY, |values| values.worst_case);
         let reached = |eigenvalue: f64| (eigenvalue + constant - worst_case) / scale;
         request.log(format_args!(
@@ -74,7 +79,7 @@ pub(super) fn solve(family: &Family, gap: f64, request: &Request) -> Result<Fact
         }
 
         if subspace.vectors.len() >= mixture.ncols() + SPARE_VECTORS {
-            subspace.cut_back(mixture.as_ref());
+            mixture = subspace.cut_back(mixture.as_ref());
         }
         idle = if subspace.add(links.places.iter().map(|&place| vector[place as usize]).collect()) {
             0
@@ -92,24 +97,29 @@ pub(super) fn solve(family: &Family, gap: f64, request: &Request) -> Result<Fact
             accuracy =
                 (0.03 * (weight * spread).max(shortfall) / scale).clamp(gap / 3.0, accuracy.max(gap / 3.0));
         }
+        // The first point is found whatever the clock says. After that, a stop keeps the last one.
+        let small = if values.is_some() { request.for_side_problem() } else { Request::unlimited() };
         let parameters;
-        (mixture, parameters) = subspace.best_mixture(weight, request)?;
-        (scenario, values) = (family.shrunk(&parameters, weight), Some(subspace.values(mixture.as_ref())));
+        (mixture, parameters) = match subspace.best_mixture(weight, |problem| solve_small(problem, &small)) {
+            Err(_) if small.is_stopped() => break,
+            found => found?,
+        };
+        (scenario, values) = (objective.shrunk(&parameters, weight), Some(subspace.values(mixture.as_ref())));
     }
     let vectors = subspace.combine(mixture.as_ref());
-    let vectors = DMatrix::from_fn(vectors.len(), family.order, |k, node| vectors[k][node]);
-    let entries: Vec<f64> = family
+    let vectors = DMatrix::from_fn(vectors.len(), objective.order, |k, node| vectors[k][node]);
+    let entries: Vec<f64> = objective
         .positions
         .par_iter()
         .map(|&(i, j)| vectors.column(i as usize).dot(&vectors.column(j as usize)))
         .collect();
-    bounds.finish(family, vectors, &family.values(&entries), gap, rounds)
+    bounds.finish(objective, vectors, &objective.values(&entries), gap, rounds)
 }
 
 /// The cost matrix of a scenario, and the constant.
-fn matrix_at<'a>(family: &Family, links: &'a Links, scenario: &Scenario) -> (Symmetric<'a>, f64) {
+fn matrix_at<'a>(objective: &ParametricCost, links: &'a Links, scenario: &Scenario) -> (Symmetric<'a>, f64) {
     let (mut cost, mut diagonal) = (Vec::new(), vec![0.0; links.order()]);
-    let constant = family.write_cost(scenario, &mut cost);
+    let constant = objective.write_cost(scenario, &mut cost);
     links
         .ends
         .iter()
@@ -120,7 +130,7 @@ fn matrix_at<'a>(family: &Family, links: &'a Links, scenario: &Scenario) -> (Sym
         Symmetric {
             links,
             diagonal,
-            beside: links.positions.iter().map(|&position| 0.5 * cost[position as usize]).collect(),
+            off_diagonal: links.positions.iter().map(|&position| 0.5 * cost[position as usize]).collect(),
         },
         constant,
     )
@@ -128,15 +138,15 @@ fn matrix_at<'a>(family: &Family, links: &'a Links, scenario: &Scenario) -> (Sym
 
 /// Orthonormal vectors, and the problem on their span.
 struct Subspace<'a> {
-    family: &'a Family,
+    objective: &'a ParametricCost,
     vectors: Vec<Vec<f64>>,
     /// For each packed entry of the small matrix: its central value, its nominal one, its slopes.
     entries: Vec<Vec<f64>>,
 }
 
 impl<'a> Subspace<'a> {
-    fn new(family: &'a Family) -> Self {
-        Self { family, vectors: Vec::new(), entries: Vec::new() }
+    fn new(objective: &'a ParametricCost) -> Self {
+        Self { objective, vectors: Vec::new(), entries: Vec::new() }
     }
 
     /// False if the vector is in the span already.
@@ -149,26 +159,29 @@ impl<'a> Subspace<'a> {
             return false;
         }
         self.vectors.push(dense::unit(vector));
-        let (family, last) = (self.family, self.vectors.len() - 1);
+        let (objective, last) = (self.objective, self.vectors.len() - 1);
         let pair = |k: usize| {
             let (a, b, weight) = (&self.vectors[k], &self.vectors[last], 0.5 * packed::weight(k, last));
             let entry = |(at, &(i, j)): (usize, &(u32, u32))| {
-                if let Some(&(_, coming)) = family.positions.get(at + AHEAD) {
+                if let Some(&(_, coming)) = objective.positions.get(at + AHEAD) {
                     prefetch_index(a, coming as usize);
                     prefetch_index(b, coming as usize);
                 }
                 weight * (a[i as usize] * b[j as usize] + a[j as usize] * b[i as usize])
             };
-            let product: Vec<f64> = family.positions.iter().enumerate().map(entry).collect();
+            let product: Vec<f64> = objective.positions.iter().enumerate().map(entry).collect();
             // With a unit trace, a constant is that multiple of the identity.
-            let (constants, slopes) = (f64::from(k == last), family.loadings.multiply(&product));
-            let slopes: Vec<f64> =
-                slopes.iter().zip(&family.shifts).map(|(slope, shift)| slope + constants * shift).collect();
-            let central = dense::dot(&family.base, &product) + constants * family.constant;
+            let (constants, slopes) = (f64::from(k == last), objective.loadings.multiply(&product));
+            let slopes: Vec<f64> = slopes
+                .iter()
+                .zip(&objective.shifts)
+                .map(|(slope, shift)| slope + constants * shift)
+                .collect();
+            let central = dense::dot(&objective.base, &product) + constants * objective.constant;
             let nominal = central
-                + dense::dot(&slopes, &family.nominal)
-                + dense::dot(&family.lean, &product)
-                + constants * family.lean_constant;
+                + dense::dot(&slopes, &objective.nominal)
+                + dense::dot(&objective.tie_break, &product)
+                + constants * objective.tie_break_constant;
             [vec![central, nominal], slopes].concat()
         };
         let column: Vec<_> = (0..=last).into_par_iter().map(pair).collect();
@@ -179,7 +192,7 @@ impl<'a> Subspace<'a> {
     /// The vectors that the columns of `mixture` combine.
     fn combine(&self, mixture: MatRef<'_, f64>) -> Vec<Vec<f64>> {
         let combination = |k: usize| {
-            let mut sum = vec![0.0; self.family.order];
+            let mut sum = vec![0.0; self.objective.order];
             self.vectors
                 .iter()
                 .zip(mixture.col(k).iter())
@@ -189,16 +202,22 @@ impl<'a> Subspace<'a> {
         (0..mixture.ncols()).map(combination).collect()
     }
 
-    fn cut_back(&mut self, mixture: MatRef<'_, f64>) {
+    /// Keeps the range of `mixture`, whose columns are orthogonal, and gives it in the new vectors.
+    fn cut_back(&mut self, mixture: MatRef<'_, f64>) -> Mat<f64> {
         let kept =
             [self.combine(mixture), self.vectors.split_off(self.vectors.len() - SPARE_VECTORS / 3)].concat();
-        *self = Self::new(self.family);
+        *self = Self::new(self.objective);
         kept.into_iter().for_each(|vector| _ = self.add(dense::unit(vector)));
+        Mat::from_fn(
+            mixture.ncols(),
+            mixture.ncols(),
+            |i, k| if i == k { mixture.col(k).norm_l2() } else { 0.0 },
+        )
     }
 
     fn values(&self, mixture: MatRef<'_, f64>) -> Values {
         let (mut matrix, mut totals) =
-            (vec![0.0; self.entries.len()], vec![0.0; 2 + self.family.shifts.len()]);
+            (vec![0.0; self.entries.len()], vec![0.0; 2 + self.objective.shifts.len()]);
         packed::pack((mixture * mixture.transpose()).as_ref(), &mut matrix);
         self.entries
             .iter()
@@ -213,12 +232,16 @@ impl<'a> Subspace<'a> {
     }
 
     /// A factor of the best small matrix, longest column first, and the worst parameters for it.
-    fn best_mixture(&self, weight: f64, request: &Request) -> Result<(Mat<f64>, Vec<f64>)> {
+    fn best_mixture(
+        &self,
+        weight: f64,
+        solve: impl Fn(ConicProblem) -> Result<[Vec<f64>; 2]>,
+    ) -> Result<(Mat<f64>, Vec<f64>)> {
         /// A smaller share of the trace is the solver's error.
         const NEGLIGIBLE: f64 = 1e-9;
         // Minimize t, with t I - C(p) semidefinite and p in the box.
         let (size, count, mut problem) =
-            (self.vectors.len(), self.family.shifts.len(), ConicProblem::default());
+            (self.vectors.len(), self.objective.shifts.len(), ConicProblem::default());
         problem.add_variables(Cone::Free(count + 1));
         problem.objective[count] = 1.0;
         for (position, entry) in self.entries.iter().enumerate() {
@@ -232,18 +255,17 @@ impl<'a> Subspace<'a> {
         (0..count)
             .flat_map(|k| [(k, 1.0), (k, -1.0)])
             .for_each(|entry| problem.add_row(Cone::Nonneg, [entry], 1.0));
-        let (problem, units) = equilibrate(problem);
-        let quiet = crate::Settings::default().solver(Solver::Auto).tolerance(request.tolerance());
-        let solution = solve_checked(&problem, &Request::start(&quiet)?.aiming_at(1e-12))?;
-        let parameters =
-            units.original_point(solution.x)[..count].iter().map(|value| value.clamp(-1.0, 1.0)).collect();
-        let matrix = packed::unpack(&units.original_multipliers(solution.y), size);
-        let (shares, frame) = dense::eigen(matrix.as_ref())
+        let [x, y] = solve(problem)?;
+        let parameters = x[..count].iter().map(|value| value.clamp(-1.0, 1.0)).collect();
+        let matrix = packed::unpack(&y, size);
+        let (shares, eigenvectors) = dense::eigen(matrix.as_ref())
             .ok_or_else(|| Error::numerical("the small problem has no eigenvalues"))?;
         let rank = shares.iter().filter(|&&share| share > NEGLIGIBLE).count();
         let total: f64 = shares[size - rank..].iter().sum();
         Ok((
-            Mat::from_fn(size, rank, |i, k| frame[(i, size - 1 - k)] * (shares[size - 1 - k] / total).sqrt()),
+            Mat::from_fn(size, rank, |i, k| {
+                eigenvectors[(i, size - 1 - k)] * (shares[size - 1 - k] / total).sqrt()
+            }),
             parameters,
         ))
     }

@@ -1,0 +1,120 @@
+//! Recognizes a robust program that the low-rank solver can take: one semidefinite variable whose
+//! only constraints fix its diagonal or a weighted trace, and parameters in boxes.
+//!
+//! With `X = S Y S` for a diagonal S, Y has a unit diagonal or a unit trace.
+
+use nalgebra::DMatrix;
+
+use super::RobustProgram;
+use crate::conic::{Cone, SparseRows, dense, packed};
+use crate::solvers::low_rank::{LowRankSolution, Normalization, ParametricCost};
+
+pub(crate) struct LowRankProgram {
+    pub cost: ParametricCost,
+    /// The diagonal of S.
+    stretch: Vec<f64>,
+    /// For each row, the multiplier of the low-rank form that it stands for, and their ratio.
+    rows: Vec<(usize, f64)>,
+    ranges: Vec<(f64, f64)>,
+}
+
+impl LowRankProgram {
+    pub fn new(program: &RobustProgram) -> Option<Self> {
+        if !program.uncertain_rows.is_empty() {
+            return None;
+        }
+        let (problem, ranges) = (&program.certain, program.uncertainty.ranges()?);
+        let (&[Cone::Psd(order)], &[Cone::Zero(count)]) =
+            (&problem.variable_cones[..], &problem.constraint_cones[..])
+        else {
+            return None;
+        };
+        let (mut stretch, mut rows) = (vec![0.0; order], Vec::new());
+        for row in 0..count {
+            for (variable, value) in problem.matrix.row(row) {
+                let ((i, j), square) = (packed::position(variable), -problem.offset[row] / value);
+                (i == j && square > 0.0 && square.is_finite() && stretch[i] == 0.0)
+                    .then(|| stretch[i] = square.sqrt())?;
+                rows.extend(
+                    (rows.len() == row)
+                        .then_some((if count == 1 { 0 } else { i }, 1.0 / problem.offset[row])),
+                );
+            }
+        }
+        if stretch.contains(&0.0) || rows.len() != count || (count != 1 && count != order) {
+            return None;
+        }
+
+        // The low-rank form maximizes, with parameters in [-1, 1].
+        let (sign, center) = (-problem.sense.cost_sign(), program.uncertainty.center());
+        let central = program.cost_at(center);
+        let mut used: Vec<usize> = (0..central.len()).filter(|&variable| central[variable] != 0.0).collect();
+        used.extend((0..ranges.len()).flat_map(|k| program.loadings.row(k).map(|entry| entry.0)));
+        used.sort_unstable();
+        used.dedup();
+        let factor = |variable: usize| {
+            let (i, j) = packed::position(variable);
+            stretch[i] * stretch[j] * packed::weight(i, j)
+        };
+        let (mut loadings, radius) = (SparseRows::new(), |k: usize| 0.5 * (ranges[k].1 - ranges[k].0));
+        for k in 0..ranges.len() {
+            let entry = |(variable, value)| {
+                (used.partition_point(|&other| other < variable), sign * radius(k) * value * factor(variable))
+            };
+            loadings.push_row(program.loadings.row(k).map(entry));
+        }
+        // A nominal scenario on the boundary is drawn in a little, so that it breaks every tie.
+        let inside = if program.uncertainty.preferences().len() > 1 { 0.999 } else { 1.0 };
+        let nominal = |k: usize| {
+            if radius(k) > 0.0 {
+                inside * (program.uncertainty.nominal()[k] - center[k]) / radius(k)
+            } else {
+                0.0
+            }
+        };
+        let cost = ParametricCost {
+            normalization: if count == 1 { Normalization::Trace } else { Normalization::Diagonal },
+            order,
+            positions: used
+                .iter()
+                .map(|&variable| packed::position(variable))
+                .map(|(i, j)| (i as u32, j as u32))
+                .collect(),
+            constant: 0.0,
+            base: used.iter().map(|&variable| -central[variable] * factor(variable)).collect(),
+            loadings,
+            budget: f64::INFINITY,
+            shifts: (0..ranges.len()).map(|k| sign * radius(k) * program.shifts[k]).collect(),
+            nominal: (0..ranges.len()).map(nominal).collect(),
+            tie_break: Vec::new(),
+            tie_break_constant: 0.0,
+            least_scale: 0.0,
+        };
+        Some(Self { cost: cost.with_least_scale(), stretch, rows, ranges })
+    }
+
+    /// The program's variables.
+    pub fn point(&self, solution: &LowRankSolution) -> Vec<f64> {
+        let (rank, order) = solution.vectors.shape();
+        let scaled =
+            DMatrix::from_fn(rank, order, |k, node| solution.vectors[(k, node)] * self.stretch[node]);
+        let column = |node: usize| &scaled.as_slice()[node * rank..][..rank];
+        (0..order)
+            .flat_map(|j| (0..=j).map(move |i| dense::dot(column(i), column(j)) * packed::weight(i, j)))
+            .collect()
+    }
+
+    /// The multipliers of the program's rows.
+    pub fn multipliers(&self, solution: &LowRankSolution) -> Vec<f64> {
+        self.rows.iter().map(|&(multiplier, ratio)| ratio * solution.multipliers[multiplier]).collect()
+    }
+
+    pub fn scenario(&self, solution: &LowRankSolution) -> Vec<f64> {
+        solution
+            .scenario
+            .iter()
+            .zip(&self.ranges)
+            .map(|(&share, &range)| crate::sets::within(range, share))
+            .collect()
+    }
+}

@@ -1,0 +1,53 @@
+//! How far a point is from meeting a robust program's constraints in every scenario.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::dualize::Counterpart;
+use super::program::RobustProgram;
+use super::uncertain_rows::UncertainRows;
+use crate::Result;
+use crate::conic::{ConicProblem, Units};
+use crate::pipeline::{self, Floors, Violation, overall_violation, own_violation};
+use crate::solvers::Request;
+
+impl RobustProgram {
+    /// The constraint or domain that `x` misses by most, each in its own worst scenario.
+    pub fn violation(&self, x: &[f64], request: &Request) -> Result<Violation> {
+        /// Below this in absolute terms, an error is small whatever the units.
+        const EXACT: f64 = 1e-9;
+        let (worst, sizes) = self.in_worst_cases(x, request)?;
+        let against = |mut floors: Units| {
+            floors.variables.truncate(x.len());
+            floors.rows.truncate(worst.row_count());
+            floors.rows.iter_mut().zip(&sizes).for_each(|(floor, size)| *floor += size);
+            own_violation(&worst, x, &Floors(floors))
+        };
+        let overall = overall_violation(&worst, x, &sizes);
+        if against(Units::of(&worst)).relative <= EXACT {
+            return Ok(overall);
+        }
+        // One large variable must not excuse an error among small ones.
+        let local = against(pipeline::floors(Counterpart::new(self)?.problem).0);
+        Ok(if local.relative > overall.relative { local } else { overall })
+    }
+
+    /// The program with each row in its own worst scenario at `x`, and the size of the terms that
+    /// this folds into each offset.
+    fn in_worst_cases(&self, x: &[f64], request: &Request) -> Result<(Cow<'_, ConicProblem>, Vec<f64>)> {
+        let mut worst = Cow::Borrowed(&self.certain);
+        let mut sizes = vec![0.0; self.uncertain_rows.last().map_or(0, |last| last.rows.end)];
+        let cases =
+            |constraint: &UncertainRows| constraint.worst_cases(&self.certain, &self.uncertainty, x, request);
+        let cases: Vec<_> = self.uncertain_rows.par_iter().map(cases).collect();
+        for (constraint, cases) in self.uncertain_rows.iter().zip(cases) {
+            for (row, shift) in constraint.rows.clone().zip(cases?.into_iter().flat_map(|case| case.1)) {
+                sizes[row] = worst.offset[row].abs();
+                worst.to_mut().offset[row] += shift;
+            }
+            constraint.add_sizes(x, &self.uncertainty, &mut sizes);
+        }
+        Ok((worst, sizes))
+    }
+}

@@ -1,0 +1,62 @@
+//! Theorem 1: an undominated point that dominates a given feasible one, if there is any.
+
+use super::integer;
+use super::point::{Proof, RobustPoint};
+use super::solve::solve_exactly;
+use crate::counterpart::RobustProgram;
+use crate::pipeline::{Failure, Outcome, tolerances};
+use crate::solvers::Request;
+
+pub(crate) fn improve(
+    program: &RobustProgram,
+    point: &[f64],
+    request: &Request,
+) -> Outcome<Option<RobustPoint>> {
+    let better = match program.has_integers() {
+        true => integer::improve(program, point, request)?,
+        false => improve_convex(program, point, request)?,
+    };
+    Ok(better.map(|better| RobustPoint { start: Some(point.to_vec()), ..better }))
+}
+
+fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> Outcome<Option<RobustPoint>> {
+    let best = solve_exactly(program, request)?;
+    let (relative, center, tolerance) =
+        (program.relative_to(point), program.uncertainty.center(), request.tolerance());
+    let (bound, scale) = (best.optimum.bound, best.optimum.scale);
+    let tie = tolerances::tie(tolerance) * scale.max((program.value_at(point, center) - bound).abs());
+    let gain_at = |x: &[f64], scenario: &[f64]| program.improvement(0.0, relative.value_at(x, scenario));
+    let least_gain =
+        |x: &[f64]| relative.worst_case(x, request).map(|worst| program.improvement(0.0, worst.0));
+    let is_accurate = |found: &RobustPoint| found.optimum.residuals.largest() <= tolerance;
+
+    // The Pareto optimum often settles it: it is the point itself, or it dominates the point.
+    if is_accurate(&best) && matches!(best.proof, Proof::Certain | Proof::Unique | Proof::Refined) {
+        let x = &best.optimum.x;
+        let is_optimal =
+            program.improvement(program.worst_case(point, request)?.0, bound) <= tolerance * scale;
+        let is_as_good =
+            program.uncertainty.preferences().iter().all(|scenario| gain_at(x, scenario).abs() <= tie);
+        if is_optimal && (is_as_good || best.proof == Proof::Unique) {
+            return Ok(None);
+        }
+        if least_gain(x)? >= -tie {
+            return Ok((gain_at(x, center) > tie).then_some(best));
+        }
+    }
+
+    // The points that are nowhere worse include the robust optima of the difference.
+    let found =
+        solve_exactly(&relative, request).map_err(|failure| failure.after(&best.optimum, tolerance))?;
+    let (gain, least) = (gain_at(&found.optimum.x, center), least_gain(&found.optimum.x)?);
+    let possible_gain = match found.proof {
+        Proof::Undominated { possible_gain } | Proof::NearlyUndominated { possible_gain } => possible_gain,
+        Proof::Certain | Proof::Unique | Proof::Refined => tolerance * found.optimum.scale,
+        Proof::NotExamined | Proof::Failed => f64::INFINITY,
+    };
+    match is_accurate(&found) && possible_gain.is_finite() && least >= -tie {
+        true if gain > tie => Ok(Some(best.moved_to(&found.optimum, Proof::Undominated { possible_gain }))),
+        true if possible_gain <= tie => Ok(None),
+        _ => Err(Failure::unknown("could not tell whether the point is dominated")),
+    }
+}

@@ -1,0 +1,51 @@
+//! A point of a robust program, with what is known about it.
+
+use crate::conic::Residuals;
+use crate::counterpart::RobustProgram;
+use crate::pipeline::Optimum;
+
+/// Why a point is Pareto optimal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Proof {
+    NotExamined,
+    Certain,
+    Unique,
+    Refined,
+    /// A point that is nowhere worse adds at most this much. It may be short of the best worst case.
+    Undominated {
+        possible_gain: f64,
+    },
+    /// The same, from the low-rank solver, whose limit is too loose to count as a proof.
+    NearlyUndominated {
+        possible_gain: f64,
+    },
+    Failed,
+}
+
+impl Proof {
+    /// What holds of any robust optimum.
+    pub(super) fn of_any_optimum(program: &RobustProgram) -> Self {
+        if program.has_uncertain_costs() { Self::NotExamined } else { Self::Certain }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct RobustPoint {
+    /// The program's own variables and rows. The bound and the multipliers are the robust optimum's.
+    pub optimum: Optimum,
+    /// The point that refinement started from, if it moved.
+    pub start: Option<Vec<f64>>,
+    pub proof: Proof,
+    /// The scenario of the saddle point, if the multipliers give one.
+    pub scenario: Option<Vec<f64>>,
+}
+
+impl RobustPoint {
+    /// The same bound and multipliers, with the point of a later solve.
+    pub(super) fn moved_to(&self, later: &Optimum, proof: Proof) -> Self {
+        let own = &self.optimum;
+        let residuals = Residuals { primal: later.residuals.primal, ..own.residuals };
+        let optimum = Optimum { x: later.x[..own.x.len()].to_vec(), residuals, ..own.clone() };
+        Self { optimum, start: Some(own.x.clone()), proof, scenario: self.scenario.clone() }
+    }
+}

@@ -1,0 +1,37 @@
+//! The first stage of every question: the best worst case, from the robust counterpart.
+
+use super::point::{Proof, RobustPoint};
+use crate::conic::ConicProblem;
+use crate::counterpart::{Counterpart, RobustProgram};
+use crate::pipeline::tolerances::FACE_ACCURACY;
+use crate::pipeline::{self, Goal, Optimum, Outcome, Solved};
+use crate::solvers::Request;
+
+pub(super) struct RobustOptima {
+    /// The counterpart, and its solution.
+    pub problem: ConicProblem,
+    pub solved: Solved,
+    /// That solution, as a point of the robust program.
+    pub point: RobustPoint,
+}
+
+impl RobustOptima {
+    pub fn new(program: &RobustProgram, goal: Goal, request: &Request) -> Outcome<Self> {
+        let counterpart = Counterpart::new(program)?;
+        let request = if program.has_uncertain_costs() { &request.aiming_at(FACE_ACCURACY) } else { request };
+        let solved = pipeline::solve(&counterpart.problem, goal, request)?;
+        let Optimum { x, y, solver, .. } = &solved.optimum;
+        let (y, scenario) = match program.has_integers() {
+            true => (Vec::new(), None),
+            false => (counterpart.own_multipliers(program, y), Some(counterpart.worst_scenario(program, y))),
+        };
+        let optimum = Optimum {
+            x: x[..program.certain.variable_count()].to_vec(),
+            y,
+            solver: solver.clone(),
+            ..solved.optimum
+        };
+        let point = RobustPoint { optimum, start: None, proof: Proof::of_any_optimum(program), scenario };
+        Ok(Self { problem: counterpart.problem, solved, point })
+    }
+}

@@ -1,0 +1,91 @@
+//! A robust optimum, and by Theorem 2 of Adelhütte, Biefel, Kuchlbauer and Rolfes a Pareto optimal one.
+
+use super::lexicographic::break_ties;
+use super::low_rank::solve_low_rank;
+use super::point::{Proof, RobustPoint};
+use super::robust::RobustOptima;
+use crate::conic::{ConicProblem, dense};
+use crate::counterpart::RobustProgram;
+use crate::pipeline::tolerances::{self, FACE_ACCURACY};
+use crate::pipeline::{self, Failure, Goal, OptimalSet, Outcome, unless_stopped};
+use crate::solvers::Request;
+
+/// Any robust optimum: one in the relative interior of the optimal set.
+pub(crate) fn solve_robust(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
+    /// Up to this many entries, the polish takes no time worth saving.
+    const SMALL: usize = 100;
+    if let Some(point) = solve_low_rank(program, request)? {
+        return Ok(point);
+    }
+    // The values in other scenarios are only as accurate as the point is, to first order.
+    let is_small = program.certain.variable_count() + program.certain.row_count() <= SMALL;
+    let goal = if program.has_uncertain_costs() || is_small { Goal::ExactPoint } else { Goal::Value };
+    Ok(RobustOptima::new(program, goal, request)?.point)
+}
+
+/// Theorem 2: the robust optimum that is best in an interior scenario is Pareto optimal.
+pub(crate) fn solve_pareto(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
+    if program.has_uncertain_costs()
+        && let Some(point) = solve_low_rank(program, request)?
+    {
+        return Ok(point);
+    }
+    solve_exactly(program, request)
+}
+
+/// As [`solve_pareto`], but never by the low-rank solver where there are ties to break.
+pub(super) fn solve_exactly(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
+    if !program.has_uncertain_costs() {
+        return solve_robust(program, request);
+    }
+    let RobustOptima { problem, solved, point } = RobustOptima::new(program, Goal::Face, request)?;
+    let proof = if matches!(solved.optima, OptimalSet::Point) { Proof::Unique } else { Proof::Refined };
+    let refined =
+        break_ties(&problem, solved, &program.preferred_costs(), request).and_then(|best| match best {
+            Some(best) => Ok(point.moved_to(&best, proof)),
+            None => by_weighted_sum(program, problem, &point, request),
+        });
+    refined.map_err(|failure| failure.after(&point.optimum, request.tolerance()))
+}
+
+/// Where the optimal face cannot be told: a maximizer of the worst case plus a little of the central
+/// value, which nothing dominates.
+fn by_weighted_sum(
+    program: &RobustProgram,
+    mut problem: ConicProblem,
+    robust: &RobustPoint,
+    request: &Request,
+) -> Outcome<RobustPoint> {
+    /// Less would drown in the solver's error, and more would give up more of the worst case.
+    const WEIGHT: f64 = 1e-4;
+    request.log(format_args!("the optimal face is unclear; solving for a weighted sum"));
+    let (request, central) =
+        (&request.aiming_at(FACE_ACCURACY), program.cost_at(program.uncertainty.center()));
+    let (mut weighted, mut cost) = (problem.clone(), problem.cost());
+    dense::add_scaled(&mut cost, WEIGHT, &central);
+    weighted.set_cost(cost);
+    let unproved = || RobustPoint { proof: Proof::Failed, ..robust.clone() };
+    match pipeline::solve(&weighted, Goal::ExactPoint, request) {
+        Err(Failure::Unbounded(_)) => {
+            // Its ray may lose a little of the worst case. Under any limit on that, no ray does.
+            let best = problem.sense.cost_sign() * (robust.optimum.bound - problem.constant);
+            problem.limit_cost(best + robust.optimum.scale);
+            problem.set_cost(central);
+            match pipeline::solve(&problem, Goal::Value, request) {
+                Err(Failure::Unbounded(_)) => Err(Failure::NoParetoOptimum),
+                other => unless_stopped(other).map(|_| unproved()),
+            }
+        }
+        found => Ok(unless_stopped(found)?.map_or_else(unproved, |found| {
+            // An error e in this problem leaves room for a gain of e over the weight.
+            let share = (found.optimum.residuals.largest() / WEIGHT).max(request.tolerance());
+            match share <= tolerances::weighted_gain(request.tolerance()) {
+                true => robust.moved_to(
+                    &found.optimum,
+                    Proof::Undominated { possible_gain: share * found.optimum.scale },
+                ),
+                false => unproved(),
+            }
+        })),
+    }
+}

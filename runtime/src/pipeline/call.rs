@@ -1,0 +1,132 @@
+//! Which solvers may take a problem, and one guarded call of one of them.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use crate::conic::{Cone, ConicProblem};
+use crate::limits::ensure_memory;
+use crate::solvers::integer::Microlp;
+use crate::solvers::{Answer, Claim, Clarabel, ConicSolver, InteriorPoint, Request, Solver};
+use crate::{Error, ErrorKind, Result};
+
+#[derive(Clone)]
+pub(super) struct Choice {
+    pub solver: Arc<dyn ConicSolver>,
+    /// Whether it aims only for the tolerance. Pressed for its last digits Clarabel can break down,
+    /// and lose an answer that it had.
+    is_relaxed: bool,
+    /// The estimated time of one iteration.
+    pub seconds: f64,
+}
+
+/// The solvers that take `problem`, best first. There is at least one.
+pub(super) fn choices(problem: &ConicProblem, chosen: &Solver) -> Result<Vec<Choice>> {
+    let choice = |solver: Arc<dyn ConicSolver>| Choice {
+        seconds: solver.iteration_seconds(problem),
+        solver,
+        is_relaxed: false,
+    };
+    let (dense, sparse) = (|| choice(Arc::new(InteriorPoint)), || choice(Arc::new(Clarabel)));
+    let relaxed = || Choice { is_relaxed: true, ..sparse() };
+    let has_integers = !problem.integers.is_empty();
+    let mut choices = match chosen {
+        Solver::Clarabel => vec![sparse(), relaxed()],
+        Solver::InteriorPoint => vec![dense()],
+        Solver::Custom(solver) => vec![choice(solver.clone())],
+        Solver::Auto if has_integers => vec![
+            #[cfg(feature = "highs")]
+            choice(Arc::new(crate::solvers::integer::Highs)),
+            choice(Arc::new(Microlp)),
+        ],
+        // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way.
+        Solver::Auto | Solver::LowRank => match (dense(), sparse()) {
+            (dense, sparse) if problem.largest_order() > 1 && dense.seconds <= sparse.seconds => {
+                vec![dense, sparse]
+            }
+            (dense, sparse) => vec![sparse, dense, relaxed()],
+        },
+    };
+    let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
+    if let Some(cone) = problem.cones().find(|cone| has_integers && cone.is_curved()) {
+        let cause = match cone {
+            Cone::Psd(_) => "a semidefinite cone, from a matrix variable, inequality or uncertainty set",
+            _ => "a second-order cone, from a `norm` or from a ball or ellipsoid of scenarios",
+        };
+        return refuse(format!("binary and integer variables need a linear model, but this one has {cause}"));
+    }
+    choices.retain(|choice| choice.solver.takes_integers() || !has_integers);
+    if choices.is_empty() {
+        return refuse(format!(
+            "the solver `{chosen}` takes no binary or integer variables; use `Solver::Auto`"
+        ));
+    }
+    for cone in problem.cones() {
+        choices.retain(|choice| choice.solver.takes_cone(cone));
+        if choices.is_empty() {
+            return refuse(format!(
+                "the solver `{chosen}` does not take the cone {cone:?}; use `Solver::Auto`"
+            ));
+        }
+    }
+    Ok(choices)
+}
+
+impl Choice {
+    /// Runs the solver. The integers of its point are made whole.
+    pub fn call(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {
+        let request = if self.is_relaxed { &request.relaxed() } else { request };
+        let answer = guarded(&*self.solver, problem, request)?;
+        let has_point = matches!(answer.claim, Claim::Solved | Claim::Stopped)
+            && answer.x.len() == problem.variable_count();
+        if has_point && !problem.integers.is_empty() { rounded(problem, answer, request) } else { Ok(answer) }
+    }
+}
+
+/// Refuses a solve that cannot fit, and turns a panic into an error.
+fn guarded(solver: &dyn ConicSolver, problem: &ConicProblem, request: &Request) -> Result<Answer> {
+    let name = solver.name();
+    request.proceed()?;
+    ensure_memory(solver.memory(problem), || {
+        let order = problem.largest_order();
+        let block =
+            if order > 0 { format!(", with a semidefinite block of order {order},") } else { String::new() };
+        format!("solving this model by {name}{block}")
+    })?;
+    let (call, variables, rows) = (request.count_call(), problem.variable_count(), problem.row_count());
+    request.log(format_args!("call {call}: {name}, on {variables} variables and {rows} rows"));
+    let answer = catch_unwind(AssertUnwindSafe(|| solver.solve(problem, request))).unwrap_or_else(|panic| {
+        let text =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::numerical(format!("{name} broke down: {}", text.unwrap_or("it gave no reason"))))
+    });
+    // A verdict that comes as an error is a claim like any other, with no ray to prove it.
+    let claim = match answer.as_ref().map_err(Error::kind) {
+        Err(ErrorKind::Infeasible) => Claim::Infeasible,
+        Err(ErrorKind::Unbounded) => Claim::Unbounded,
+        _ => return answer,
+    };
+    Ok(Answer::new(claim, Vec::new(), Vec::new(), 0))
+}
+
+/// Rounds the integers and solves again for the other variables. A solver's point can lean on an
+/// integer that is not quite whole, and its value is then one that no true point has.
+fn rounded(problem: &ConicProblem, mut answer: Answer, request: &Request) -> Result<Answer> {
+    let is_stopped = answer.claim == Claim::Stopped;
+    if !is_stopped {
+        answer.search_bound = Some(problem.value(&answer.x));
+    }
+    // Adding zero turns -0.0 into 0.0.
+    let whole: Vec<_> =
+        problem.integers.iter().map(|&column| (column, answer.x[column].round() + 0.0)).collect();
+    if whole.len() < answer.x.len() && whole.iter().all(|entry| entry.1.is_finite()) {
+        let mut fixed = problem.clone();
+        whole.iter().for_each(|&(column, value)| fixed.add_row(Cone::Zero, [(column, 1.0)], -value));
+        let request = if is_stopped { &request.with_grace() } else { request };
+        // If the rest cannot follow, the check refuses the point as it stands.
+        if let Answer { claim: Claim::Solved, x, .. } = guarded(&Microlp, &fixed, request)? {
+            answer.x = x;
+        }
+    }
+    whole.iter().for_each(|&(column, value)| answer.x[column] = value);
+    Ok(Answer { y: Vec::new(), ..answer })
+}

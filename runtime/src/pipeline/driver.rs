@@ -1,0 +1,265 @@
+//! The one loop that tries again: attempt, verify, and follow the [plan](super::plan) while a doubt remains.
+
+use super::attempt::{Attempt, FaceSearch};
+use super::call::{Choice, choices};
+use super::face::{Extent, Identified, Interior, find_interior, identify};
+use super::outcome::{Failure, Goal, Optimum, Outcome, Stop, unless_stopped};
+use super::plan::{MOST_CALLS, Plan, Remedy};
+use super::presolve::{Method, Options, Presolved};
+use super::tolerances::{self, DATA_MARGIN, FACE_ACCURACY, INACCURATE_LIMIT};
+use super::verify::{Point, Review, review};
+use crate::conic::ConicProblem;
+use crate::solvers::{Answer, Claim, Request};
+use crate::{Error, ErrorKind, Result};
+
+pub(super) struct Driver<'a> {
+    /// Presolves the problem with the given options.
+    pub presolve: &'a dyn Fn(&Options) -> Result<Presolved>,
+    /// The cost to minimize, on the user's variables.
+    pub cost: &'a [f64],
+    pub goal: Goal,
+    /// Whether the user's multipliers are wanted.
+    pub has_multipliers: bool,
+    /// Whether the problem serves a remedy. It then gets none that needs such a problem in turn.
+    pub is_auxiliary: bool,
+    pub request: &'a Request,
+}
+
+impl Driver<'_> {
+    /// An optimum, with what is known of the optimal set. A ray comes with no feasible point.
+    pub fn run(&self) -> Outcome<(Optimum, Extent)> {
+        let (request, mut plan) = (self.request, Plan::default());
+        let is_allowed = |remedy| match remedy {
+            Remedy::IdentifyFace => true,
+            Remedy::SolveForRay if self.is_auxiliary => false,
+            Remedy::FacialReduction if self.is_auxiliary && self.goal == Goal::Value => false,
+            _ => request.calls() < MOST_CALLS,
+        };
+        let mut attempt = self.start(Options::default())?;
+        while let Some(remedy) = plan.next(&attempt, request.tolerance(), is_allowed) {
+            request.log(format_args!("next: {remedy:?}"));
+            let is_last_use = plan.uses(remedy) == remedy.most_uses();
+            self.apply(remedy, is_last_use, &mut attempt)
+                .map_err(|failure| self.keeping(&attempt, failure))?;
+        }
+        self.finish(attempt)
+    }
+
+    fn start(&self, options: Options) -> Outcome<Attempt> {
+        self.solve((self.presolve)(&options)?, options)
+    }
+
+    /// Gives a presolved problem to its best solver.
+    fn solve(&self, presolved: Presolved, options: Options) -> Outcome<Attempt> {
+        self.solve_by(choices(presolved.problem(), &self.request.settings.solver)?, presolved, options)
+    }
+
+    fn solve_by(&self, mut untried: Vec<Choice>, presolved: Presolved, options: Options) -> Outcome<Attempt> {
+        let solver = untried.remove(0);
+        let review = match solver.call(presolved.problem(), self.request) {
+            Ok(answer) if answer.claim == Claim::Stopped => {
+                let cause = self
+                    .request
+                    .proceed()
+                    .err()
+                    .unwrap_or_else(|| Error::new(ErrorKind::Cancelled, "the solver stopped"));
+                return Err(self.stopped(cause, &presolved, Point::new(&presolved, answer), &solver));
+            }
+            Ok(answer) => self.review(&presolved, answer, &solver)?,
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    ErrorKind::Numerical | ErrorKind::TooLarge | ErrorKind::Unsupported
+                ) =>
+            {
+                self.request.log(format_args!("rejected: {error}"));
+                Review::rejected(error)
+            }
+            Err(error) => return Err(error.into()),
+        };
+        let wants_face = self.goal != Goal::Value && presolved.problem().integers.is_empty();
+        let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
+        Ok(Attempt { options, presolved, solver, untried, review, face })
+    }
+
+    fn review(&self, presolved: &Presolved, answer: Answer, choice: &Choice) -> Outcome<Review> {
+        let review = review(presolved, self.cost, answer, choice.solver.name(), self.request.tolerance())?;
+        match (&review.point, &review.rejection) {
+            _ if !review.crossed.is_empty() => {
+                self.request.log(format_args!("rejected: it crosses a bound that was left out"))
+            }
+            (Some(point), _) => self.request.log(format_args!("checked: {}", point.residuals)),
+            (None, rejection) => {
+                rejection.iter().for_each(|error| self.request.log(format_args!("rejected: {error}")))
+            }
+        }
+        Ok(review)
+    }
+
+    /// Applies a remedy, and leaves in `attempt` the one to go on from.
+    fn apply(&self, remedy: Remedy, is_last_use: bool, attempt: &mut Attempt) -> Outcome<()> {
+        let (tolerance, mut options) = (self.request.tolerance(), attempt.options.clone());
+        let later = match remedy {
+            Remedy::IdentifyFace => return self.identify_face(attempt),
+            Remedy::SolveForRay => return self.solve_for_ray(attempt),
+            Remedy::FacialReduction => return self.reduce_to_face(attempt),
+            Remedy::RestoreBounds => {
+                let omitted = &attempt.presolved.omitted;
+                options.restored.extend(match &attempt.review.crossed[..] {
+                    _ if is_last_use => omitted.numbers.clone(),
+                    [] => omitted.nearest(0..omitted.numbers.len()),
+                    crossed => crossed.to_vec(),
+                });
+                *attempt = self.start(options)?;
+                return Ok(());
+            }
+            Remedy::Rescale | Remedy::MagnifySmallCosts => {
+                let Review { units_from_answer, units_for_small_costs, .. } = &mut attempt.review;
+                let units =
+                    if remedy == Remedy::Rescale { units_from_answer } else { units_for_small_costs }.take();
+                let Some(Ok(presolved)) = units.map(|units| attempt.presolved.rescaled(units)) else {
+                    return Ok(());
+                };
+                self.solve(presolved, options)?
+            }
+            Remedy::OtherSolver => {
+                let later = self.solve_by(attempt.untried.clone(), attempt.presolved.clone(), options)?;
+                attempt.untried.remove(0);
+                later
+            }
+            Remedy::OtherScaling => self.start(Options { scaling: Method::Equilibration, ..options })?,
+        };
+        // Units that magnify a small cost blur the rest, so their answer counts only if it is better.
+        let is_better = remedy != Remedy::MagnifySmallCosts && attempt.yields_to(&later, tolerance);
+        if is_better || !later.review.crossed.is_empty() || attempt.is_refuted_by(&later, tolerance) {
+            *attempt = later;
+        } else {
+            attempt.review.unproved = later.review.unproved;
+        }
+        Ok(())
+    }
+
+    fn identify_face(&self, attempt: &mut Attempt) -> Outcome<()> {
+        let Some(Point { x, y, iterations, .. }) = attempt.review.point.clone() else { return Ok(()) };
+        let (presolved, goal, request) = (attempt.presolved.clone(), self.goal, self.request.clone());
+        let search = move || identify(&presolved, (&x, &y), goal, solve_margin_problem, &request);
+        attempt.face = match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
+            Identified::Face { x, y, extent } => {
+                let review = self.review(
+                    &attempt.presolved,
+                    Answer::new(Claim::Solved, x, y, iterations),
+                    &attempt.solver,
+                )?;
+                // Its units and size were judged before the polish.
+                let Review { point, rejection, crossed, .. } = review;
+                attempt.review = Review {
+                    point,
+                    rejection,
+                    crossed,
+                    is_diverging: attempt.review.is_diverging,
+                    ..Review::default()
+                };
+                FaceSearch::Over(extent)
+            }
+            Identified::Unclear if self.goal == Goal::Face => FaceSearch::Failed,
+            Identified::Unclear | Identified::TooLarge => FaceSearch::Over(Extent::Unknown),
+        };
+        Ok(())
+    }
+
+    /// A ray that comes from diverging iterates can be rough. As a feasible point it can be polished.
+    fn solve_for_ray(&self, attempt: &mut Attempt) -> Outcome<()> {
+        let Some(claim) = attempt.review.unproved.take() else { return Ok(()) };
+        let problem = attempt.presolved.problem();
+        let rays = if claim == Claim::Infeasible { problem.dual() } else { problem.relaxation() }.rays();
+        let request =
+            if problem.integers.is_empty() { self.request } else { &self.request.with_any_solver() };
+        let request = &request.aiming_at(FACE_ACCURACY);
+        let presolve = |options: &Options| Presolved::new(&rays, options, request);
+        let search = Driver::auxiliary(&presolve, &rays.objective, Goal::ExactPoint, request);
+        if let Some(Optimum { x, .. }) = search? {
+            attempt.review.crossed = self
+                .review(&attempt.presolved, Answer::new(claim, x.clone(), x, 0), &attempt.solver)?
+                .crossed;
+        }
+        Ok(())
+    }
+
+    fn reduce_to_face(&self, attempt: &mut Attempt) -> Outcome<()> {
+        let (start, request) = (attempt.presolved.clone(), self.request.clone());
+        let search = move || find_interior(&start, DATA_MARGIN, solve_margin_problem, &request);
+        match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
+            Interior::Found { presolved, .. } if presolved.depth() == attempt.presolved.depth() => {
+                attempt.review.is_diverging = false;
+            }
+            Interior::Found { presolved, .. } => {
+                let mut later = self.solve(presolved, attempt.options.clone())?;
+                later.review.is_diverging = false;
+                if attempt.review.is_diverging || attempt.yields_to(&later, self.request.tolerance()) {
+                    *attempt = later;
+                }
+            }
+            Interior::Empty(presolved, y) => {
+                self.review(&presolved, Answer::new(Claim::Infeasible, Vec::new(), y, 0), &attempt.solver)?;
+            }
+            Interior::Unknown => {}
+        }
+        Ok(())
+    }
+
+    /// The answer to a problem that serves a remedy, if it has one and the budget allows.
+    fn auxiliary(
+        presolve: &dyn Fn(&Options) -> Result<Presolved>,
+        cost: &[f64],
+        goal: Goal,
+        request: &Request,
+    ) -> Outcome<Option<Optimum>> {
+        if request.calls() >= MOST_CALLS {
+            return Ok(None);
+        }
+        let driver = Driver { presolve, cost, goal, has_multipliers: true, is_auxiliary: true, request };
+        // Its best point so far is none of the problem that it serves.
+        Ok(unless_stopped(driver.run()).map_err(Error::from)?.map(|found| found.0))
+    }
+
+    fn finish(&self, attempt: Attempt) -> Outcome<(Optimum, Extent)> {
+        let Attempt { presolved, solver, review, face, .. } = attempt;
+        let extent = if let FaceSearch::Over(extent) = face { extent } else { Extent::Unknown };
+        match review.point {
+            Some(_) if review.is_diverging => Err(Failure::unknown(
+                "the answer grows without limit, and no strictly feasible point was found to vouch for it",
+            )),
+            Some(point) if point.residuals.largest() <= INACCURATE_LIMIT => {
+                Ok((point.into_optimum(&presolved, solver.solver.name(), self.has_multipliers), extent))
+            }
+            _ => Err(review
+                .rejection
+                .map_or_else(|| Failure::unknown("no solver gave an answer"), Failure::from)),
+        }
+    }
+
+    /// Adds what `attempt` has found to a stop that came while it was being improved.
+    fn keeping(&self, attempt: &Attempt, failure: Failure) -> Failure {
+        match (failure, &attempt.review.point) {
+            (Failure::Stopped(stop), Some(point)) if !attempt.review.is_diverging => {
+                self.stopped(stop.cause, &attempt.presolved, point.clone(), &attempt.solver)
+            }
+            (failure, _) => failure,
+        }
+    }
+
+    /// A stop, with the halves of `point` that pass the check.
+    fn stopped(&self, cause: Error, presolved: &Presolved, point: Point, choice: &Choice) -> Failure {
+        let (residuals, tolerance) = (point.residuals, self.request.tolerance());
+        let bound = (residuals.dual <= tolerances::bound(tolerance)).then_some(point.bound);
+        let best = (residuals.primal <= tolerance)
+            .then(|| point.into_optimum(presolved, choice.solver.name(), false))
+            .filter(|best| presolved.omitted.broken_at(&best.x).is_empty());
+        Failure::Stopped(Box::new(Stop { cause, best, bound }))
+    }
+}
+
+fn solve_margin_problem(problem: ConicProblem, request: &Request) -> Outcome<Option<Optimum>> {
+    let (cost, presolved) = (problem.objective.clone(), Presolved::unchanged(problem));
+    Driver::auxiliary(&|_| Ok(presolved.clone()), &cost, Goal::Value, request)
+}

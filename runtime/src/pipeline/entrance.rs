@@ -1,0 +1,164 @@
+//! The way into the pipeline, for a whole problem and for a further cost on its optimal face.
+
+use super::driver::Driver;
+use super::face::Extent;
+use super::outcome::{Failure, Goal, Optimum, Outcome};
+use super::presolve::{Omitted, Options, Presolved};
+use super::tolerances::{FACE_CONSTANT, TINY};
+use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense, push_cone};
+use crate::solvers::Request;
+
+/// An optimum, and the set of all optima if that was the goal.
+pub(crate) struct Solved {
+    pub optimum: Optimum,
+    pub optima: OptimalSet,
+}
+
+pub(crate) enum OptimalSet {
+    Unknown,
+    Point,
+    Face(Face),
+}
+
+/// Presolves, solves, postsolves and verifies.
+pub(crate) fn solve(problem: &ConicProblem, goal: Goal, request: &Request) -> Outcome<Solved> {
+    let (cost, sign) = (problem.cost(), problem.sense.cost_sign());
+    let in_own_sense = |bound: &mut f64| *bound = problem.constant + sign * *bound;
+    let presolve = |options: &Options| Presolved::new(problem, options, request);
+    let has_multipliers = problem.integers.is_empty();
+    match (Driver { presolve: &presolve, cost: &cost, goal, has_multipliers, is_auxiliary: false, request })
+        .run()
+    {
+        Ok((optimum, extent)) => {
+            let mut solved = Solved::new(optimum, extent, &cost, request);
+            in_own_sense(&mut solved.optimum.bound);
+            Ok(solved)
+        }
+        Err(Failure::Stopped(mut stop)) => {
+            stop.bound.iter_mut().for_each(in_own_sense);
+            Err(Failure::Stopped(stop))
+        }
+        Err(Failure::Unbounded(ray)) => {
+            // A ray proves nothing without a feasible point to start from.
+            let feasibility = ConicProblem { objective: vec![0.0; cost.len()], ..problem.clone() };
+            match solve(&feasibility, Goal::Value, request)
+                .map_err(Failure::without_bound)?
+                .optimum
+                .residuals
+                .primal
+            {
+                miss if miss <= request.tolerance() => Err(Failure::Unbounded(ray)),
+                miss => Err(Failure::unknown(format!(
+                    "the model has a ray, but its best point misses by {miss:.1e}"
+                ))),
+            }
+        }
+        Err(failure) => Err(failure),
+    }
+}
+
+/// As [`solve`], with no presolve, for a bounded minimization whose typical number is 1 and whose
+/// errors are to be absolute.
+pub(crate) fn solve_scaled(problem: &ConicProblem, request: &Request) -> Outcome {
+    let (presolved, cost) = (Presolved::unchanged(problem.clone()), &problem.objective);
+    let presolve = |_: &Options| Ok(presolved.clone());
+    let driver = Driver {
+        presolve: &presolve,
+        cost,
+        goal: Goal::Value,
+        has_multipliers: true,
+        is_auxiliary: true,
+        request,
+    };
+    Ok(driver.run()?.0)
+}
+
+impl Solved {
+    fn new(optimum: Optimum, extent: Extent, cost: &[f64], request: &Request) -> Self {
+        let optima = match extent {
+            Extent::Unknown => OptimalSet::Unknown,
+            Extent::Point => OptimalSet::Point,
+            Extent::Set(mut presolved) => {
+                // On the face the cost is constant, so the row that holds it there can be left out like
+                // a far bound. Later points and rays are still checked against it.
+                let mut omitted = Omitted::clone(&presolved.omitted);
+                let number = usize::MAX - presolved.depth();
+                let (limit, allowance) =
+                    (dense::dot(cost, &optimum.x), 0.5 * request.tolerance() * optimum.scale);
+                omitted.push(number, cost.iter().map(|cost| -cost).enumerate(), limit, allowance);
+                presolved.omitted = omitted.into();
+                OptimalSet::Face(Face(presolved))
+            }
+        };
+        Self { optimum, optima }
+    }
+}
+
+/// The optimal set of a solved problem, as the feasible set of a smaller one.
+pub(crate) struct Face(Presolved);
+
+impl Face {
+    /// The best point by a `cost` on the first variables, or `None` if that is constant here. The
+    /// optimum has no multipliers, and its bound is only right up to a constant.
+    pub fn minimize(&self, cost: &[f64], goal: Goal, request: &Request) -> Outcome<Option<Solved>> {
+        let Some((carried, length)) = self.varying_part(cost) else { return Ok(None) };
+        let on_face = self.0.with_cost(carried, length);
+        let presolve = |options: &Options| {
+            let presolved = on_face.with_restored(&options.restored);
+            let has_far_rows =
+                dense::max_abs(&presolved.problem().offset[on_face.problem().row_count()..]) > 1.0 / TINY;
+            Ok(if has_far_rows { presolved.scaled_anew(options.scaling) } else { presolved })
+        };
+        let driver =
+            Driver { presolve: &presolve, cost, goal, has_multipliers: false, is_auxiliary: false, request };
+        match driver.run() {
+            Ok((optimum, extent)) => Ok(Some(Solved::new(optimum, extent, cost, request))),
+            Err(Failure::Infeasible(_)) => Err(Failure::unknown("the optimal face came out empty")),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    /// A function of the first variables, in the face's coordinates, as a multiple of one whose
+    /// length is at most 1. `None` if it is constant on the face.
+    pub fn varying_part(&self, function: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let mut rows = SparseRows::new();
+        rows.push_row(function.iter().copied().enumerate());
+        let mut carried = vec![0.0; self.0.problem().variable_count()];
+        self.0.carry(rows).row(0).for_each(|(variable, value)| carried[variable] = value);
+        let Some(projected) = self.0.varying_part(&carried) else {
+            let length = dense::norm(&carried);
+            return (length > 0.0).then(|| (dense::unit(carried), length));
+        };
+        // The error of a polished face is relative to the whole function, on the face or off it.
+        let scaled = function.iter().zip(&self.0.whole.units.variables).map(|(value, unit)| value * unit);
+        let length = dense::norm(&scaled.collect::<Vec<_>>()).max(dense::norm(&carried));
+        (dense::norm(&projected) > FACE_CONSTANT * length)
+            .then(|| (projected.into_iter().map(|value| value / length).collect(), length))
+    }
+
+    /// The directions within the face's affine hull, with no objective, and `functions` of the first
+    /// variables on them. `None` for a polished face, where [`varying_part`](Self::varying_part) has taken care of the equalities.
+    pub fn directions(&self, functions: SparseRows) -> Option<(ConicProblem, SparseRows)> {
+        let problem = self.0.problem();
+        let spans = |cones: &[Cone]| {
+            let mut spans = Vec::new();
+            for (cone, range) in cone_ranges(cones) {
+                push_cone(&mut spans, if cone.is_proper() { Cone::Free(range.len()) } else { cone });
+            }
+            spans
+        };
+        let directions = || ConicProblem {
+            objective: vec![0.0; problem.variable_count()],
+            variable_cones: spans(&problem.variable_cones),
+            constraint_cones: spans(&problem.constraint_cones),
+            offset: vec![0.0; problem.row_count()],
+            ..problem.clone()
+        };
+        (!self.0.is_polished()).then(|| (directions(), self.0.carry(functions)))
+    }
+
+    /// A point or a direction in the face's coordinates, in the user's variables.
+    pub fn lift(&self, coordinates: Vec<f64>) -> Vec<f64> {
+        self.0.user_point(coordinates)
+    }
+}

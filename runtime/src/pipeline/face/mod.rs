@@ -1,0 +1,14 @@
+//! Faces that a solve shows: the optimal face, and the smallest face that holds the feasible set.
+//!
+//! `spectrum` reads a face off a solution, `polish` makes it exact, and `candidates` joins the two.
+//! `optimal` and `facial_reduction` are their two uses.
+
+mod candidates;
+mod facial_reduction;
+mod optimal;
+mod polish;
+mod rotation;
+mod spectrum;
+
+pub(super) use facial_reduction::{Interior, find_interior};
+pub(super) use optimal::{Extent, Identified, identify};

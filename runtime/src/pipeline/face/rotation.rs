@@ -1,0 +1,134 @@
+//! How a face rotates to stay orthogonal to the dual slack, and what that does to its point.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use faer::Mat;
+use faer::linalg::solvers::DenseSolveCore;
+
+use crate::conic::compact::Compact;
+use crate::conic::face::{ConeFace, Faces, Span, times_basis};
+use crate::conic::schur::Assembler;
+use crate::conic::standard::StandardForm;
+use crate::conic::{dense, packed};
+
+/// How one face rotates in answer to z: the inverse of z on the face's complement.
+pub(super) enum Rotation {
+    Fixed,
+    Ray(f64),
+    Range(Mat<f64>),
+}
+
+impl Rotation {
+    pub fn new(face: &ConeFace, z: &[f64], damping: f64) -> Self {
+        match &face.span {
+            Span::Ray(axis) => Self::Ray(2.0 / ((z[0] - dense::dot(&z[1..], axis)).abs() + damping)),
+            Span::Range(basis) => {
+                // With P = V V', the matrix (I - P) Z (I - P) + P is Z on the complement and 1 on the face.
+                let order = basis.nrows();
+                let mut matrix = packed::unpack(z, order);
+                let image = &matrix * basis;
+                let inner = basis.transpose() * &image
+                    + Mat::<f64>::identity(basis.ncols(), basis.ncols()) * (1.0 - damping);
+                let half = (basis * inner * 0.5 - image) * basis.transpose();
+                matrix += &half + half.transpose();
+                (0..order).for_each(|i| matrix[(i, i)] += damping);
+                Self::Range(matrix.partial_piv_lu().inverse() - basis * basis.transpose())
+            }
+            _ => Self::Fixed,
+        }
+    }
+
+    /// Writes `-H(z)` into zeroed `out`.
+    pub fn write_change(&self, face: &ConeFace, weights: &[f64], z: &[f64], out: &mut [f64]) {
+        let z = z.iter().copied().enumerate();
+        match (self, &face.span) {
+            (Self::Ray(inverse), Span::Ray(axis)) => {
+                z.for_each(|(k, value)| out[k] = -value * inverse * weights[0] * FRAC_1_SQRT_2);
+                let along = dense::dot(&out[1..], axis);
+                out[0] = 0.0;
+                dense::add_scaled(&mut out[1..], -along, axis);
+            }
+            (Self::Range(inverse), Span::Range(basis)) => {
+                let rotation =
+                    inverse * times_basis(z, basis) * (packed::unpack(weights, basis.ncols()) * -2.0);
+                packed::pack((rotation * basis.transpose()).as_ref(), out);
+            }
+            _ => {}
+        }
+    }
+
+    /// Rotates the face so that it is orthogonal to `z + dz`, to first order. The two stay apart, since
+    /// rounding their sum would rotate the face by more than the step allowed for.
+    pub fn apply(&self, [z, dz]: [&[f64]; 2], face: &mut ConeFace, weights: &mut [f64]) {
+        match (self, &mut face.span) {
+            (Self::Ray(inverse), Span::Ray(axis)) => {
+                let z: Vec<f64> = z.iter().zip(dz).skip(1).map(|(z, dz)| z + dz).collect();
+                let along = dense::dot(&z, axis);
+                axis.iter_mut().zip(z).for_each(|(u, z)| *u -= inverse * (z - along * *u));
+                let length = dense::norm(axis);
+                axis.iter_mut().for_each(|u| *u /= length);
+            }
+            (Self::Range(inverse), Span::Range(basis)) => {
+                let [image, change] = [z, dz].map(|z| times_basis(z.iter().copied().enumerate(), basis));
+                let qr = (&*basis - inverse * (image + change)).qr();
+                let inner = qr.thin_R() * packed::unpack(weights, basis.ncols()) * qr.thin_R().transpose();
+                packed::pack(inner.as_ref(), weights);
+                *basis = qr.compute_thin_Q();
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Adds `A H A'` to the leading block of `matrix`.
+pub(super) fn add_coupling(
+    form: &StandardForm,
+    (compact, assembler): (&Compact, &Assembler<'_>),
+    faces: &Faces,
+    rotations: &[Rotation],
+    weights: &[f64],
+    matrix: &mut Mat<f64>,
+) {
+    let (m, mut operands) = (form.b.len(), Vec::new());
+    for ((face, span), rotation) in faces.spans().zip(rotations) {
+        match (rotation, &face.span) {
+            (Rotation::Range(inverse), Span::Range(basis)) => {
+                operands.push((
+                    face.range.start,
+                    basis * packed::unpack(&weights[span], basis.ncols()) * basis.transpose(),
+                    inverse,
+                ));
+            }
+            (Rotation::Ray(inverse), Span::Ray(axis)) => {
+                let rows: Vec<usize> =
+                    (0..m).filter(|&row| form.a.row_part(row, face.range.clone()).len() > 0).collect();
+                let (weight, tail) = (
+                    inverse * weights[span.start] * FRAC_1_SQRT_2,
+                    form.a.columns_of(&rows, face.range.start + 1..face.range.end),
+                );
+                let mut along = vec![0.0; m];
+                tail.add_transposed_product(&mut along, 1.0, axis);
+                for column in (0..tail.row_count()).map(|k| tail.row(k)) {
+                    column.clone().for_each(|(j, b)| {
+                        column.clone().for_each(|(i, a)| matrix[(i, j)] += weight * a * b)
+                    });
+                }
+                rows.iter()
+                    .for_each(|&j| rows.iter().for_each(|&i| matrix[(i, j)] -= weight * along[i] * along[j]));
+            }
+            _ => {}
+        }
+    }
+    let mut lower = vec![0.0; m * m];
+    assembler.assemble(&mut lower, m, |block| {
+        let (_, x, inverse) =
+            &operands[operands.partition_point(|entry| entry.0 < compact.blocks[block].origin.start)];
+        [x.as_ref(), inverse.as_ref()]
+    });
+    for (k, &j) in compact.rows.iter().enumerate() {
+        for (l, &i) in compact.rows.iter().enumerate().skip(k) {
+            matrix[(i, j)] += 2.0 * lower[k * m + l];
+            matrix[(j, i)] = matrix[(i, j)];
+        }
+    }
+}

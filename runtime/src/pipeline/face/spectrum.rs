@@ -1,0 +1,184 @@
+//! Reads the optimal face off a primal and dual solution.
+//!
+//! At an optimum x and z share eigenvectors, and along each at least one of them is zero. An
+//! interior-point answer has neither at zero, so the larger of the two tells which stays.
+
+use std::ops::Range;
+
+use faer::Mat;
+
+use crate::conic::face::{ConeFace, Faces, Span};
+use crate::conic::{Cone, ConicProblem, cone_ranges, dense, packed};
+use crate::pipeline::tolerances::FACE_MARGIN;
+
+/// The eigenvalues of x and z along their shared eigenvectors. Here x holds the variables and then
+/// the slacks, and z the reduced costs and then the multipliers.
+pub(super) struct Spectrum {
+    blocks: Vec<Block>,
+    typical_primal: f64,
+    typical_dual: f64,
+}
+
+struct Block {
+    cone: Cone,
+    range: Range<usize>,
+    /// (x, z) for each eigenvector.
+    pairs: Vec<(f64, f64)>,
+    /// The eigenvectors of a matrix; for a second-order cone, the axis as one column.
+    eigenvectors: Mat<f64>,
+}
+
+/// An eigenvector with a smaller ratio is taken to be zero at every optimum.
+const SURELY_ZERO: f64 = 1e-4;
+/// One with a larger ratio is taken to be nonzero at some optimum.
+pub(super) const SURELY_NONZERO: f64 = 1e6;
+/// A linear program always has a strictly complementary solution, so narrower limits decide there.
+pub(super) const LINEAR_DOUBT: Range<f64> = 1e-2..1e3;
+
+impl Spectrum {
+    pub fn new(problem: &ConicProblem, x: &[f64], y: &[f64]) -> Option<Self> {
+        let cones: Vec<_> = problem.cones().collect();
+        let (x, z) = ([x, &problem.slacks(x)].concat(), [&problem.reduced_costs(y), y].concat());
+        let block = |(cone, range): (Cone, Range<usize>)| {
+            let (pairs, eigenvectors) = decompose(cone, &x[range.clone()], &z[range.clone()])?;
+            // Rounding can leave a vanishing eigenvalue below zero, where its size is still its noise level.
+            let pairs = pairs.into_iter().map(|(x, z)| (x.abs().max(1e-30), z.abs().max(1e-30))).collect();
+            Some(Block { cone, range, pairs, eigenvectors })
+        };
+        let blocks: Vec<Block> = cone_ranges(&cones).map(block).collect::<Option<_>>()?;
+        let pairs = || blocks.iter().flat_map(|block| &block.pairs);
+        let typical_primal = median(pairs().filter(|(x, z)| *x > CLEAR_WIN * z).map(|pair| pair.0).collect());
+        let typical_dual = median(pairs().filter(|(x, z)| *z > CLEAR_WIN * x).map(|pair| pair.1).collect());
+        Some(Self { blocks, typical_primal, typical_dual })
+    }
+
+    /// x over z, each relative to its typical size.
+    fn ratio(&self, (x, z): (f64, f64)) -> f64 {
+        (x / self.typical_primal) / (z / self.typical_dual)
+    }
+
+    /// Whether x and z are both small along some eigenvector of a curved cone, or else of a linear one.
+    pub fn has_doubts(&self, is_curved: bool) -> bool {
+        let doubt = if is_curved { SURELY_ZERO..SURELY_NONZERO } else { LINEAR_DOUBT };
+        let blocks = self.blocks.iter().filter(|block| block.cone.is_curved() == is_curved);
+        blocks.flat_map(|block| &block.pairs).any(|&pair| doubt.contains(&self.ratio(pair)))
+    }
+
+    /// Candidate ranks for the optimal face, largest first. Each is a threshold on the ratio of
+    /// primal to dual eigenvalues.
+    ///
+    /// A face that is too large shows itself, because the polish fails on it. One that is too small
+    /// would pass unnoticed, so an eigenvector is only ever dropped if x is tiny along it.
+    pub fn thresholds(&self) -> Vec<f64> {
+        const LARGEST_DROPPED: f64 = 2e-2;
+        const MOST_CANDIDATES: usize = 10;
+        let pairs = self.blocks.iter().flat_map(|block| &block.pairs);
+        let mut rest: Vec<(f64, f64)> = pairs
+            .map(|&pair| (self.ratio(pair), pair.0 / self.typical_primal))
+            .filter(|pair| pair.0 >= SURELY_ZERO)
+            .collect();
+        rest.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let doubtful = rest
+            .iter()
+            .take_while(|(ratio, size)| *ratio < SURELY_NONZERO && *size <= LARGEST_DROPPED)
+            .count();
+        let steps = doubtful.min(MOST_CANDIDATES - 1);
+        (0..=steps)
+            .map(|step| rest.get(step * doubtful / steps.max(1)).map_or(f64::INFINITY, |pair| pair.0))
+            .collect()
+    }
+
+    /// The faces of x that keep the eigenvectors with a ratio of `threshold` or more.
+    pub fn faces(&self, threshold: f64) -> Faces {
+        let face = |Block { cone, range, pairs, eigenvectors }: &Block| {
+            let kept: Vec<usize> = (0..pairs.len()).filter(|&k| self.ratio(pairs[k]) >= threshold).collect();
+            let span = match *cone {
+                Cone::Zero(_) => Span::Nothing,
+                Cone::Free(_) => Span::Whole,
+                _ if kept.is_empty() => Span::Nothing,
+                _ if kept.len() == pairs.len() => Span::Whole,
+                Cone::Nonneg(_) => Span::Entries(kept),
+                Cone::SecondOrder(_) => Span::Ray(
+                    eigenvectors.col(0).iter().map(|u| if kept[0] == 0 { *u } else { -u }).collect(),
+                ),
+                Cone::Psd(order) => {
+                    Span::Range(Mat::from_fn(order, kept.len(), |i, k| eigenvectors[(i, kept[k])]))
+                }
+            };
+            ConeFace { cone: *cone, range: range.clone(), span }
+        };
+        Faces(self.blocks.iter().map(face).collect())
+    }
+
+    /// Whether an eigenvalue that was kept at `threshold` is tiny at a polished `point` on those
+    /// `faces`, or has fallen away. Then x and z both vanish along it, and the faces are too large.
+    pub fn has_collapsed(&self, threshold: f64, faces: &Faces, point: &[f64]) -> bool {
+        let coordinates = faces.coordinates(point);
+        faces.spans().zip(&self.blocks).any(|((face, span), block)| {
+            let kept = block.pairs.iter().filter(|&&pair| self.ratio(pair) >= threshold);
+            let mut before: Vec<f64> = kept.map(|pair| pair.0).collect();
+            before.sort_by(f64::total_cmp);
+            let fell = |(after, before): (f64, f64)| after < (0.3 * before).max(10.0 * FACE_MARGIN);
+            eigenvalues(face.inner_cone(), &coordinates[span])
+                .is_none_or(|after| after.into_iter().zip(before).any(fell))
+        })
+    }
+}
+
+/// The rising eigenvalues of a point of a proper cone.
+fn eigenvalues(cone: Cone, point: &[f64]) -> Option<Vec<f64>> {
+    let mut values = match cone {
+        Cone::Free(_) | Cone::Zero(_) => Vec::new(),
+        Cone::Nonneg(_) | Cone::SecondOrder(..=1) => point.to_vec(),
+        Cone::SecondOrder(_) => {
+            [-1.0, 1.0].map(|sign| (point[0] + sign * dense::norm(&point[1..])) / 2.0_f64.sqrt()).into()
+        }
+        Cone::Psd(order) => packed::unpack(point, order).self_adjoint_eigenvalues(faer::Side::Lower).ok()?,
+    };
+    values.sort_by(f64::total_cmp);
+    Some(values)
+}
+
+/// One side of a pair this much larger than the other is not both of them vanishing.
+const CLEAR_WIN: f64 = 1e4;
+
+fn median(mut values: Vec<f64>) -> f64 {
+    match values.len() {
+        0 => 1.0,
+        count => values.select_nth_unstable_by(count / 2, f64::total_cmp).1.clamp(1e-3, 1e3),
+    }
+}
+
+type Decomposition = (Vec<(f64, f64)>, Mat<f64>);
+
+fn decompose(cone: Cone, x: &[f64], z: &[f64]) -> Option<Decomposition> {
+    let difference = || x.iter().zip(z).map(|(x, z)| x - z).collect::<Vec<f64>>();
+    Some(match cone {
+        _ if x.is_empty() => (Vec::new(), Mat::new()),
+        Cone::Free(_) | Cone::Zero(_) => (Vec::new(), Mat::new()),
+        Cone::Nonneg(_) | Cone::SecondOrder(1) => {
+            (x.iter().copied().zip(z.iter().copied()).collect(), Mat::new())
+        }
+        Cone::SecondOrder(_) => {
+            let mut axis = difference().split_off(1);
+            if dense::norm(&axis) == 0.0 {
+                axis[0] = 1.0;
+            }
+            let length = dense::norm(&axis);
+            let along = |point: &[f64], sign: f64| {
+                (point[0] + sign * dense::dot(&point[1..], &axis) / length) / 2.0_f64.sqrt()
+            };
+            let pairs = [1.0, -1.0].map(|sign| (along(x, sign), along(z, sign)));
+            (pairs.into(), Mat::from_fn(axis.len(), 1, |i, _| axis[i] / length))
+        }
+        Cone::Psd(order) => {
+            let (values, eigenvectors) = dense::eigen(packed::unpack(&difference(), order).as_ref())?;
+            let image = packed::unpack(z, order) * &eigenvectors;
+            let pair = |k: usize| {
+                let z = eigenvectors.col(k).transpose() * image.col(k);
+                (values[k] + z, z)
+            };
+            ((0..order).map(pair).collect(), eigenvectors)
+        }
+    })
+}

@@ -1,0 +1,101 @@
+//! What the driver tries when an attempt leaves a doubt, and in what order.
+
+use super::attempt::{Attempt, FaceSearch};
+use super::presolve::Method;
+
+/// After this many solver calls for one question, only first attempts are made.
+pub(super) const MOST_CALLS: usize = 30;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Remedy {
+    /// Put back the far bounds that the answer crosses, or else the nearest.
+    RestoreBounds,
+    /// Search for a Slater point, and reduce to a face if there is none.
+    FacialReduction,
+    /// Solve again in units that show a small cost.
+    MagnifySmallCosts,
+    /// Solve again in units taken from the answer.
+    Rescale,
+    /// Read the optimal face off the answer, and polish it.
+    IdentifyFace,
+    /// Seek the ray that was claimed, as a feasible point of a problem of its own.
+    SolveForRay,
+    OtherSolver,
+    /// Start again from equilibration alone.
+    OtherScaling,
+}
+
+/// When a remedy applies, given an attempt and the tolerance.
+type Condition = fn(&Attempt, f64) -> bool;
+
+/// The first line that applies is taken, as long as its remedy has uses left.
+const PLAN: [(Remedy, Condition); 10] = [
+    (Remedy::RestoreBounds, |attempt, _| !attempt.review.crossed.is_empty()),
+    (Remedy::FacialReduction, |attempt, _| attempt.review.is_diverging),
+    (Remedy::MagnifySmallCosts, |attempt, _| {
+        attempt.is_usable() && attempt.review.units_for_small_costs.is_some()
+    }),
+    (Remedy::Rescale, |attempt, _| attempt.review.units_from_answer.is_some()),
+    (Remedy::SolveForRay, |attempt, _| attempt.review.unproved.is_some()),
+    (Remedy::IdentifyFace, |attempt, _| attempt.is_usable() && matches!(attempt.face, FaceSearch::Due)),
+    (Remedy::RestoreBounds, |attempt, _| {
+        !attempt.is_usable() && !attempt.presolved.omitted.numbers.is_empty()
+    }),
+    (Remedy::FacialReduction, |attempt, tolerance| {
+        falls_short(attempt, tolerance) && attempt.presolved.problem().is_curved()
+    }),
+    (Remedy::OtherSolver, |attempt, tolerance| {
+        falls_short(attempt, tolerance) && has_affordable_solver(attempt)
+    }),
+    (Remedy::OtherScaling, |attempt, tolerance| {
+        falls_short(attempt, tolerance)
+            && attempt.options.scaling == Method::CurtisReid
+            && attempt.presolved.is_fitted
+    }),
+];
+
+fn falls_short(attempt: &Attempt, tolerance: f64) -> bool {
+    attempt.review.error() > tolerance || matches!(attempt.face, FaceSearch::Failed)
+}
+
+/// A slower solver is worth a few more digits only if it is still quick. With no answer at all, it
+/// may take seconds.
+fn has_affordable_solver(attempt: &Attempt) -> bool {
+    let quick = if attempt.is_usable() { 1e-3 } else { 0.1 };
+    attempt.untried.first().is_some_and(|next| next.seconds <= (10.0 * attempt.solver.seconds).max(quick))
+}
+
+impl Remedy {
+    pub fn most_uses(self) -> usize {
+        match self {
+            Self::FacialReduction | Self::OtherScaling => 1,
+            Self::SolveForRay | Self::MagnifySmallCosts => 2,
+            Self::RestoreBounds | Self::IdentifyFace | Self::OtherSolver => 4,
+            // Each solve gains about ten digits of range.
+            Self::Rescale => 6,
+        }
+    }
+}
+
+/// The remedies that were used so far.
+#[derive(Default)]
+pub(super) struct Plan(Vec<Remedy>);
+
+impl Plan {
+    pub fn uses(&self, remedy: Remedy) -> usize {
+        self.0.iter().filter(|&&used| used == remedy).count()
+    }
+
+    /// Takes the next remedy that is `allowed`. `None` means that the attempt stands.
+    pub fn next(
+        &mut self,
+        attempt: &Attempt,
+        tolerance: f64,
+        allowed: impl Fn(Remedy) -> bool,
+    ) -> Option<Remedy> {
+        let is_open = |remedy: Remedy| allowed(remedy) && self.uses(remedy) < remedy.most_uses();
+        let remedy = PLAN.iter().find(|(remedy, applies)| is_open(*remedy) && applies(attempt, tolerance))?.0;
+        self.0.push(remedy);
+        Some(remedy)
+    }
+}

@@ -1,0 +1,93 @@
+//! Leaves out bounds such as `x <= 1e12`, which stand for no bound at all.
+//!
+//! They would set the scale of the problem, and draw every variable that the objective leaves free
+//! to half their size. An answer without them that happens to meet them is an answer with them: it
+//! is optimal in a larger set, and their multipliers are 0.
+
+use crate::conic::{Cone, ConicProblem, SparseRows, cones_keeping, dense, pieces};
+
+/// A bound is far if it is this many times further out than the nearest constant term, or than 1.
+const FAR_RATIO: f64 = 1e5;
+/// It is far from this distance on in any case.
+const FAR_DISTANCE: f64 = 1e7;
+
+/// Inequalities `matrix x + offset >= 0`, in the user's units, that the solver is not shown.
+#[derive(Clone, Default)]
+pub(crate) struct Omitted {
+    pub matrix: SparseRows,
+    pub offset: Vec<f64>,
+    /// By how much each may be missed before it is asked back.
+    pub allowance: Vec<f64>,
+    /// The number by which each is asked back.
+    pub numbers: Vec<usize>,
+}
+
+impl Omitted {
+    pub fn push(
+        &mut self,
+        number: usize,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+        offset: f64,
+        allowance: f64,
+    ) {
+        self.matrix.push_row(entries);
+        self.allowance.push(allowance);
+        self.offset.push(offset);
+        self.numbers.push(number);
+    }
+
+    /// Those whose numbers are `wanted`.
+    pub fn filtered(&self, wanted: impl Fn(usize) -> bool) -> Self {
+        let mut kept = Self::default();
+        for (row, &number) in self.numbers.iter().enumerate().filter(|(_, number)| wanted(**number)) {
+            kept.push(number, self.matrix.row(row), self.offset[row], self.allowance[row]);
+        }
+        kept
+    }
+
+    /// The numbers of those that `x` breaks.
+    pub fn broken_at(&self, x: &[f64]) -> Vec<usize> {
+        let is_broken = |&row: &usize| self.matrix.row_dot(row, x) + self.offset[row] < -self.allowance[row];
+        (0..self.numbers.len()).filter(is_broken).map(|row| self.numbers[row]).collect()
+    }
+
+    /// The numbers of the nearest of some `rows`. Bounds of one magnitude tend to bind together.
+    pub fn nearest(&self, rows: impl Iterator<Item = usize> + Clone) -> Vec<usize> {
+        const SAME_MAGNITUDE: f64 = 1e3;
+        let distance = |row: usize| distance(&self.matrix, &self.offset, row).abs();
+        let least = rows.clone().map(distance).fold(f64::INFINITY, f64::min);
+        rows.filter(|&row| distance(row) <= SAME_MAGNITUDE * least).map(|row| self.numbers[row]).collect()
+    }
+}
+
+/// How far from 0 a row's constant term puts it.
+fn distance(matrix: &SparseRows, offset: &[f64], row: usize) -> f64 {
+    offset[row] / dense::max_abs(matrix.row_slices(row).1)
+}
+
+/// Frees the rows that are far bounds, but for those that are `restored`, and returns them.
+pub(super) fn omit(problem: &mut ConicProblem, is_restored: impl Fn(usize) -> bool) -> Omitted {
+    let mut omitted = Omitted::default();
+    // The simplex method minds no far bound, and a search over unbounded integers need not end.
+    if !problem.integers.is_empty() {
+        return omitted;
+    }
+    let distance = |row: usize| distance(&problem.matrix, &problem.offset, row);
+    let constants = (0..problem.row_count()).filter(|&row| problem.offset[row] != 0.0);
+    let nearest = constants.map(|row| distance(row).abs()).fold(f64::INFINITY, f64::min);
+    let far = (FAR_RATIO * nearest.max(1.0)).min(FAR_DISTANCE);
+    let inequalities = pieces(&problem.constraint_cones).filter(|(cone, _)| matches!(cone, Cone::Nonneg(_)));
+    for row in
+        inequalities.map(|(_, rows)| rows.start).filter(|&row| distance(row) >= far && !is_restored(row))
+    {
+        omitted.push(row, problem.matrix.row(row), problem.offset[row], 0.0);
+    }
+    if !omitted.numbers.is_empty() {
+        let (mut is_kept, mut matrix) = (vec![true; problem.row_count()], SparseRows::new());
+        omitted.numbers.iter().for_each(|&row| (is_kept[row], problem.offset[row]) = (false, 0.0));
+        (0..is_kept.len()).for_each(|row| matrix.push_row(problem.matrix.row(row).filter(|_| is_kept[row])));
+        (problem.matrix, problem.constraint_cones) =
+            (matrix, cones_keeping(&problem.constraint_cones, &is_kept));
+    }
+    omitted
+}

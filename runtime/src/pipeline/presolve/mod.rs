@@ -1,0 +1,25 @@
+//! Presolve: reductions that make a problem easier, each with its map back.
+//!
+//! | Reduction | What it mends |
+//! |---|---|
+//! | `far_bounds` | A bound such as `x <= 1e12`, which would set the scale of everything |
+//! | `scaling` | The user's units, down to each row and column of a semidefinite block |
+//! | `sieve`, then `restriction` | A missing interior that one constraint shows |
+//! | `restriction`, then `equalities` | A missing interior or an optimal face, which a solve has shown |
+
+mod curtis_reid;
+mod equalities;
+mod equilibration;
+mod exposing;
+mod far_bounds;
+mod presolved;
+mod reduction;
+mod restriction;
+mod scaling;
+mod sieve;
+
+pub(crate) use equilibration::{equilibrate, geometric_mean};
+pub(super) use far_bounds::Omitted;
+pub(super) use presolved::{Options, Presolved};
+pub(super) use scaling::Method;
+pub(crate) use scaling::floors;

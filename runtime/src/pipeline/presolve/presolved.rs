@@ -1,0 +1,226 @@
+//! A problem after its reductions, with the list of them that postsolve goes back through.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::equalities::Equalities;
+use super::exposing::ExposingVector;
+use super::far_bounds::{self, Omitted};
+use super::reduction::{Reduced, Reduction};
+use super::restriction::Restriction;
+use super::scaling::{Method, scale};
+use super::sieve;
+use crate::Result;
+use crate::conic::face::Faces;
+use crate::conic::{Cone, ConicProblem, GAP_FLOOR, SparseRows, Units, dense};
+use crate::pipeline::floors::Floors;
+use crate::pipeline::scaled::Scaled;
+use crate::solvers::Request;
+
+/// The choices in presolve that the driver may change.
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    /// The numbers of the [omitted](Omitted) inequalities that must stay in.
+    pub restored: HashSet<usize>,
+    pub scaling: Method,
+}
+
+#[derive(Clone)]
+pub(crate) struct Presolved {
+    /// The problem as written, but for its units and the `omitted` rows. Points and rays are checked here.
+    pub whole: Arc<Scaled>,
+    pub omitted: Arc<Omitted>,
+    /// What the solver gets. It is `whole` until a cone is confined to a face.
+    pub reduced: Arc<Scaled>,
+    /// Whether Curtis-Reid scaling changed the units.
+    pub is_fitted: bool,
+    /// The reductions from `whole` to `reduced`.
+    steps: Vec<Arc<dyn Reduction>>,
+    /// The equalities of `reduced`, if they are an orthonormal basis.
+    equalities: Option<Arc<Equalities>>,
+}
+
+impl Presolved {
+    /// Leaves out far bounds, scales, and removes the faces that the structure shows.
+    pub fn new(problem: &ConicProblem, options: &Options, request: &Request) -> Result<Self> {
+        let mut problem = problem.clone();
+        let omitted = far_bounds::omit(&mut problem, |row| options.restored.contains(&row));
+        let (problem, units, is_fitted) = scale(problem, options.scaling);
+        problem.validate()?;
+        let scaled = Self { omitted: Arc::new(omitted), is_fitted, ..Self::of(Scaled::new(problem, units)) };
+        if scaled.problem().integers.is_empty() {
+            return scaled.sieved(options.scaling, request);
+        }
+        // Branch and bound has absolute tolerances, in which the smallest cost must not drown.
+        let objective = scaled.whole.floors.0.objective / GAP_FLOOR;
+        scaled.rescaled(Units { objective, ..Units::of(scaled.problem()) }.rounded(scaled.problem()))
+    }
+
+    /// A minimization whose typical number is 1 already, left as it is.
+    pub fn unchanged(problem: ConicProblem) -> Self {
+        let units = Units::of(&problem);
+        Self::of(Scaled::new(problem, units))
+    }
+
+    fn of(scaled: Scaled) -> Self {
+        let whole = Arc::new(scaled);
+        Self {
+            reduced: whole.clone(),
+            whole,
+            omitted: Arc::default(),
+            is_fitted: false,
+            steps: Vec::new(),
+            equalities: None,
+        }
+    }
+
+    /// What the solver gets.
+    pub fn problem(&self) -> &ConicProblem {
+        &self.reduced.problem
+    }
+
+    /// The number of reductions since `whole`.
+    pub fn depth(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// Facial reduction from the structure, repeated, since each face can uncover another.
+    fn sieved(self, scaling: Method, request: &Request) -> Result<Self> {
+        const MOST_ROUNDS: usize = 100;
+        let curved = |presolved: &Self| {
+            presolved.problem().cones().filter(|cone| cone.is_curved()).map(Cone::dimension).sum::<usize>()
+        };
+        let (mut latest, mut kept) = (self.clone(), self);
+        for _ in 0..MOST_ROUNDS {
+            request.proceed()?;
+            let found = latest.problem().is_curved().then(|| sieve::exposed_faces(latest.problem()));
+            let Some((faces, y)) = found.flatten() else { break };
+            latest = latest.exposed_by(y).restricted(faces);
+            // Linear cones need no interior, so their faces matter only on the way to a curved one.
+            if curved(&latest) < curved(&kept) {
+                kept = latest.clone();
+            }
+        }
+        if kept.depth() == 0 {
+            return Ok(kept);
+        }
+        request
+            .log(format_args!("presolve: the structure shows that there is no interior; reduced to a face"));
+        Ok(kept.scaled_anew(scaling))
+    }
+
+    /// In other `units`, which are given in the present ones.
+    pub fn rescaled(&self, units: Units) -> Result<Self> {
+        Ok(self.with_units(self.reduced.rescaled(&units)?, units))
+    }
+
+    /// In units from the data as they are now.
+    pub fn scaled_anew(&self, method: Method) -> Self {
+        let (problem, units, _) = scale(self.problem().clone(), method);
+        self.with_units(Scaled::new(problem, self.reduced.units.zip(&units, |own, unit| own * unit)), units)
+    }
+
+    fn with_units(&self, scaled: Scaled, units: Units) -> Self {
+        match self.depth() {
+            0 => Self { omitted: self.omitted.clone(), is_fitted: self.is_fitted, ..Self::of(scaled) },
+            _ => self.then(Arc::new(units), Arc::new(scaled)),
+        }
+    }
+
+    /// Records the multipliers that prove the restriction which comes next.
+    pub fn exposed_by(&self, y: Vec<f64>) -> Self {
+        self.then(Arc::new(ExposingVector { input: self.reduced.clone(), y }), self.reduced.clone())
+    }
+
+    /// Confined to `faces` that are known exactly: those of the variable cones, and then of the rows.
+    pub fn restricted(&self, faces: Faces) -> Self {
+        let restriction = Restriction::new(self.problem(), faces);
+        let reduced = self.inheriting(restriction.apply(self.problem()));
+        self.then(Arc::new(restriction), reduced)
+    }
+
+    /// Confined to polished `faces` that hold the point `x`. `None` if that leaves `x` alone.
+    pub fn restricted_around(&self, faces: Faces, x: &[f64]) -> Option<Self> {
+        let restriction = Restriction::new(self.problem(), faces);
+        let (point, reduced) =
+            (restriction.coordinates(x), self.inheriting(restriction.apply(self.problem())));
+        let on_face = self.then(Arc::new(restriction), reduced);
+        let equalities = Arc::new(Equalities::of(on_face.problem())?);
+        let reduced = on_face.inheriting(equalities.apply(on_face.problem(), &point));
+        Some(Self { equalities: Some(equalities.clone()), ..on_face.then(equalities, reduced) })
+    }
+
+    /// With a `cost` on the reduced variables, of which 1 is worth `unit` to the user.
+    pub fn with_cost(&self, cost: Vec<f64>, unit: f64) -> Self {
+        let Scaled { problem, units, floors } = &*self.reduced;
+        let (problem, units) =
+            (ConicProblem { objective: cost, ..problem.clone() }, Units { objective: unit, ..units.clone() });
+        let floors =
+            Floors(Units { objective: Floors::new(&problem, &units).0.objective, ..floors.0.clone() });
+        Self { reduced: Arc::new(Scaled { problem, units, floors }), is_fitted: false, ..self.clone() }
+    }
+
+    /// With the omitted inequalities of these numbers as its last rows. Its multipliers no longer map back.
+    pub fn with_restored(&self, numbers: &HashSet<usize>) -> Self {
+        let restored = self.omitted.filtered(|number| numbers.contains(&number));
+        let (rows, mut scaled) = (self.carry(restored.matrix), Scaled::clone(&self.reduced));
+        for (row, offset) in restored.offset.into_iter().enumerate() {
+            let size = crate::conic::power_of_two(dense::max_abs(rows.row_slices(row).1));
+            scaled.problem.add_row(
+                Cone::Nonneg,
+                rows.row(row).map(|(j, value)| (j, value / size)),
+                offset / size,
+            );
+            scaled.units.rows.push(size);
+            scaled.floors.0.rows.push(1.0);
+        }
+        let omitted = Arc::new(self.omitted.filtered(|number| !numbers.contains(&number)));
+        Self { reduced: Arc::new(scaled), omitted, ..self.clone() }
+    }
+
+    fn then(&self, step: Arc<dyn Reduction>, reduced: Arc<Scaled>) -> Self {
+        let steps = self.steps.iter().cloned().chain([step]).collect();
+        Self { reduced, steps, equalities: None, ..self.clone() }
+    }
+
+    /// Each new variable and row takes the units and floors of the one that it comes from.
+    fn inheriting(&self, Reduced { problem, variable_sources, row_sources }: Reduced) -> Arc<Scaled> {
+        let select = |sizes: &Units| sizes.select(&variable_sources, &row_sources);
+        Arc::new(Scaled {
+            problem,
+            units: select(&self.reduced.units),
+            floors: Floors(select(&self.reduced.floors.0)),
+        })
+    }
+
+    /// Linear functions of the user's variables, as functions of the reduced ones.
+    pub fn carry(&self, functions: SparseRows) -> SparseRows {
+        self.steps.iter().fold(self.whole.units.carry(functions), |functions, step| step.carry(functions))
+    }
+
+    /// Whether it lies on a polished face, with orthonormal equalities.
+    pub fn is_polished(&self) -> bool {
+        self.equalities.is_some()
+    }
+
+    /// The part of a function of the reduced variables that varies on the feasible set, if the
+    /// equalities are known well enough to tell.
+    pub fn varying_part(&self, function: &[f64]) -> Option<Vec<f64>> {
+        self.equalities.as_ref().map(|equalities| equalities.project(function))
+    }
+
+    /// Postsolve: a reduced point or ray, in the problem after the first `depth` reductions.
+    pub fn point_at(&self, depth: usize, x: Vec<f64>) -> Vec<f64> {
+        self.steps[depth..].iter().rev().fold(x, |x, step| step.point(x))
+    }
+
+    /// Postsolve: a reduced point or ray, in the user's variables.
+    pub fn user_point(&self, x: Vec<f64>) -> Vec<f64> {
+        self.whole.units.original_point(self.point_at(0, x))
+    }
+
+    /// Postsolve: reduced multipliers, for the user's rows.
+    pub fn user_multipliers(&self, y: Vec<f64>) -> Vec<f64> {
+        self.whole.units.original_multipliers(self.steps.iter().rev().fold(y, |y, step| step.multipliers(y)))
+    }
+}

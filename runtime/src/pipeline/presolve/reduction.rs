@@ -1,0 +1,38 @@
+//! What every reduction provides: the maps between its input and its output.
+
+use crate::conic::{ConicProblem, SparseRows, Units};
+
+/// The variables of the input are a linear function of those of the output.
+pub(super) trait Reduction: Send + Sync {
+    /// Linear functions of the input's variables, one in each row, as functions of the output's.
+    fn carry(&self, functions: SparseRows) -> SparseRows;
+
+    /// The input's variables for a point or a ray of the output.
+    fn point(&self, x: Vec<f64>) -> Vec<f64>;
+
+    /// The input's multipliers for those of the output.
+    fn multipliers(&self, y: Vec<f64>) -> Vec<f64>;
+}
+
+/// The output of a reduction that changes the variables or the rows.
+pub(super) struct Reduced {
+    pub problem: ConicProblem,
+    /// For each variable and each row, one of the input that has about its size.
+    pub variable_sources: Vec<usize>,
+    pub row_sources: Vec<usize>,
+}
+
+impl Reduction for Units {
+    fn carry(&self, mut functions: SparseRows) -> SparseRows {
+        functions.rescale(|_| 1.0, |column| self.variables[column]);
+        functions
+    }
+
+    fn point(&self, x: Vec<f64>) -> Vec<f64> {
+        self.original_point(x)
+    }
+
+    fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
+        self.original_multipliers(y)
+    }
+}

@@ -1,0 +1,34 @@
+//! A problem together with its units, and with the floors that its errors are measured against.
+
+use super::floors::Floors;
+use crate::conic::{ConicProblem, GAP_FLOOR, Units};
+use crate::{Error, Result};
+
+/// A minimization with no constant. Its units are powers of two, so it is the user's problem exactly.
+#[derive(Clone)]
+pub(crate) struct Scaled {
+    pub problem: ConicProblem,
+    /// What 1 of each quantity is worth to the user.
+    pub units: Units,
+    pub(super) floors: Floors,
+}
+
+impl Scaled {
+    /// Takes a problem whose typical number is 1.
+    pub(super) fn new(problem: ConicProblem, units: Units) -> Self {
+        Self { floors: Floors::new(&problem, &units), problem, units }
+    }
+
+    /// The same problem in other `units`, which are given in the present ones.
+    pub(super) fn rescaled(&self, units: &Units) -> Result<Self> {
+        let problem = units.express(self.problem.clone());
+        problem.validate().map_err(|_| Error::numerical("the data span too many orders of magnitude"))?;
+        let floors = Floors(self.floors.0.zip(units, |floor, unit| floor / unit));
+        Ok(Self { problem, units: self.units.zip(units, |own, unit| own * unit), floors })
+    }
+
+    /// What differences in the objective are relative to, at `x`.
+    pub(super) fn value_size(&self, x: &[f64]) -> f64 {
+        self.floors.value_size(&self.problem, x).min(GAP_FLOOR).max(self.problem.value(x).abs())
+    }
+}

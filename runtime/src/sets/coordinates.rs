@@ -1,0 +1,173 @@
+//! Coordinates in which a set has a size near 1.
+//!
+//! The data suggest the first ones. But beside an entry in billions or a bound that never binds, a
+//! rate of 5% would look like no width at all. So later ones come from a point of the set.
+
+use crate::conic::{Cone, ConicProblem, Units, dense, pieces};
+use crate::pipeline::equilibrate;
+
+/// A row whose terms are below this share of its unit calls for closer coordinates.
+const TINY: f64 = 1e-3;
+
+/// A unit passes along a chain of this many equalities.
+const CHAIN_LENGTH: usize = 4;
+
+#[derive(Clone)]
+pub(crate) struct Coordinates {
+    /// The set in these coordinates.
+    pub set: ConicProblem,
+    origin: Vec<f64>,
+    units: Units,
+    /// For each row, the smallest constant of the set in the row's own units. It stands in for
+    /// terms that vanish.
+    floors: Vec<f64>,
+}
+
+impl Coordinates {
+    /// Takes a description whose variables are free.
+    pub fn of(description: &ConicProblem) -> Self {
+        let (set, units) = equilibrate(description.clone());
+        let least = dense::min_nonzero_abs(&set.offset).min(1.0);
+        let floors = units.rows.iter().map(|unit| least * unit).collect();
+        Self { origin: vec![0.0; set.variable_count()], set, units, floors }
+    }
+
+    /// The same, with `center` as the origin of the first variables.
+    pub fn centered(description: &ConicProblem, center: &[f64]) -> Self {
+        let mut origin = center.to_vec();
+        origin.resize(description.variable_count(), 0.0);
+        let shifted = ConicProblem { offset: description.slacks(&origin), ..description.clone() };
+        Self { origin, ..Self::of(&shifted) }
+    }
+
+    /// Each entry of `point`, rounded to this `share` of its unit, which must be a power of two.
+    pub fn rounded(&self, point: &[f64], share: f64) -> Vec<f64> {
+        let round = |(value, unit): (&f64, &f64)| (value / (share * unit)).round() * (share * unit) + 0.0;
+        point.iter().zip(&self.units.variables).map(round).collect()
+    }
+
+    /// `point`, with each entry that is within a solver's error of a short binary fraction put there.
+    pub fn cleaned(&self, point: &[f64]) -> Vec<f64> {
+        const ERROR: f64 = 1e-9;
+        let entries = point.iter().zip(self.rounded(point, 1.0 / 1024.0)).zip(&self.units.variables);
+        entries
+            .map(|((&value, short), unit)| if (value - short).abs() <= ERROR * unit { short } else { value })
+            .collect()
+    }
+
+    /// Coordinates to start a search from. A unit that is too large shows itself in the terms at a point,
+    /// and one that is too small would not.
+    pub fn widened(self) -> Self {
+        const WIDE: f64 = 1e5;
+        let (least, most) = self.set.range_of_sizes();
+        if most > WIDE * least.min(1.0) { self.rescaled(&reach(&self.set)) } else { self }
+    }
+
+    /// The coordinates of the first variables.
+    pub fn local(&self, point: &[f64]) -> Vec<f64> {
+        let axes = self.origin.iter().zip(&self.units.variables);
+        point.iter().zip(axes).map(|(value, (origin, unit))| (value - origin) / unit).collect()
+    }
+
+    pub fn original(&self, x: &[f64]) -> Vec<f64> {
+        let axes = self.origin.iter().zip(&self.units.variables);
+        x.iter().zip(axes).map(|(value, (origin, unit))| origin + value * unit).collect()
+    }
+
+    /// Coordinates in which each row's terms at `x` are 1, if some are tiny in this one.
+    pub fn by_terms(&self, description: &ConicProblem, x: &[f64]) -> Option<Self> {
+        let point = self.original(x);
+        let units = self.terms(description, &point);
+        let is_due = units.rows.iter().zip(&self.units.rows).any(|(terms, unit)| *terms < TINY * unit);
+        is_due.then(|| self.around(description, point, units))
+    }
+
+    /// Coordinates in which each inequality's slack at `x` is 1, or `margin` of its present unit if that is more.
+    pub fn by_slacks(&self, description: &ConicProblem, x: &[f64], margin: f64) -> Self {
+        let point = self.original(x);
+        let (mut units, slacks) = (self.terms(description, &point), description.slacks(&point));
+        for row in rows_where(description, |cone| !matches!(cone, Cone::Zero(_))) {
+            units.rows[row] = slacks[row].abs().max(margin * self.units.rows[row]);
+        }
+        self.around(description, point, units.rounded(description))
+    }
+
+    /// Coordinates in which the first variables, which have these `extents` here, have a width of 1.
+    pub fn by_widths(&self, extents: &[(f64, f64)]) -> Self {
+        /// A smaller width is the error of the solves that found it.
+        const PINNED: f64 = 1e-7;
+        let mut units = Units::of(&self.set);
+        let widths = units.variables.iter_mut().zip(extents.iter().map(|(lower, upper)| upper - lower));
+        widths.filter(|(_, width)| *width > PINNED).for_each(|(unit, width)| *unit = width);
+        for row in 0..self.set.row_count() {
+            units.rows[row] = largest_term(&self.set, row, &units.variables);
+        }
+        self.rescaled(&units.rounded(&self.set))
+    }
+
+    fn rescaled(&self, units: &Units) -> Self {
+        let (set, units) = (units.express(self.set.clone()), self.units.zip(units, |own, unit| own * unit));
+        Self { set, units, origin: self.origin.clone(), floors: self.floors.clone() }
+    }
+
+    /// These units, with the size of each row's terms at `point` as its unit.
+    fn terms(&self, description: &ConicProblem, point: &[f64]) -> Units {
+        let rows = description.row_terms(point).zip(&self.floors).map(|(terms, floor)| floor.max(terms));
+        Units { rows: rows.collect(), ..self.units.clone() }.rounded(description)
+    }
+
+    /// Gives each variable the largest unit that swamps none of the rows, which have these `units`.
+    fn around(&self, description: &ConicProblem, origin: Vec<f64>, mut units: Units) -> Self {
+        let mut largest = vec![f64::INFINITY; origin.len()];
+        for row in rows_where(description, |cone| !matches!(cone, Cone::Zero(_) | Cone::Free(_))) {
+            for (column, value) in description.matrix.row(row) {
+                largest[column] = largest[column].min(units.rows[row] / value.abs());
+            }
+        }
+        let known = units.variables.iter_mut().zip(largest).filter(|(_, largest)| largest.is_finite());
+        known.for_each(|(unit, largest)| *unit = largest);
+
+        // In an equality, no term moves further than the others can follow.
+        let equalities: Vec<_> = rows_where(description, |cone| matches!(cone, Cone::Zero(_))).collect();
+        for &row in std::iter::repeat_n(&equalities, CHAIN_LENGTH).flatten() {
+            let (columns, values) = description.matrix.row_slices(row);
+            let mut moves: Vec<_> = description
+                .matrix
+                .row(row)
+                .map(|(column, value)| value.abs() * units.variables[column])
+                .collect();
+            let Some(widest) = (0..moves.len()).max_by(|&a, &b| moves[a].total_cmp(&moves[b])) else {
+                continue;
+            };
+            moves[widest] = 0.0;
+            units.rows[row] = units.rows[row].max(dense::max_abs(&moves));
+            let unit = &mut units.variables[columns[widest] as usize];
+            *unit = unit.min(units.rows[row] / values[widest].abs());
+        }
+        let units = units.rounded(description);
+        let set = units.express(ConicProblem { offset: description.slacks(&origin), ..description.clone() });
+        Self { set, origin, units, floors: self.floors.clone() }
+    }
+}
+
+/// Units that reach each variable's furthest intercept.
+fn reach(set: &ConicProblem) -> Units {
+    let mut units = Units::of(set);
+    for (row, offset) in set.offset.iter().enumerate() {
+        for (column, value) in set.matrix.row(row) {
+            units.variables[column] = units.variables[column].max((offset / value).abs());
+        }
+    }
+    for (row, offset) in set.offset.iter().enumerate() {
+        units.rows[row] = largest_term(set, row, &units.variables).max(offset.abs()).max(1.0);
+    }
+    units.rounded(set)
+}
+
+fn largest_term(set: &ConicProblem, row: usize, sizes: &[f64]) -> f64 {
+    set.matrix.row(row).map(|(column, value)| value.abs() * sizes[column]).fold(0.0, f64::max)
+}
+
+fn rows_where(set: &ConicProblem, is_wanted: fn(Cone) -> bool) -> impl Iterator<Item = usize> + '_ {
+    pieces(&set.constraint_cones).filter(move |(cone, _)| is_wanted(*cone)).flat_map(|(_, rows)| rows)
+}

@@ -1,0 +1,186 @@
+//! The accuracy, clock and log that all the solves of one call share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use super::{Progress, Settings, Solver};
+use crate::{Error, ErrorKind, Result};
+
+/// After a stop, what was found so far is checked for at most this long.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// The accuracy, clock and log of one call such as [`Model::solve`](crate::Model::solve).
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub(crate) settings: Settings,
+    started: Instant,
+    aim: f64,
+    /// The solver calls so far, over all copies of the request.
+    calls: Arc<AtomicUsize>,
+}
+
+impl Request {
+    /// Starts the clock.
+    pub(crate) fn start(settings: &Settings) -> Result<Self> {
+        let tolerance = settings.tolerance;
+        if !(tolerance > 0.0 && tolerance < 1.0) {
+            return Err(Error::invalid(format!(
+                "the tolerance is {tolerance}, but must be above 0 and below 1"
+            )));
+        }
+        Ok(Self::new(settings.clone()))
+    }
+
+    /// A request with the default settings, and so with no limit.
+    pub(crate) fn unlimited() -> Self {
+        Self::new(Settings::default())
+    }
+
+    fn new(settings: Settings) -> Self {
+        Self { aim: settings.tolerance / 10.0, settings, started: Instant::now(), calls: Arc::default() }
+    }
+
+    /// The relative error to aim for. It is below the tolerance that the answer is held to.
+    pub fn accuracy(&self) -> f64 {
+        self.aim
+    }
+
+    /// An error to return at once if time is up or the solve was cancelled.
+    pub fn proceed(&self) -> Result<()> {
+        if self.settings.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Error::new(ErrorKind::Cancelled, "the solve was cancelled"));
+        }
+        match self.settings.time_limit {
+            Some(limit) if self.started.elapsed() >= limit => Err(Error::new(
+                ErrorKind::TimeLimit,
+                format!("out of time: the limit of {limit:?} came before an answer"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The time left, if there is a limit.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.settings.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
+    }
+
+    /// Writes a line to standard error if a log was asked for.
+    pub fn log(&self, line: std::fmt::Arguments<'_>) {
+        use std::io::Write;
+        if self.settings.log {
+            // A closed log is no reason to stop solving.
+            let _ = writeln!(std::io::stderr(), "{:8.3}s  {line}", self.started.elapsed().as_secs_f64());
+        }
+    }
+
+    /// Tells the user's [watcher](Settings::on_progress), if there is one, how far the solve has come.
+    pub fn report(&self, progress: Progress) {
+        if let Some(watcher) = &self.settings.watcher {
+            (watcher.0)(progress);
+        }
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.settings.tolerance
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.proceed().is_err()
+    }
+
+    pub(crate) fn calls(&self) -> usize {
+        self.calls.load(Ordering::Relaxed)
+    }
+
+    /// Counts a solver call, and gives its number.
+    pub(crate) fn count_call(&self) -> usize {
+        self.calls.fetch_add(1, Ordering::Relaxed) + 1
+    }
+
+    /// The same request with a count of calls of its own, for a question that is one of many.
+    pub(crate) fn with_own_budget(&self) -> Self {
+        Self { calls: Arc::default(), ..self.clone() }
+    }
+
+    /// The same request, aiming at least this low.
+    pub(crate) fn aiming_at(&self, accuracy: f64) -> Self {
+        Self { aim: self.aim.min(accuracy), ..self.clone() }
+    }
+
+    /// The same request, aiming only for the tolerance.
+    pub(crate) fn relaxed(&self) -> Self {
+        Self { aim: self.tolerance(), ..self.clone() }
+    }
+
+    /// The same request, with every bound confirmed.
+    pub(crate) fn confirming(&self) -> Self {
+        Self { settings: self.settings.clone().confirm_bound(true), ..self.clone() }
+    }
+
+    /// The same request, for a problem that the chosen solver was not chosen for.
+    pub(crate) fn with_any_solver(&self) -> Self {
+        Self { settings: self.settings.clone().solver(Solver::Auto), ..self.clone() }
+    }
+
+    /// For a small solve on the side: a quiet request with the default settings, which stops when this one does.
+    pub(crate) fn for_side_problem(&self) -> Self {
+        let Settings { time_limit, cancel, .. } = self.settings.clone();
+        Self { started: self.started, ..Self::new(Settings { time_limit, cancel, ..Settings::default() }) }
+    }
+
+    /// A quiet request with a clock of its own, for explaining why this one failed. It gets a few
+    /// seconds, or a few times as long as this one took, within the time that is left.
+    pub(crate) fn for_diagnosis(&self) -> Self {
+        let limit = (3 * self.started.elapsed()).max(Duration::from_secs(3));
+        let time_limit = Some(self.remaining().map_or(limit, |left| left.min(limit)));
+        Self::new(Settings { time_limit, log: false, watcher: None, ..self.settings.clone() })
+    }
+
+    /// A request that runs a moment longer than this stopped one, to check what it found.
+    pub(crate) fn with_grace(&self) -> Self {
+        let time_limit = Some(self.started.elapsed() + GRACE);
+        Self { settings: Settings { time_limit, cancel: None, ..self.settings.clone() }, ..self.clone() }
+    }
+
+    /// Runs `work` that cannot look at the clock, and may take about this many `seconds`. If that
+    /// is long, it runs on a thread of its own, which a stop leaves to finish in the background.
+    pub(crate) fn abandon_on_stop<T: Send + 'static>(
+        &self,
+        seconds: f64,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
+        const POLL: Duration = Duration::from_millis(20);
+        if seconds < POLL.as_secs_f64()
+            || (self.settings.time_limit.is_none() && self.settings.cancel.is_none())
+        {
+            return Ok(work());
+        }
+        self.proceed()?;
+        // On a thread of the pool, waiting for the worker could starve the tasks that it hands out.
+        let wait = |receiver: &mpsc::Receiver<T>| match rayon::yield_now() {
+            Some(rayon::Yield::Executed) => receiver.recv_timeout(Duration::ZERO),
+            Some(rayon::Yield::Idle) => receiver.recv_timeout(POLL / 100),
+            None => receiver.recv_timeout(POLL),
+        };
+        let (sender, receiver) = mpsc::channel();
+        let worker = std::thread::Builder::new().spawn(move || drop(sender.send(work())))?;
+        let mut stopped = None;
+        loop {
+            match wait(&receiver) {
+                Ok(result) => return Ok(result),
+                Err(RecvTimeoutError::Disconnected) => {
+                    std::panic::resume_unwind(worker.join().err().unwrap_or_else(|| Box::new(())))
+                }
+                // Work that sees the stop by itself gets a moment to hand over what it has.
+                Err(RecvTimeoutError::Timeout) => match self.proceed() {
+                    Err(stop) if stopped.get_or_insert_with(Instant::now).elapsed() > GRACE => {
+                        return Err(stop);
+                    }
+                    _ => {}
+                },
+            }
+        }
+    }
+}
