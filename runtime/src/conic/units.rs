@@ -31,6 +31,14 @@ impl Units {
         }
     }
 
+    pub fn times(&self, other: &Self) -> Self {
+        self.zip(other, |own, other| own * other)
+    }
+
+    pub fn over(&self, other: &Self) -> Self {
+        self.zip(other, |own, other| own / other)
+    }
+
     /// The sizes of some `variables` and `rows`.
     pub fn select(&self, variables: &[usize], rows: &[usize]) -> Self {
         let select = |sizes: &[f64], entries: &[usize]| entries.iter().map(|&entry| sizes[entry]).collect();

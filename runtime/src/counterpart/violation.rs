@@ -15,7 +15,7 @@ use crate::solvers::Request;
 impl RobustProgram {
     /// The constraint or domain that `x` misses by most, each in its own worst scenario.
     pub fn violation(&self, x: &[f64], request: &Request) -> Result<Violation> {
-        /// Below this in absolute terms, an error is small whatever the units.
+        /// Below this both in absolute terms and beside the largest variable, an error is small.
         const EXACT: f64 = 1e-9;
         let (worst, sizes) = self.in_worst_cases(x, request)?;
         let against = |mut floors: Units| {
@@ -24,13 +24,12 @@ impl RobustProgram {
             floors.rows.iter_mut().zip(&sizes).for_each(|(floor, size)| *floor += size);
             own_violation(&worst, x, &Floors(floors))
         };
+        // Finding the floors takes a scaling of the counterpart, which a point that is all but exact is spared.
         let overall = overall_violation(&worst, x, &sizes);
-        if against(Units::of(&worst)).relative <= EXACT {
+        if overall.relative.max(against(Units::of(&worst)).relative) <= EXACT {
             return Ok(overall);
         }
-        // One large variable must not excuse an error among small ones.
-        let local = against(pipeline::floors(Counterpart::new(self)?.problem).0);
-        Ok(if local.relative > overall.relative { local } else { overall })
+        Ok(against(pipeline::floors(Counterpart::new(self)?.problem).0))
     }
 
     /// The program with each row in its own worst scenario at `x`, and the size of the terms that

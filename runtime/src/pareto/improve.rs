@@ -2,9 +2,10 @@
 
 use super::integer;
 use super::point::{Proof, RobustPoint};
-use super::solve::solve_exactly;
-use crate::counterpart::RobustProgram;
-use crate::pipeline::{Failure, Outcome, tolerances};
+use super::solve::{solve_exactly, with_central_value};
+use crate::counterpart::{Counterpart, RobustProgram};
+use crate::pipeline::tolerances::{self, FACE_ACCURACY};
+use crate::pipeline::{self, Failure, Goal, Outcome, unless_stopped};
 use crate::solvers::Request;
 
 pub(crate) fn improve(
@@ -57,6 +58,21 @@ fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> 
     match is_accurate(&found) && possible_gain.is_finite() && least >= -tie {
         true if gain > tie => Ok(Some(best.moved_to(&found.optimum, Proof::Undominated { possible_gain }))),
         true if possible_gain <= tie => Ok(None),
+        _ if gain_limit(&relative, request).map_err(|failure| failure.after(&best.optimum, tolerance))?
+            <= tie =>
+        {
+            Ok(None)
+        }
         _ => Err(Failure::unknown("could not tell whether the point is dominated")),
     }
+}
+
+/// The most that a point which is nowhere worse can gain at the centre, by a bound on the weighted sum
+/// of a `difference` of objectives. This needs no face, which a point with errors of its own can blur.
+fn gain_limit(difference: &RobustProgram, request: &Request) -> Outcome<f64> {
+    const WEIGHT: f64 = 1e-2;
+    let problem = with_central_value(difference, Counterpart::new(difference)?.problem, WEIGHT);
+    let found = unless_stopped(pipeline::solve(&problem, Goal::Value, &request.aiming_at(FACE_ACCURACY)))?;
+    let accurate = found.filter(|found| found.optimum.residuals.largest() <= request.tolerance());
+    Ok(accurate.map_or(f64::INFINITY, |found| difference.improvement(0.0, found.optimum.bound) / WEIGHT))
 }

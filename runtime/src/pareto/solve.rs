@@ -59,18 +59,15 @@ fn by_weighted_sum(
     /// Less would drown in the solver's error, and more would give up more of the worst case.
     const WEIGHT: f64 = 1e-4;
     request.log(format_args!("the optimal face is unclear; solving for a weighted sum"));
-    let (request, central) =
-        (&request.aiming_at(FACE_ACCURACY), program.cost_at(program.uncertainty.center()));
-    let (mut weighted, mut cost) = (problem.clone(), problem.cost());
-    dense::add_scaled(&mut cost, WEIGHT, &central);
-    weighted.set_cost(cost);
+    let (request, weighted) =
+        (&request.aiming_at(FACE_ACCURACY), with_central_value(program, problem.clone(), WEIGHT));
     let unproved = || RobustPoint { proof: Proof::Failed, ..robust.clone() };
     match pipeline::solve(&weighted, Goal::ExactPoint, request) {
         Err(Failure::Unbounded(_)) => {
             // Its ray may lose a little of the worst case. Under any limit on that, no ray does.
             let best = problem.sense.cost_sign() * (robust.optimum.bound - problem.constant);
             problem.limit_cost(best + robust.optimum.scale);
-            problem.set_cost(central);
+            problem.set_cost(program.cost_at(program.uncertainty.center()));
             match pipeline::solve(&problem, Goal::Value, request) {
                 Err(Failure::Unbounded(_)) => Err(Failure::NoParetoOptimum),
                 other => unless_stopped(other).map(|_| unproved()),
@@ -88,4 +85,20 @@ fn by_weighted_sum(
             }
         })),
     }
+}
+
+/// The `counterpart` of a program, with `weight` times the central value added to its worst case.
+pub(super) fn with_central_value(
+    program: &RobustProgram,
+    mut counterpart: ConicProblem,
+    weight: f64,
+) -> ConicProblem {
+    let center = program.uncertainty.center();
+    dense::add_scaled(
+        &mut counterpart.objective,
+        weight * program.certain.sense.cost_sign(),
+        &program.cost_at(center),
+    );
+    counterpart.constant += weight * program.value_at(&[], center);
+    counterpart
 }

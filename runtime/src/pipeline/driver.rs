@@ -62,7 +62,7 @@ impl Driver<'_> {
                     .request
                     .proceed()
                     .err()
-                    .unwrap_or_else(|| Error::new(ErrorKind::Cancelled, "the solver stopped"));
+                    .unwrap_or_else(|| Error::new(ErrorKind::TimeLimit, "the solver ran out of time"));
                 return Err(self.stopped(cause, &presolved, Point::new(&presolved, answer), &solver));
             }
             Ok(answer) => self.review(&presolved, answer, &solver)?,

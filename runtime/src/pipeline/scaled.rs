@@ -23,8 +23,8 @@ impl Scaled {
     pub(super) fn rescaled(&self, units: &Units) -> Result<Self> {
         let problem = units.express(self.problem.clone());
         problem.validate().map_err(|_| Error::numerical("the data span too many orders of magnitude"))?;
-        let floors = Floors(self.floors.0.zip(units, |floor, unit| floor / unit));
-        Ok(Self { problem, units: self.units.zip(units, |own, unit| own * unit), floors })
+        let floors = Floors(self.floors.0.over(units));
+        Ok(Self { problem, units: self.units.times(units), floors })
     }
 
     /// What differences in the objective are relative to, at `x`.

@@ -106,7 +106,7 @@ impl Coordinates {
     }
 
     fn rescaled(&self, units: &Units) -> Self {
-        let (set, units) = (units.express(self.set.clone()), self.units.zip(units, |own, unit| own * unit));
+        let (set, units) = (units.express(self.set.clone()), self.units.times(units));
         Self { set, units, origin: self.origin.clone(), floors: self.floors.clone() }
     }
 

@@ -86,6 +86,11 @@ impl Request {
         self.settings.tolerance
     }
 
+    /// Whether anything can stop it.
+    pub(crate) fn has_limit(&self) -> bool {
+        self.settings.time_limit.is_some() || self.settings.cancel.is_some()
+    }
+
     pub(crate) fn is_stopped(&self) -> bool {
         self.proceed().is_err()
     }
@@ -152,9 +157,7 @@ impl Request {
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
         const POLL: Duration = Duration::from_millis(20);
-        if seconds < POLL.as_secs_f64()
-            || (self.settings.time_limit.is_none() && self.settings.cancel.is_none())
-        {
+        if seconds < POLL.as_secs_f64() || !self.has_limit() {
             return Ok(work());
         }
         self.proceed()?;

@@ -29,6 +29,8 @@ pub(crate) struct Assembler<'a> {
     /// For each run, the plans that it involves, each with its range of their rows.
     tasks: Vec<Vec<(usize, std::ops::Range<usize>)>>,
     workspaces: Vec<Mutex<Workspace>>,
+    /// Whether it takes long enough to be worth looking at the clock.
+    is_long: bool,
 }
 
 impl<'a> Assembler<'a> {
@@ -50,18 +52,19 @@ impl<'a> Assembler<'a> {
                 start += rows.len();
             }
         }
-        let is_parallel = plans.iter().map(|plan| plan.cost).sum::<f64>() > PARALLEL_COST;
-        let threads = if is_parallel { rayon::current_num_threads() } else { 1 };
+        let cost: f64 = plans.iter().map(|plan| plan.cost).sum();
+        let threads = if cost > PARALLEL_COST { rayon::current_num_threads() } else { 1 };
         let workspaces = (0..threads).map(|_| Mutex::new(Workspace::new(&plans, run))).collect();
-        Self { plans, run, tasks, workspaces }
+        Self { plans, run, tasks, workspaces, is_long: cost > 1e7 }
     }
 
     /// Overwrites the lower triangle of `matrix`, which is square and stored by columns.
-    /// `operands` gives X and Y for a block's number.
+    /// `operands` gives X and Y for a block's number. It ends unfinished once `is_stopped`.
     pub fn assemble<'m>(
         &self,
         matrix: &mut [f64],
         order: usize,
+        is_stopped: impl Fn() -> bool + Sync,
         operands: impl Fn(usize) -> [MatRef<'m, f64>; 2] + Sync,
     ) {
         if order == 0 {
@@ -71,7 +74,7 @@ impl<'a> Assembler<'a> {
         let work = |workspace: &Mutex<Workspace>| {
             let mut workspace = workspace.lock().unwrap_or_else(PoisonError::into_inner);
             let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-            while let Some((number, (columns, task))) = next() {
+            while let Some((number, (columns, task))) = next().filter(|_| !(self.is_long && is_stopped())) {
                 let first = number * self.run;
                 columns.chunks_mut(order).zip(first..).for_each(|(column, k)| column[k..].fill(0.0));
                 for (plan, rows) in task {

@@ -120,11 +120,16 @@ pub(super) fn add_coupling(
         }
     }
     let mut lower = vec![0.0; m * m];
-    assembler.assemble(&mut lower, m, |block| {
-        let (_, x, inverse) =
-            &operands[operands.partition_point(|entry| entry.0 < compact.blocks[block].origin.start)];
-        [x.as_ref(), inverse.as_ref()]
-    });
+    assembler.assemble(
+        &mut lower,
+        m,
+        || false,
+        |block| {
+            let (_, x, inverse) =
+                &operands[operands.partition_point(|entry| entry.0 < compact.blocks[block].origin.start)];
+            [x.as_ref(), inverse.as_ref()]
+        },
+    );
     for (k, &j) in compact.rows.iter().enumerate() {
         for (l, &i) in compact.rows.iter().enumerate().skip(k) {
             matrix[(i, j)] += 2.0 * lower[k * m + l];

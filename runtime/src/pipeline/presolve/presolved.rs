@@ -8,7 +8,7 @@ use super::exposing::ExposingVector;
 use super::far_bounds::{self, Omitted};
 use super::reduction::{Reduced, Reduction};
 use super::restriction::Restriction;
-use super::scaling::{Method, scale};
+use super::scaling::{Method, Scaling, scale};
 use super::sieve;
 use crate::Result;
 use crate::conic::face::Faces;
@@ -45,9 +45,9 @@ impl Presolved {
     pub fn new(problem: &ConicProblem, options: &Options, request: &Request) -> Result<Self> {
         let mut problem = problem.clone();
         let omitted = far_bounds::omit(&mut problem, |row| options.restored.contains(&row));
-        let (problem, units, is_fitted) = scale(problem, options.scaling);
-        problem.validate()?;
-        let scaled = Self { omitted: Arc::new(omitted), is_fitted, ..Self::of(Scaled::new(problem, units)) };
+        let Scaling { scaled, is_fitted, .. } = scale(problem, None, options.scaling);
+        scaled.problem.validate()?;
+        let scaled = Self { omitted: Arc::new(omitted), is_fitted, ..Self::of(scaled) };
         if scaled.problem().integers.is_empty() {
             return scaled.sieved(options.scaling, request);
         }
@@ -116,8 +116,8 @@ impl Presolved {
 
     /// In units from the data as they are now.
     pub fn scaled_anew(&self, method: Method) -> Self {
-        let (problem, units, _) = scale(self.problem().clone(), method);
-        self.with_units(Scaled::new(problem, self.reduced.units.zip(&units, |own, unit| own * unit)), units)
+        let Scaling { scaled, change, .. } = scale(self.problem().clone(), Some(&self.reduced.units), method);
+        self.with_units(scaled, change)
     }
 
     fn with_units(&self, scaled: Scaled, units: Units) -> Self {

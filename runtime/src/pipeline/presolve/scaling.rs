@@ -2,12 +2,13 @@
 
 use super::curtis_reid;
 use super::equilibration::equilibrate;
-use crate::conic::{ConicProblem, Units};
+use crate::conic::{ConicProblem, Units, cone_ranges};
 use crate::pipeline::floors::Floors;
+use crate::pipeline::scaled::Scaled;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Method {
-    /// Curtis-Reid scaling, which undoes any choice of units, and then equilibration.
+    /// Curtis-Reid scaling, which undoes any choice of units, between two equilibrations.
     #[default]
     CurtisReid,
     /// Equilibration alone. It keeps the user's units within each semidefinite block, and between
@@ -15,19 +16,42 @@ pub(crate) enum Method {
     Equilibration,
 }
 
-/// The problem as a minimization whose typical number is 1, what its quantities were worth before, and
-/// whether Curtis-Reid scaling had a part in that.
-pub(super) fn scale(problem: ConicProblem, method: Method) -> (ConicProblem, Units, bool) {
-    let (problem, first) = equilibrate(problem);
-    let Some(fitted) = (method == Method::CurtisReid).then(|| curtis_reid::fit(&problem)).flatten() else {
-        return (problem, first, false);
+pub(super) struct Scaling {
+    pub scaled: Scaled,
+    /// What the scaled quantities are worth in the problem as it was given.
+    pub change: Units,
+    /// Whether Curtis-Reid scaling had a part in that.
+    pub is_fitted: bool,
+}
+
+/// The problem as a minimization whose typical number is 1. It is `given` in these units, if not the user's.
+pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method) -> Scaling {
+    let for_user = |change: &Units| given.map_or_else(|| change.clone(), |given| given.times(change));
+    let (problem, change) = equilibrate(problem);
+    let first = Scaled::new(problem, for_user(&change));
+    let Some(fitted) = (method == Method::CurtisReid).then(|| curtis_reid::fit(&first.problem)).flatten()
+    else {
+        return Scaling { scaled: first, change, is_fitted: false };
     };
-    let (problem, last) = equilibrate(fitted.express(problem));
-    (problem, first.zip(&fitted, |a, b| a * b).zip(&last, |a, b| a * b), true)
+    let (problem, last) = equilibrate(fitted.express(first.problem));
+    let second = fitted.times(&last);
+    let change = change.times(&second);
+    let mut scaled = Scaled::new(problem, for_user(&change));
+
+    // A small cost can earn a variable a huge unit. That must not excuse an error which the user would see.
+    let (Scaled { problem, floors, .. }, before) = (&mut scaled, first.floors.0.over(&second));
+    for (cones, floors, before) in [
+        (&problem.variable_cones, &mut floors.0.variables, before.variables),
+        (&problem.constraint_cones, &mut floors.0.rows, before.rows),
+    ] {
+        let linear = cone_ranges(cones).filter(|(cone, _)| cone.is_linear()).flat_map(|(_, range)| range);
+        linear.for_each(|entry| floors[entry] = floors[entry].min(before[entry]));
+    }
+    Scaling { scaled, change, is_fitted: true }
 }
 
 /// The floors that a solve of `problem` starts with, in the problem's own units.
 pub(crate) fn floors(problem: ConicProblem) -> Floors {
-    let (scaled, units, _) = scale(problem, Method::default());
-    Floors(Floors::new(&scaled, &units).0.zip(&units, |floor, unit| floor * unit))
+    let Scaled { floors, units, .. } = scale(problem, None, Method::default()).scaled;
+    Floors(floors.0.times(&units))
 }

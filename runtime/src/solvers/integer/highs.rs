@@ -55,6 +55,10 @@ impl ConicSolver for Highs {
             HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => {
                 answer(Claim::Infeasible, Vec::new())
             }
+            // Its best point goes to the check, which refuses it if HiGHS had none.
+            HighsModelStatus::ReachedTimeLimit => {
+                answer(Claim::Stopped, solved.get_solution().columns().to_vec())
+            }
             status => request.proceed().and(Err(failure(&status))),
         }
     }

@@ -6,7 +6,7 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, ResumeOptions, Solve
 
 use super::linear::{Column, Linear, SLACK};
 use crate::conic::{ConicProblem, GAP_FLOOR, dense};
-use crate::solvers::{Answer, Claim, ConicSolver, Request};
+use crate::solvers::{Answer, Claim, ConicSolver, Progress, Request};
 use crate::{Error, ErrorKind, Result};
 
 /// microlp bounds every integer by an `i32`.
@@ -35,35 +35,9 @@ impl ConicSolver for Microlp {
             return Ok(Answer::new(Claim::Infeasible, Vec::new(), Vec::new(), 0));
         }
         let is_cut = |column: &Column| is_branched(column) && column.upper.max(-column.lower) > WIDEST;
-        let solve = |reach| search(problem, &linear, reach, request);
-        if !linear.columns.iter().any(is_cut) {
-            return solve(Some(WIDEST));
-        }
-        // Bounds that the model does not have could hide a ray or the optimum. The relaxation has none.
-        let relaxed = solve(None)?;
-        if relaxed.claim != Claim::Solved {
-            return Ok(relaxed);
-        }
-        let largest = |x: &[f64]| {
-            let cut = linear.columns.iter().zip(x).filter(|(column, _)| is_cut(column));
-            cut.fold(0.0, |largest, (_, value)| value.abs().max(largest))
-        };
-        if largest(&relaxed.x) <= WIDEST / 2.0 {
-            let wide = solve(Some(WIDEST))?;
-            if largest(&wide.x) <= WIDEST / 2.0 {
-                return Ok(wide);
-            }
-            // An optimum at the limit is one of a tie, if a point near the relaxation's is as good.
-            let near = solve(Some(largest(&relaxed.x).ceil() + NEAR))?;
-            let cost = |answer: &Answer| dense::dot(&problem.objective, &answer.x);
-            if near.claim == Claim::Solved
-                && cost(&near) - cost(&wide) <= request.accuracy() * cost(&near).abs().max(GAP_FLOOR)
-            {
-                return Ok(near);
-            }
-        }
-        let message = "an integer variable passes 1e9, which microlp cannot hold; bound it or make it real";
-        Err(Error::new(ErrorKind::Unsupported, message))
+        let cut: Vec<usize> = (0..linear.columns.len()).filter(|&j| is_cut(&linear.columns[j])).collect();
+        let search = Search { problem, linear: &linear, request };
+        if cut.is_empty() { search.within(WIDEST, &[]) } else { search.beyond_limit(&cut) }
     }
 }
 
@@ -71,49 +45,154 @@ fn is_branched(column: &Column) -> bool {
     column.is_integer && column.lower < column.upper
 }
 
-/// Solves with every integer within `reach` of zero; with no reach, solves the relaxation.
-fn search(problem: &ConicProblem, linear: &Linear, reach: Option<f64>, request: &Request) -> Result<Answer> {
-    let mut model = Problem::new(OptimizationDirection::Minimize);
-    let add = |column: &Column| match reach {
-        Some(reach) if is_branched(column) => {
+struct Search<'a> {
+    problem: &'a ConicProblem,
+    linear: &'a Linear,
+    request: &'a Request,
+}
+
+impl Search<'_> {
+    /// Solves a problem in which the integers that are `cut` have ranges wider than microlp's. Bounds
+    /// that the model does not have could hide a ray, the optimum or every feasible point.
+    fn beyond_limit(&self, cut: &[usize]) -> Result<Answer> {
+        let relaxed = self.within(WIDEST, &self.problem.integers)?;
+        if relaxed.claim != Claim::Solved {
+            return Ok(Answer::new(relaxed.claim, Vec::new(), Vec::new(), 0));
+        }
+        let largest = |x: &[f64]| cut.iter().fold(0.0, |largest, &j| x[j].abs().max(largest));
+        let mut best = self.within(WIDEST, &[])?;
+        if best.claim == Claim::Solved && largest(&best.x) > WIDEST / 2.0 {
+            // An optimum at the limit is one of a tie, if a point near the relaxation's is as good.
+            let near = self.within((largest(&relaxed.x).ceil() + NEAR).min(WIDEST), &[])?;
+            best = if near.claim == Claim::Solved && self.is_no_worse(&near, &best) { near } else { best };
+        }
+        let is_proved = best.claim == Claim::Solved && self.is_no_worse(&best, &relaxed);
+        if best.claim == Claim::Stopped || is_proved {
+            return Ok(Answer { search_bound: Some(self.cost(&relaxed)), ..best });
+        }
+
+        // Letting those that a better point could take past the limit be real is a true relaxation.
+        let far = self.able_to_pass(cut, (best.claim == Claim::Solved).then(|| self.cost(&best)))?;
+        if far.is_empty() {
+            return Ok(best);
+        }
+        let wider = self.within(WIDEST, &far)?;
+        match wider.claim {
+            Claim::Stopped => Ok(Answer { x: best.x, ..wider }),
+            Claim::Solved if best.claim == Claim::Solved && self.is_no_worse(&best, &wider) => Ok(best),
+            Claim::Solved if far.iter().any(|&j| (wider.x[j] - wider.x[j].round()).abs() > SLACK) => {
+                let message =
+                    "an integer variable may pass 2e9, which microlp cannot hold; bound it or make it real";
+                Err(Error::new(ErrorKind::Unsupported, message))
+            }
+            _ => Ok(wider),
+        }
+    }
+
+    fn cost(&self, answer: &Answer) -> f64 {
+        dense::dot(&self.problem.objective, &answer.x)
+    }
+
+    fn is_no_worse(&self, answer: &Answer, other: &Answer) -> bool {
+        self.cost(answer) - self.cost(other)
+            <= self.request.accuracy() * self.cost(answer).abs().max(GAP_FLOOR)
+    }
+
+    /// Those of the `cut` integers that the linear relaxation lets pass the limit, at a cost of at most `cutoff`.
+    fn able_to_pass(&self, cut: &[usize], cutoff: Option<f64>) -> Result<Vec<usize>> {
+        let mut problem = self.problem.clone();
+        cutoff.into_iter().for_each(|cost| problem.limit_cost(cost + SLACK * cost.abs().max(1.0)));
+        let mut linear = Linear::new(&problem);
+        // The sum of distances from a bound clears many integers in one solve. A group that fails is halved.
+        let (mut far, mut groups) = (Vec::new(), Vec::new());
+        for sign in [1.0, -1.0] {
+            let ends = |j: usize| {
+                let Column { lower, upper, .. } = self.linear.columns[j];
+                if sign > 0.0 { (lower, upper) } else { (-upper, -lower) }
+            };
+            let open = cut.iter().copied().filter(|&j| ends(j).1 > WIDEST);
+            let (bounded, free): (Vec<usize>, Vec<usize>) = open.partition(|&j| ends(j).0 >= -WIDEST);
+            groups
+                .extend(free.into_iter().map(|j| vec![j]).chain([bounded]).filter(|group| !group.is_empty()));
+            while let Some(mut group) = groups.pop() {
+                linear.columns.iter_mut().for_each(|column| column.cost = 0.0);
+                group.iter().for_each(|&j| linear.columns[j].cost = -sign);
+                let widest = Search { problem: &problem, linear: &linear, ..*self }
+                    .within(WIDEST, &problem.integers)?;
+                let distance =
+                    |&j: &usize| sign * widest.x[j] - if group.len() > 1 { ends(j).0.min(0.0) } else { 0.0 };
+                match widest.claim {
+                    Claim::Solved if group.iter().map(distance).sum::<f64>() <= WIDEST => {}
+                    Claim::Stopped => return Ok(cut.to_vec()),
+                    _ if group.len() == 1 => far.push(group[0]),
+                    _ => groups.extend([group.split_off(group.len() / 2), group]),
+                }
+            }
+        }
+        far.sort_unstable();
+        Ok(far)
+    }
+
+    /// Solves with every integer within `reach` of zero, but for those `relaxed`, which are in rising order.
+    fn within(&self, reach: f64, relaxed: &[usize]) -> Result<Answer> {
+        let (Self { problem, linear, request }, mut model) =
+            (self, Problem::new(OptimizationDirection::Minimize));
+        let add = |(j, column): (usize, &Column)| {
+            if !is_branched(column) || relaxed.binary_search(&j).is_ok() {
+                return model.add_var(column.cost, (column.lower, column.upper));
+            }
             let within = |end: f64, stand_in: f64| if end.abs() > WIDEST { stand_in } else { end } as i32;
             model.add_integer_var(column.cost, (within(column.lower, -reach), within(column.upper, reach)))
+        };
+        let variables: Vec<_> = linear.columns.iter().enumerate().map(add).collect();
+        let is_out_of_reach = |(j, column): (usize, &Column)| {
+            is_branched(column)
+                && relaxed.binary_search(&j).is_err()
+                && column.lower.max(-column.upper) > reach
+        };
+        if linear.columns.iter().enumerate().any(is_out_of_reach) {
+            return Ok(Answer::new(Claim::Infeasible, Vec::new(), Vec::new(), 0));
         }
-        _ => model.add_var(column.cost, (column.lower, column.upper)),
-    };
-    let variables: Vec<_> = linear.columns.iter().map(add).collect();
-    for row in &linear.rows {
-        let terms = problem.matrix.row(row.position).map(|(column, value)| (variables[column], value));
-        let relation = if row.is_equality { ComparisonOp::Eq } else { ComparisonOp::Ge };
-        model.add_constraint(terms, relation, row.least);
-    }
-    // Slices grow with the time spent, so that each gets further than the work of resuming.
-    let slice =
-        |spent: Duration| Some(SLICE.max(spent / 20).min(request.remaining().unwrap_or(Duration::MAX)));
-    let mut options = SolveOptions::default();
-    (options.time_limit, options.int_tol) = (slice(Duration::ZERO), SLACK);
-    options.tolerances.feasibility = SLACK;
-    let mut result = model.solve_with(options);
-    let claim = loop {
-        match result {
-            Ok(outcome) => {
-                let stats = outcome.stats();
-                if let Some(solution) = outcome.solution().filter(|_| outcome.is_optimal()) {
-                    let x = variables.iter().map(|&variable| solution.var_value(variable)).collect();
-                    return Ok(Answer::new(Claim::Solved, x, Vec::new(), stats.lp_iterations as usize));
+        for row in &linear.rows {
+            let terms = problem.matrix.row(row.position).map(|(column, value)| (variables[column], value));
+            let relation = if row.is_equality { ComparisonOp::Eq } else { ComparisonOp::Ge };
+            model.add_constraint(terms, relation, row.least);
+        }
+        // Slices grow with the time spent, so that each gets further than the work of resuming.
+        let slice =
+            |spent: Duration| Some(SLICE.max(spent / 20).min(request.remaining().unwrap_or(Duration::MAX)));
+        let mut options = SolveOptions::default();
+        (options.time_limit, options.int_tol) = (slice(Duration::ZERO), SLACK);
+        options.tolerances.feasibility = SLACK;
+        let mut result = model.solve_with(options);
+        let claim = loop {
+            match result {
+                Ok(outcome) => {
+                    let (stats, is_optimal) = (outcome.stats(), outcome.is_optimal());
+                    if is_optimal || request.is_stopped() {
+                        let values =
+                            |best: &microlp::Solution| variables.iter().map(|&j| best.var_value(j)).collect();
+                        let claim = if is_optimal { Claim::Solved } else { Claim::Stopped };
+                        let answer = Answer::new(
+                            claim,
+                            outcome.solution().map_or(Vec::new(), values),
+                            Vec::new(),
+                            stats.lp_iterations as usize,
+                        );
+                        return Ok(Answer { search_bound: stats.best_bound, ..answer });
+                    }
+                    if let Some(gap) = stats.gap {
+                        request.report(Progress::Solving { gap, target: request.accuracy() });
+                    }
+                    let mut options = ResumeOptions::default();
+                    options.time_limit = slice(stats.elapsed);
+                    result = outcome.resume_with(options);
                 }
-                if let Some(gap) = stats.gap {
-                    request.report(crate::solvers::Progress::Solving { gap, target: request.accuracy() });
-                }
-                request.proceed()?;
-                let mut options = ResumeOptions::default();
-                options.time_limit = slice(stats.elapsed);
-                result = outcome.resume_with(options);
+                Err(microlp::Error::Infeasible) => break Claim::Infeasible,
+                Err(microlp::Error::Unbounded) => break Claim::Unbounded,
+                Err(error) => return Err(Error::numerical(format!("microlp broke down: {error}"))),
             }
-            Err(microlp::Error::Infeasible) => break Claim::Infeasible,
-            Err(microlp::Error::Unbounded) => break Claim::Unbounded,
-            Err(error) => return Err(Error::numerical(format!("microlp broke down: {error}"))),
-        }
-    };
-    Ok(Answer::new(claim, Vec::new(), Vec::new(), 0))
+        };
+        Ok(Answer::new(claim, Vec::new(), Vec::new(), 0))
+    }
 }

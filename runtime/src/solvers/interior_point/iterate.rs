@@ -10,6 +10,7 @@ use super::semidefinite::Semidefinite;
 use crate::conic::Cone;
 use crate::conic::compact::{Compact, CompactBlock};
 use crate::conic::dense::{add_scaled, norm};
+use crate::solvers::Request;
 
 /// The cones, each with its place in the compact form. Free variables have no block.
 pub(super) struct Blocks<'a> {
@@ -68,11 +69,12 @@ pub(super) struct Iterate<'a> {
     pub z: Vec<f64>,
     /// `c - A'y - z`. In the cones it only ever shrinks by a factor, and z is defined by it.
     pub dual_residual: Vec<f64>,
+    request: &'a Request,
 }
 
 impl<'a> Iterate<'a> {
     /// Large multiples of the identity, from which long steps towards feasibility are possible.
-    pub fn new(problem: &'a Compact) -> Self {
+    pub fn new(problem: &'a Compact, request: &'a Request) -> Self {
         let (a, count) = (&problem.a, problem.c.len());
         let mut is_constrained = vec![false; count];
         (0..a.row_count()).for_each(|row| {
@@ -92,11 +94,12 @@ impl<'a> Iterate<'a> {
                         &place.positions,
                         constrained,
                         LowRankRows::new(a, place, &rows),
+                        request,
                     ))
                 }
                 Cone::SecondOrder(_) => Box::new(SecondOrder::new(columns(), &rows)),
                 Cone::Nonneg(_) => Box::new(Linear::new(columns())),
-                _ => {
+                Cone::Free(_) | Cone::Zero(_) => {
                     free.extend(range);
                     all.push((place, None));
                     continue;
@@ -133,6 +136,7 @@ impl<'a> Iterate<'a> {
             y: vec![0.0; a.row_count()],
             z,
             dual_residual,
+            request,
         };
         iterate.settle(0.0);
         iterate
@@ -150,6 +154,7 @@ impl<'a> Iterate<'a> {
         previous_residual.copy_from_slice(&self.dual_residual);
         let mut taken = Sides { primal: 0.0, dual: 0.0 };
         for _ in 0..12 {
+            self.request.proceed().ok()?;
             add_scaled(&mut self.y, steps.dual - taken.dual, dy);
             self.dual_residual
                 .iter_mut()

@@ -5,6 +5,7 @@ use faer::MatRef;
 use crate::conic::dense::column;
 use crate::conic::simd::{add_scaled, dot, vectorized};
 use crate::conic::tridiagonal::Tridiagonal;
+use crate::solvers::Request;
 
 /// A step is checked by a factorization afterwards, so a rough answer is safe.
 const MOST_STEPS: usize = 40;
@@ -34,12 +35,13 @@ impl StepFinder {
         &mut self,
         factor: MatRef<'_, f64>,
         accuracy: f64,
+        request: &Request,
         multiply: impl Fn(&[f64], &mut [f64]),
     ) -> f64 {
         let (n, mut least) = (self.solved.len(), 0.0);
         let steps = MOST_STEPS.min(n);
         self.tridiagonal.clear();
-        for step in 1..=steps {
+        for step in (1..=steps).take_while(|_| n < 1000 || !request.is_stopped()) {
             let (known, next) = self.basis[..(step + 1) * n].split_at_mut(step * n);
             self.solved.copy_from_slice(&known[(step - 1) * n..]);
             next.fill(0.0);

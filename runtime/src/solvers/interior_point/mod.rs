@@ -10,12 +10,14 @@ mod lanczos;
 mod linear;
 mod low_rank_rows;
 mod newton;
+mod panels;
 mod path;
 mod products;
 mod second_order;
 mod semidefinite;
 mod system;
 
+use self::block::Sides;
 use super::{Answer, Claim, ConicSolver, Request};
 use crate::Result;
 use crate::conic::compact::Compact;
@@ -54,8 +56,14 @@ impl ConicSolver for InteriorPoint {
         let end = rayon::scope(|_| path::follow(&compact, form.c.len(), request))?;
         let mut y = vec![0.0; end.y.len()];
         compact.rows.iter().zip(end.y).for_each(|(&row, value)| y[row] = value);
-        let (x, y) =
-            if end.claim == Claim::Solved { form.recover(end.x, &y) } else { form.recover_ray(end.x, &y) };
+        let is_ray = matches!(end.claim, Claim::Infeasible | Claim::Unbounded);
+        let (mut x, mut y) = if is_ray { form.recover_ray(end.x, &y) } else { form.recover(end.x, &y) };
+        // After a stop, time is short for checking a half that is known to be infeasible.
+        let Sides { primal, dual } = end.is_feasible;
+        let (has_x, has_y) = if form.is_dualized { (dual, primal) } else { (primal, dual) };
+        if end.claim == Claim::Stopped {
+            (x, y) = (if has_x { x } else { Vec::new() }, if has_y { y } else { Vec::new() });
+        }
         let claim = match end.claim {
             Claim::Infeasible if form.is_dualized => Claim::Unbounded,
             Claim::Unbounded if form.is_dualized => Claim::Infeasible,

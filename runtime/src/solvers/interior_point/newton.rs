@@ -7,6 +7,7 @@ use super::block::{Terms, Use};
 use super::iterate::Iterate;
 use super::system::System;
 use crate::conic::dense::{add_scaled, dot, norm};
+use crate::solvers::Request;
 
 const MOST_REFINEMENTS: usize = 6;
 
@@ -27,12 +28,12 @@ pub(super) struct Newton<'a> {
 }
 
 impl<'a> Newton<'a> {
-    pub fn new(iterate: &Iterate<'a>) -> Self {
+    pub fn new(iterate: &Iterate<'a>, request: &'a Request) -> Self {
         let short = || vec![0.0; iterate.y.len() + iterate.free.len()];
         let [dx, dz, probe, response] = std::array::from_fn(|_| vec![0.0; iterate.x.len()]);
         let searched = (0..MOST_REFINEMENTS).map(|_| [short(), short()]).collect();
         Self {
-            system: System::new(iterate),
+            system: System::new(iterate, request),
             dx,
             dz,
             solution: short(),

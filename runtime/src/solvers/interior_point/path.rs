@@ -14,12 +14,17 @@ const MOST_ITERATIONS: usize = 120;
 /// Diverging iterates count as a ray at this error, which is below what the check accepts.
 const RAY_ACCURACY: f64 = 1e-9;
 
+/// Iterates with a larger error are no answer.
+const NEAR: f64 = 1e-2;
+
 /// The best point, or a ray, of the standard form. y is in the compact form's order.
 pub(super) struct End {
     pub claim: Claim,
     pub x: Vec<f64>,
     pub y: Vec<f64>,
     pub iterations: usize,
+    /// Which of the two meet their equalities, to the tolerance.
+    pub is_feasible: Sides<bool>,
 }
 
 /// The relative errors of an iterate.
@@ -63,14 +68,19 @@ impl Progress {
 }
 
 pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Result<End> {
-    let mut iterate = Iterate::new(problem);
-    let mut newton = Newton::new(&iterate);
-    let mut end = End { claim: Claim::Solved, x: vec![0.0; length], y: iterate.y.clone(), iterations: 0 };
+    let mut iterate = Iterate::new(problem, request);
+    let mut newton = Newton::new(&iterate, request);
+    let mut end = End {
+        claim: Claim::Solved,
+        x: vec![0.0; length],
+        y: iterate.y.clone(),
+        iterations: 0,
+        is_feasible: Sides { primal: false, dual: false },
+    };
     let (mut primal_residual, mut scratch) = (problem.b.clone(), problem.c.clone());
     let (mut least_error, mut last_gain, mut shortest) = (f64::INFINITY, 0, 0.0);
     let mut steps = Sides { primal: 0.0, dual: 0.0 };
     for iteration in 0..=MOST_ITERATIONS {
-        request.proceed()?;
         problem.a.write_shortfall(&problem.b, &iterate.x, &mut primal_residual);
         let progress = Progress::new(&iterate, &primal_residual);
         let Progress { primal, dual, gap, .. } = progress;
@@ -85,7 +95,12 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
         if error < 0.8 * least_error {
             last_gain = iteration;
         }
-        if (error < least_error && error < 1e-2) || progress.ray.is_some() {
+        // Far from the optimum, a point is worth keeping only for a stop, and only if half of it is feasible.
+        let is_feasible = Sides { primal: primal <= request.tolerance(), dual: dual <= request.tolerance() };
+        let is_for_stop =
+            request.has_limit() && least_error >= NEAR && (is_feasible.primal || is_feasible.dual);
+        if error < least_error.min(NEAR) || is_for_stop || progress.ray.is_some() {
+            end.is_feasible = is_feasible;
             iterate.write_point(&mut end.x);
             end.y.copy_from_slice(&iterate.y);
         }
@@ -100,20 +115,25 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
         } else {
             50
         };
-        if progress.ray.is_some()
-            || error <= request.accuracy()
-            || iteration >= last_gain + patience
-            || !newton.factor(&mut iterate)
-        {
+        if progress.ray.is_some() || error <= request.accuracy() || iteration >= last_gain + patience {
+            return Ok(end);
+        }
+        if request.is_stopped() || !newton.factor(&mut iterate) {
             break;
         }
 
         newton.direction(&mut iterate, &primal_residual, Terms::Predictor);
+        if request.is_stopped() {
+            break;
+        }
         let trial = step_lengths(&mut iterate, &newton, 0.9 + 0.09 * shortest, 0.03);
         let target =
             centring(&iterate, &newton, &progress, trial) * progress.complementarity / iterate.degree;
 
         newton.direction(&mut iterate, &primal_residual, Terms::Corrector(target));
+        if request.is_stopped() {
+            break;
+        }
         // An error e in the equalities moves the objective by up to e times the size of y.
         let harmless = 0.1
             * request.accuracy().max(1e-3 * error.min(1e-3))
@@ -124,6 +144,10 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
         let dy = &newton.solution[..iterate.y.len()];
         let Some(taken) = iterate.advance(longest, &newton.dx, dy, &mut scratch) else { break };
         (steps, shortest) = (taken, taken.primal.min(taken.dual));
+    }
+    if let Err(stop) = request.proceed() {
+        end.claim = Claim::Stopped;
+        return if end.is_feasible.primal || end.is_feasible.dual { Ok(end) } else { Err(stop) };
     }
     Ok(end)
 }

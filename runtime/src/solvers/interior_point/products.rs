@@ -1,11 +1,12 @@
 //! Products of a dense matrix with one that lives on a pattern, and other passes over a block.
 
-use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+use super::panels;
 use crate::conic::dense::{column, column_mut, for_columns, threads_for};
 use crate::conic::packed;
 use crate::conic::simd::{add_scaled, vectorized};
+use crate::solvers::Request;
 
 /// A symmetric matrix, as packed values on positions.
 #[derive(Clone, Copy)]
@@ -35,12 +36,18 @@ impl Patterned<'_> {
     }
 
     /// Adds `dense * self` to `out`. `scratch` is overwritten.
-    pub fn add_product(self, dense: MatRef<'_, f64>, out: &mut Mat<f64>, scratch: &mut Mat<f64>) {
+    pub fn add_product(
+        self,
+        dense: MatRef<'_, f64>,
+        out: &mut Mat<f64>,
+        scratch: &mut Mat<f64>,
+        request: &Request,
+    ) {
         let (n, count) = (dense.nrows(), self.nonzero_count());
         if count > n * n / 20 {
             scratch.fill(0.0);
             self.entries().for_each(|(i, j, value)| (scratch[(i, j)], scratch[(j, i)]) = (value, value));
-            matmul(out, Accum::Add, dense, &*scratch, 1.0, threads_for(n));
+            panels::multiply(out.as_mut(), Accum::Add, [dense, scratch.as_ref()], threads_for(n), request);
         } else if count > 0 {
             self.add_sparse_product(dense, out.as_mut(), threads_for(n) != Par::Seq);
         }

@@ -1,25 +1,24 @@
 //! The semidefinite cone, with the HKM direction: `H(dZ)` is the symmetric part of `X dZ Z⁻¹`.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::linalg::cholesky::llt::factor::cholesky_in_place_scratch;
 use faer::{Accum, Mat, MatRef, Par};
 
 use super::block::{Block, Sides, Terms, Use};
 use super::lanczos::{StepFinder, add_symmetric_product};
 use super::low_rank_rows::LowRankRows;
+use super::panels;
 use super::products::{Patterned, transpose};
 use crate::conic::dense::{dot, for_columns, threads_for};
 use crate::conic::packed;
 use crate::conic::simd::add_scaled;
+use crate::solvers::Request;
 
 pub(super) struct Semidefinite<'a> {
     positions: &'a [(u32, u32)],
     /// The positions, by number, at which A has entries.
     constrained: Vec<u32>,
-    factored: LowRankRows,
+    low_rank_rows: LowRankRows,
     x: Mat<f64>,
     dx: Mat<f64>,
     inverse: Mat<f64>,
@@ -27,33 +26,27 @@ pub(super) struct Semidefinite<'a> {
     second_order: Mat<f64>,
     product: Mat<f64>,
     scratch: Mat<f64>,
-    factors: Sides<Factor>,
+    factors: Sides<Cholesky>,
     output: Vec<f64>,
+    request: &'a Request,
 }
 
 /// A Cholesky factor, and the means to find a step from it.
-struct Factor {
+struct Cholesky {
     lower: Mat<f64>,
     memory: MemBuffer,
     finder: StepFinder,
 }
 
-impl Factor {
+impl Cholesky {
     fn new(n: usize) -> Self {
         let memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
         Self { lower: Mat::zeros(n, n), memory, finder: StepFinder::new(n) }
     }
 
     /// Factors the lower triangle in place, if it is definite.
-    fn factor(&mut self) -> bool {
-        cholesky_in_place(
-            self.lower.as_mut(),
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut self.memory),
-            Default::default(),
-        )
-        .is_ok()
+    fn factor(&mut self, request: &Request) -> bool {
+        panels::cholesky(self.lower.as_mut(), Par::Seq, MemStack::new(&mut self.memory), request)
     }
 }
 
@@ -64,13 +57,19 @@ fn both<T: Send>(n: usize, primal: impl FnOnce() -> T + Send, dual: impl FnOnce(
 }
 
 impl<'a> Semidefinite<'a> {
-    pub fn new(n: usize, positions: &'a [(u32, u32)], constrained: Vec<u32>, factored: LowRankRows) -> Self {
+    pub fn new(
+        n: usize,
+        positions: &'a [(u32, u32)],
+        constrained: Vec<u32>,
+        low_rank_rows: LowRankRows,
+        request: &'a Request,
+    ) -> Self {
         let [x, dx, inverse, second_order, product, scratch] = std::array::from_fn(|_| Mat::zeros(n, n));
-        let factors = Sides { primal: Factor::new(n), dual: Factor::new(n) };
+        let factors = Sides { primal: Cholesky::new(n), dual: Cholesky::new(n) };
         Self {
             positions,
             constrained,
-            factored,
+            low_rank_rows,
             x,
             dx,
             inverse,
@@ -79,6 +78,7 @@ impl<'a> Semidefinite<'a> {
             scratch,
             factors,
             output: vec![0.0; positions.len()],
+            request,
         }
     }
 
@@ -106,7 +106,7 @@ impl Block for Semidefinite<'_> {
 
     fn advance(&mut self, step: f64, z: &[f64]) -> Sides<bool> {
         let (n, z) = (self.order(), Patterned { positions: self.positions, values: z });
-        let Self { x, dx, scratch, inverse, product, factors: Sides { primal, dual }, .. } = self;
+        let Self { x, dx, scratch, inverse, product, factors: Sides { primal, dual }, request, .. } = self;
         let move_primal = || {
             for_columns(
                 x,
@@ -114,28 +114,15 @@ impl Block for Semidefinite<'_> {
                 |j, column| add_scaled(column, step, dx.col_as_slice(j)),
             );
             primal.lower.copy_from_triangular_lower(&*x);
-            primal.factor()
+            primal.factor(request)
         };
         let move_dual = || {
             z.write_lower(&mut dual.lower);
-            dual.factor()
+            dual.factor(request)
         };
         let inside = both(n, move_primal, move_dual);
         if inside.primal && inside.dual {
-            let (lower, upper, par) =
-                (BlockStructure::TriangularLower, BlockStructure::TriangularUpper, threads_for(n));
-            invert_lower_triangular(scratch.as_mut(), dual.lower.as_ref(), par);
-            triangular::matmul(
-                product.as_mut(),
-                lower,
-                Accum::Replace,
-                scratch.transpose(),
-                upper,
-                &*scratch,
-                lower,
-                1.0,
-                par,
-            );
+            panels::invert(dual.lower.as_ref(), product.as_mut(), scratch.as_mut(), threads_for(n), request);
             for_columns(
                 inverse,
                 #[inline(always)]
@@ -154,7 +141,7 @@ impl Block for Semidefinite<'_> {
 
     fn respond(&mut self, dz: &[f64], terms: Terms, usage: Use) {
         let (n, dz) = (self.order(), Patterned { positions: self.positions, values: dz });
-        let Self { x, dx, inverse, second_order, product, scratch, output, .. } = self;
+        let Self { x, dx, inverse, second_order, product, scratch, output, request, .. } = self;
         let (target, own) = match terms {
             Terms::Predictor => (0.0, 1.0),
             Terms::Corrector(target) => (target, 1.0),
@@ -162,7 +149,7 @@ impl Block for Semidefinite<'_> {
         };
         let is_corrector = matches!(terms, Terms::Corrector(_));
         let is_trivial =
-            usage == Use::Probe && !is_corrector && self.factored.is_zero() && dz.nonzero_count() == 0;
+            usage == Use::Probe && !is_corrector && self.low_rank_rows.is_zero() && dz.nonzero_count() == 0;
         let is_entrywise = usage == Use::Probe && self.constrained.len() <= n * n / 40;
         if !is_trivial {
             for_columns(
@@ -176,13 +163,22 @@ impl Block for Semidefinite<'_> {
                     }
                 },
             );
-            dz.add_product(x.as_ref(), product, scratch);
-            self.factored.add_product(x, product);
+            dz.add_product(x.as_ref(), product, scratch, request);
+            self.low_rank_rows.add_product(x, product);
             if is_entrywise {
                 transpose(product, scratch);
             } else {
-                matmul(&mut *scratch, Accum::Replace, &*product, &*inverse, 1.0, threads_for(n));
+                panels::multiply(
+                    scratch.as_mut(),
+                    Accum::Replace,
+                    [product.as_ref(), inverse.as_ref()],
+                    threads_for(n),
+                    request,
+                );
             }
+        }
+        if request.is_stopped() {
+            return;
         }
         if usage == Use::Probe {
             let entry = |i: usize, j: usize| {
@@ -230,19 +226,20 @@ impl Block for Semidefinite<'_> {
             self.dx.as_ref(),
             &mut self.second_order,
             &mut self.scratch,
+            self.request,
         );
-        self.factored.add_product(&self.dx, &mut self.second_order);
+        self.low_rank_rows.add_product(&self.dx, &mut self.second_order);
     }
 
     fn hold_back(&mut self, dy: &mut [f64]) {
-        self.factored.hold_back(dy);
+        self.low_rank_rows.hold_back(dy);
     }
 
     fn longest_steps(&mut self, dz: &[f64], accuracy: f64) -> Sides<f64> {
         let (n, dz) = (self.order(), Patterned { positions: self.positions, values: dz });
-        let Self { dx, scratch, factors: Sides { primal, dual }, .. } = self;
+        let Self { dx, scratch, factors: Sides { primal, dual }, request, .. } = self;
         let primal_step = || {
-            primal.finder.longest_step(primal.lower.as_ref(), accuracy, |v, out| {
+            primal.finder.longest_step(primal.lower.as_ref(), accuracy, request, |v, out| {
                 add_symmetric_product(dx.as_ref(), v, out)
             })
         };
@@ -251,7 +248,7 @@ impl Block for Semidefinite<'_> {
             if is_dense {
                 dz.write_lower(scratch);
             }
-            dual.finder.longest_step(dual.lower.as_ref(), accuracy, |v, out| match is_dense {
+            dual.finder.longest_step(dual.lower.as_ref(), accuracy, request, |v, out| match is_dense {
                 true => add_symmetric_product(scratch.as_ref(), v, out),
                 false => dz.entries().for_each(|(i, j, value)| {
                     out[i] += value * v[j];

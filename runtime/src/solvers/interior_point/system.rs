@@ -5,17 +5,18 @@
 //! columns are met by raising the diagonal a little, which refinement makes up for.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::cholesky::llt::factor::cholesky_in_place_scratch;
 use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::block::add_outer;
 use super::iterate::{Blocks, Iterate};
 use super::lanczos::{solve, solve_transposed};
+use super::panels;
 use crate::conic::SparseRows;
 use crate::conic::dense::{add_scaled, dot, threads_for};
 use crate::conic::schur::Assembler;
+use crate::solvers::Request;
 
 /// Added to each row's diagonal. Along a dependency y then stays put if the right sides agree, and
 /// otherwise runs off, which is the proof of infeasibility.
@@ -37,10 +38,11 @@ pub(super) struct System<'a> {
     /// The relative rise of the diagonals.
     shift: f64,
     memory: MemBuffer,
+    request: &'a Request,
 }
 
 impl<'a> System<'a> {
-    pub fn new(iterate: &Iterate<'a>) -> Self {
+    pub fn new(iterate: &Iterate<'a>, request: &'a Request) -> Self {
         let (problem, free) = (iterate.problem, iterate.free.len());
         let order = problem.b.len();
         let mut free_columns = SparseRows::new();
@@ -59,6 +61,7 @@ impl<'a> System<'a> {
             coupling: Mat::zeros(order, free),
             free_factor: Mat::zeros(free, free),
             shift: 0.0,
+            request,
             memory: MemBuffer::new(cholesky_in_place_scratch::<f64>(
                 order.max(free),
                 Par::Seq,
@@ -72,7 +75,7 @@ impl<'a> System<'a> {
         self.shift /= 2.0;
         while !self.try_factor(blocks) {
             self.shift = (30.0 * self.shift).max(4e-15);
-            if self.shift > 1e-4 {
+            if self.shift > 1e-4 || self.request.is_stopped() {
                 return false;
             }
         }
@@ -81,9 +84,12 @@ impl<'a> System<'a> {
 
     fn try_factor(&mut self, blocks: &mut Blocks<'_>) -> bool {
         let (order, empty) = (self.order, MatRef::from_column_major_slice(&[], 0, 0));
-        self.assembler.assemble(&mut self.matrix, order, |number| {
-            blocks.all[number].1.as_ref().and_then(|block| block.matrices()).unwrap_or([empty; 2])
-        });
+        self.assembler.assemble(
+            &mut self.matrix,
+            order,
+            || self.request.is_stopped(),
+            |number| blocks.all[number].1.as_ref().and_then(|block| block.matrices()).unwrap_or([empty; 2]),
+        );
         blocks
             .all
             .iter_mut()
@@ -102,6 +108,7 @@ impl<'a> System<'a> {
             self.shift,
             ROW_FLOOR,
             &mut self.memory,
+            self.request,
         ) {
             return false;
         }
@@ -112,13 +119,14 @@ impl<'a> System<'a> {
         (0..self.free_weights.len())
             .for_each(|k| self.free_columns.row(k).for_each(|(row, value)| self.coupling[(row, k)] = value));
         let par = threads_for(order.min(8 * self.free_weights.len()));
-        solve_lower_triangular_in_place(
+        panels::solve_lower(
             MatRef::from_column_major_slice(&self.matrix, order, order),
             self.coupling.as_mut(),
             par,
+            self.request,
         );
         matmul(&mut self.free_factor, Accum::Replace, self.coupling.transpose(), &self.coupling, 1.0, par);
-        factor_shifted(self.free_factor.as_mut(), self.shift, FREE_FLOOR, &mut self.memory)
+        factor_shifted(self.free_factor.as_mut(), self.shift, FREE_FLOOR, &mut self.memory, self.request)
     }
 
     /// Replaces a right side, rows first and then free variables, by the solution.
@@ -145,8 +153,14 @@ impl<'a> System<'a> {
     }
 }
 
-fn factor_shifted(mut matrix: MatMut<'_, f64>, shift: f64, floor: f64, memory: &mut MemBuffer) -> bool {
+fn factor_shifted(
+    mut matrix: MatMut<'_, f64>,
+    shift: f64,
+    floor: f64,
+    memory: &mut MemBuffer,
+    request: &Request,
+) -> bool {
     (0..matrix.nrows()).for_each(|i| matrix[(i, i)] = matrix[(i, i)] * (1.0 + shift) + floor);
     let par = threads_for(matrix.nrows() / 2);
-    cholesky_in_place(matrix, Default::default(), par, MemStack::new(memory), Default::default()).is_ok()
+    panels::cholesky(matrix, par, MemStack::new(memory), request)
 }

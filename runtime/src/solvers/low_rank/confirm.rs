@@ -1,5 +1,7 @@
 //! Proves an upper bound t on the largest eigenvalue, by a Cholesky factorization of `t I - C`.
 
+use std::sync::Arc;
+
 use faer::Side;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
@@ -17,7 +19,7 @@ const CHEAP_NONZEROS: usize = 200_000;
 const CHEAP_FACTOR: usize = 1_500_000;
 
 /// The least of a few bounds, from the estimate's upwards, that a factorization proves. `None`
-/// if that is not cheap and was not asked for.
+/// if that is not cheap and was not asked for, or if a stop comes first.
 pub(super) fn confirm(matrix: &Symmetric<'_>, estimate: Estimate, request: &Request) -> Result<Option<f64>> {
     let (order, is_required) = (matrix.diagonal.len(), request.settings.confirm_bound);
     if !is_required && (order + matrix.off_diagonal.len() > CHEAP_NONZEROS || request.proceed().is_err()) {
@@ -29,22 +31,25 @@ pub(super) fn confirm(matrix: &Symmetric<'_>, estimate: Estimate, request: &Requ
     let rounding = (8.0 * f64::EPSILON * order as f64 * size).max(1e-150);
     let mut margin = estimate.margin + rounding;
     let mut lower = shifted(matrix, estimate.found + margin)?;
-    let symbolic = factorize_symbolic_cholesky(
-        lower.symbolic(),
-        Side::Lower,
-        SymmetricOrdering::Amd,
-        Default::default(),
-    )
-    .map_err(failed)?;
+    // The analysis and the factorization cannot be stopped, and grow faster than the matrix.
+    let (seconds, pattern) =
+        (1e-6 * matrix.off_diagonal.len() as f64, lower.symbolic().to_owned().map_err(failed)?);
+    let analyse = move || {
+        factorize_symbolic_cholesky(pattern.as_ref(), Side::Lower, SymmetricOrdering::Amd, Default::default())
+    };
+    let Ok(symbolic) = request.abandon_on_stop(seconds, analyse) else { return Ok(None) };
+    let symbolic = Arc::new(symbolic.map_err(failed)?);
     if !is_required && symbolic.len_val() > CHEAP_FACTOR {
         return Ok(None);
     }
     ensure_memory(16.0 * symbolic.len_val() as f64, || "confirming the bound by a factorization".to_owned())?;
     while margin.is_finite() {
-        if is_definite(&symbolic, &lower) {
-            return Ok(Some(estimate.found + margin + rounding));
+        let (seconds, symbolic) = (1e-7 * symbolic.len_val() as f64, symbolic.clone());
+        match request.abandon_on_stop(seconds, move || is_definite(&symbolic, &lower)) {
+            Ok(true) => return Ok(Some(estimate.found + margin + rounding)),
+            Ok(false) => margin *= 4.0,
+            Err(_) => break,
         }
-        margin *= 4.0;
         lower = shifted(matrix, estimate.found + margin)?;
     }
     Ok(None)
