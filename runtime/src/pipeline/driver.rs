@@ -1,6 +1,6 @@
 //! The one loop that tries again: attempt, verify, and follow the [plan](super::plan) while a doubt remains.
 
-use super::attempt::{Attempt, FaceSearch};
+use super::attempt::{Attempt, FaceSearch, InteriorSearch};
 use super::call::{Choice, choices};
 use super::face::{Extent, Identified, Interior, find_interior, identify};
 use super::outcome::{Failure, Goal, Optimum, Outcome, Stop, unless_stopped};
@@ -79,7 +79,7 @@ impl Driver<'_> {
         };
         let wants_face = self.goal != Goal::Value && presolved.problem().integers.is_empty();
         let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
-        Ok(Attempt { options, presolved, solver, untried, review, face })
+        Ok(Attempt { options, presolved, solver, untried, review, face, interior: InteriorSearch::Due })
     }
 
     fn review(&self, presolved: &Presolved, answer: Answer, choice: &Choice) -> Outcome<Review> {
@@ -120,12 +120,12 @@ impl Driver<'_> {
                 let Some(Ok(presolved)) = units.map(|units| attempt.presolved.rescaled(units)) else {
                     return Ok(());
                 };
-                self.solve(presolved, options)?
+                Attempt { interior: attempt.interior, ..self.solve(presolved, options)? }
             }
             Remedy::OtherSolver => {
                 let later = self.solve_by(attempt.untried.clone(), attempt.presolved.clone(), options)?;
                 attempt.untried.remove(0);
-                later
+                Attempt { interior: attempt.interior, ..later }
             }
             Remedy::OtherScaling => self.start(Options { scaling: Method::Equilibration, ..options })?,
         };
@@ -156,7 +156,7 @@ impl Driver<'_> {
                     point,
                     rejection,
                     crossed,
-                    is_diverging: attempt.review.is_diverging,
+                    is_large: attempt.review.is_large,
                     ..Review::default()
                 };
                 FaceSearch::Over(extent)
@@ -186,16 +186,19 @@ impl Driver<'_> {
     }
 
     fn reduce_to_face(&self, attempt: &mut Attempt) -> Outcome<()> {
+        attempt.interior = InteriorSearch::Failed;
         let (start, request) = (attempt.presolved.clone(), self.request.clone());
         let search = move || find_interior(&start, DATA_MARGIN, solve_margin_problem, &request);
         match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
             Interior::Found { presolved, .. } if presolved.depth() == attempt.presolved.depth() => {
-                attempt.review.is_diverging = false;
+                attempt.interior = InteriorSearch::Found;
             }
             Interior::Found { presolved, .. } => {
-                let mut later = self.solve(presolved, attempt.options.clone())?;
-                later.review.is_diverging = false;
-                if attempt.review.is_diverging || attempt.yields_to(&later, self.request.tolerance()) {
+                let later = Attempt {
+                    interior: InteriorSearch::Found,
+                    ..self.solve(presolved, attempt.options.clone())?
+                };
+                if attempt.is_diverging() || attempt.yields_to(&later, self.request.tolerance()) {
                     *attempt = later;
                 }
             }
@@ -223,10 +226,11 @@ impl Driver<'_> {
     }
 
     fn finish(&self, attempt: Attempt) -> Outcome<(Optimum, Extent)> {
+        let is_diverging = attempt.is_diverging();
         let Attempt { presolved, solver, review, face, .. } = attempt;
         let extent = if let FaceSearch::Over(extent) = face { extent } else { Extent::Unknown };
         match review.point {
-            Some(_) if review.is_diverging => Err(Failure::unknown(
+            Some(_) if is_diverging => Err(Failure::unknown(
                 "the answer grows without limit, and no strictly feasible point was found to vouch for it",
             )),
             Some(point) if point.residuals.largest() <= INACCURATE_LIMIT => {
@@ -241,7 +245,7 @@ impl Driver<'_> {
     /// Adds what `attempt` has found to a stop that came while it was being improved.
     fn keeping(&self, attempt: &Attempt, failure: Failure) -> Failure {
         match (failure, &attempt.review.point) {
-            (Failure::Stopped(stop), Some(point)) if !attempt.review.is_diverging => {
+            (Failure::Stopped(stop), Some(point)) if !attempt.is_diverging() => {
                 self.stopped(stop.cause, &attempt.presolved, point.clone(), &attempt.solver)
             }
             (failure, _) => failure,

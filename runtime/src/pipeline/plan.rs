@@ -1,6 +1,6 @@
 //! What the driver tries when an attempt leaves a doubt, and in what order.
 
-use super::attempt::{Attempt, FaceSearch};
+use super::attempt::{Attempt, FaceSearch, InteriorSearch};
 use super::presolve::Method;
 
 /// After this many solver calls for one question, only first attempts are made.
@@ -31,7 +31,7 @@ type Condition = fn(&Attempt, f64) -> bool;
 /// The first line that applies is taken, as long as its remedy has uses left.
 const PLAN: [(Remedy, Condition); 10] = [
     (Remedy::RestoreBounds, |attempt, _| !attempt.review.crossed.is_empty()),
-    (Remedy::FacialReduction, |attempt, _| attempt.review.is_diverging),
+    (Remedy::FacialReduction, |attempt, _| attempt.is_diverging() && may_lack_interior(attempt)),
     (Remedy::MagnifySmallCosts, |attempt, _| {
         attempt.is_usable() && attempt.review.units_for_small_costs.is_some()
     }),
@@ -42,7 +42,7 @@ const PLAN: [(Remedy, Condition); 10] = [
         !attempt.is_usable() && !attempt.presolved.omitted.numbers.is_empty()
     }),
     (Remedy::FacialReduction, |attempt, tolerance| {
-        falls_short(attempt, tolerance) && attempt.presolved.problem().is_curved()
+        falls_short(attempt, tolerance) && may_lack_interior(attempt)
     }),
     (Remedy::OtherSolver, |attempt, tolerance| {
         falls_short(attempt, tolerance) && has_affordable_solver(attempt)
@@ -55,7 +55,11 @@ const PLAN: [(Remedy, Condition); 10] = [
 ];
 
 fn falls_short(attempt: &Attempt, tolerance: f64) -> bool {
-    attempt.review.error() > tolerance || matches!(attempt.face, FaceSearch::Failed)
+    attempt.review.error() > tolerance || attempt.is_diverging() || matches!(attempt.face, FaceSearch::Failed)
+}
+
+fn may_lack_interior(attempt: &Attempt) -> bool {
+    attempt.interior == InteriorSearch::Due && attempt.presolved.problem().is_curved()
 }
 
 /// A slower solver is worth a few more digits only if it is still quick. With no answer at all, it
@@ -68,8 +72,8 @@ fn has_affordable_solver(attempt: &Attempt) -> bool {
 impl Remedy {
     pub fn most_uses(self) -> usize {
         match self {
-            Self::FacialReduction | Self::OtherScaling => 1,
-            Self::SolveForRay | Self::MagnifySmallCosts => 2,
+            Self::OtherScaling => 1,
+            Self::FacialReduction | Self::SolveForRay | Self::MagnifySmallCosts => 2,
             Self::RestoreBounds | Self::IdentifyFace | Self::OtherSolver => 4,
             // Each solve gains about ten digits of range.
             Self::Rescale => 6,

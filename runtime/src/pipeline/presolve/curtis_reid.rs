@@ -14,7 +14,7 @@ const NARROW_DIAGONAL: f64 = 100.0;
 /// Entries off the diagonal of a matrix are sampled, down to about this many for each unknown.
 const SAMPLES: usize = 30;
 /// The rounds of reweighting, and the most steps of conjugate gradients in each.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 8;
 const MOST_STEPS: usize = 100;
 
 /// Better units for an equilibrated problem, if its data suggest any. Integers keep theirs.
@@ -92,7 +92,7 @@ fn robust_least_squares(matrix: &SparseRows, mut residual: Vec<f64>, count: usiz
         let weight = |log: &f64| 1.0 / (1.0 + if *log < 0.0 { 0.25 * log * log } else { 0.5 * log });
         let change = least_squares(matrix, &residual.iter().map(weight).collect::<Vec<_>>(), &mut residual);
         dense::add_scaled(&mut solution, 1.0, &change);
-        if dense::max_abs(&change) < 1.0 {
+        if dense::max_abs(&change) < 0.5 {
             break;
         }
     }
@@ -102,7 +102,7 @@ fn robust_least_squares(matrix: &SparseRows, mut residual: Vec<f64>, count: usiz
 /// Conjugate gradients on the weighted normal equations, preconditioned by their diagonal.
 fn least_squares(matrix: &SparseRows, weights: &[f64], residual: &mut [f64]) -> Vec<f64> {
     /// A unit need not be known to better than a few per cent.
-    const ACCURACY: f64 = 1e-2;
+    const ACCURACY: f64 = 3e-3;
     let entries = || (0..matrix.row_count()).flat_map(|row| matrix.row(row).map(move |entry| (row, entry)));
     let count = entries().map(|(_, (unknown, _))| unknown + 1).max().unwrap_or(0);
     let mut diagonal = vec![f64::MIN_POSITIVE; count];

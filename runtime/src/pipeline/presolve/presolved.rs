@@ -47,6 +47,11 @@ impl Presolved {
         let omitted = far_bounds::omit(&mut problem, |row| options.restored.contains(&row));
         let Scaling { scaled, is_fitted, .. } = scale(problem, None, options.scaling);
         scaled.problem.validate()?;
+        let (least, most) = scaled.problem.range_of_sizes();
+        request.log(format_args!(
+            "presolve: {} far bounds left out; scaled to numbers from {least:.0e} to {most:.0e}",
+            omitted.numbers.len()
+        ));
         let scaled = Self { omitted: Arc::new(omitted), is_fitted, ..Self::of(scaled) };
         if scaled.problem().integers.is_empty() {
             return scaled.sieved(options.scaling, request);

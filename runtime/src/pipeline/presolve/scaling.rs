@@ -39,6 +39,10 @@ pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method
     let mut scaled = Scaled::new(problem, for_user(&change));
 
     // A small cost can earn a variable a huge unit. That must not excuse an error which the user would see.
+    // With a semidefinite block, though, equilibration alone is blind to the true sizes.
+    if scaled.problem.largest_order() > 1 {
+        return Scaling { scaled, change, is_fitted: true };
+    }
     let (Scaled { problem, floors, .. }, before) = (&mut scaled, first.floors.0.over(&second));
     for (cones, floors, before) in [
         (&problem.variable_cones, &mut floors.0.variables, before.variables),

@@ -35,7 +35,7 @@ pub(crate) struct Review {
     /// A claim whose ray fails the check.
     pub unproved: Option<Claim>,
     /// Whether the point is so large that it can be trusted only if a Slater point exists.
-    pub is_diverging: bool,
+    pub is_large: bool,
     /// Units in which the point's errors would show, if these could hide them.
     pub units_from_answer: Option<Units>,
     pub units_for_small_costs: Option<Units>,
@@ -119,7 +119,7 @@ fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64)
     }
     Review {
         rejection: Some(fails()),
-        is_diverging: scaled.problem.is_curved() && dense::max_abs(x) > DIVERGING,
+        is_large: scaled.problem.is_curved() && dense::max_abs(x) > DIVERGING,
         units_from_answer: units::from_answer(scaled, x, *residuals, tolerance),
         units_for_small_costs: units::for_small_costs(scaled, x, y, tolerance),
         point: Some(point),

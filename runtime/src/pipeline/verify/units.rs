@@ -16,9 +16,13 @@ pub(super) fn from_answer(scaled: &Scaled, x: &[f64], residuals: Residuals, tole
             Floors(floors.0.zip(units, |floor, unit| floor.min(1.0 / unit))).units_at(problem, x, gap),
         );
     }
-    let is_off_scale = least < TINY.sqrt() || dense::max_abs(x) > 1.0 / TINY;
-    (least < TINY || (is_off_scale && residuals.largest() > tolerance))
-        .then(|| floors.units_at(problem, x, gap))
+    if residuals.largest() > tolerance {
+        let is_off_scale = least < TINY.sqrt() || dense::max_abs(x) > 1.0 / TINY;
+        return is_off_scale.then(|| floors.units_at(problem, x, gap));
+    }
+    // An answer that passes may still be too coarse to show its face, but only if the data are that fine.
+    let of_data = (least < TINY).then(|| Floors(floors.0.zip(&Floors::new(problem, units).0, f64::max)))?;
+    (of_data.sizes(problem, x).least() < TINY).then(|| of_data.units_at(problem, x, gap))
 }
 
 /// Units that magnify each variable whose cost the multipliers fail to balance, if some cost is tiny
