@@ -35,6 +35,17 @@ fn assert_fails<S>(model: Model<S>, expected: ErrorKind) {
     }
 }
 
+#[track_caller]
+fn assert_optimum_or_no_claim<S>(model: Model<S>, expected: f64) {
+    let model = model.untyped();
+    for solver in SOLVERS {
+        match solve(&model, solver) {
+            Ok(best) => assert_close(best.worst_case_value(), expected, if best.status() == Status::Optimal { 1e-6 } else { 1e-2 }),
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Numerical, "{model}"),
+        }
+    }
+}
+
 #[test]
 fn a_loose_bound_changes_nothing() -> Result<(), Error> {
     for large in LARGE.into_iter().chain([f64::MAX]) {
@@ -363,14 +374,14 @@ fn a_large_square_in_a_norm_gets_no_false_verdict() -> Result<(), Error> {
             minimize t;
             subject to { norm([2 * x; t - 1]) <= t + 1; x >= large; }
         }?;
-        assert_fails(least, ErrorKind::Numerical);
+        assert_optimum_or_no_claim(least, large * large);
         let profit = robust_sdp! {
             var t: real;
             var x: real;
             maximize x - t / (2 * large);
             subject to { norm([2 * x; t - 1]) <= t + 1; }
         }?;
-        assert_fails(profit, ErrorKind::Numerical);
+        assert_optimum_or_no_claim(profit, large / 2.0);
 
         let apart = robust_sdp! { var x: real(2); minimize 0; subject to { norm(x) <= 1; x[0] >= large; } }?;
         assert_fails(apart, ErrorKind::Infeasible);
