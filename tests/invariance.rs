@@ -19,7 +19,9 @@ fn verdict<S>(model: Result<Model<S>, Error>, worth: f64) -> Verdict {
 #[track_caller]
 fn assert_same(found: Verdict, expected: Verdict, seed: u64) {
     let is_same = match (found, expected) {
-        (Ok(found), Ok(expected)) => (0..2).all(|k| (found[k] - expected[k]).abs() <= 1e-6 * expected[k].abs().max(1.0)),
+        (Ok(found), Ok(expected)) => {
+            (0..2).all(|k| (found[k] - expected[k]).abs() <= 1e-6 * expected[k].abs().max(1.0))
+        }
         _ => found == expected,
     };
     assert!(is_same, "seed {seed}: found {found:?}, expected {expected:?}");
@@ -44,7 +46,12 @@ fn symmetrized(matrix: DMatrix<f64>) -> DMatrix<f64> {
 
 /// A small planted case, and by turns a change to it that leaves no solution.
 fn planted(seed: u64) -> (Case, Verdict) {
-    let plant = Plant { order: 5 + seed as usize % 3, rank: 1 + seed as usize % 3, equalities: 3, ..Plant::default() };
+    let plant = Plant {
+        order: 5 + seed as usize % 3,
+        rank: 1 + seed as usize % 3,
+        equalities: 3,
+        ..Plant::default()
+    };
     let mut case = plant.grow(seed);
     let mut verdict = Ok([case.worst_case, case.nominal]);
     if seed % 4 == 3 {
@@ -145,9 +152,12 @@ fn linear_and_second_order_models_in_any_units() {
         let rng = &mut rng;
         let (n, m) = (rng.random_range(2..6), rng.random_range(1..5));
         let mut whole = |rows: usize, columns: usize, low: i32| {
-            DMatrix::from_fn(rows, columns, |_, _| f64::from(rng.random_range(low..=2) * rng.random_range(0..=1)))
+            DMatrix::from_fn(rows, columns, |_, _| {
+                f64::from(rng.random_range(low..=2) * rng.random_range(0..=1))
+            })
         };
-        let (a, b, costs) = (whole(m, n, -1), whole(m, 1, -1), whole(3, n, if seed % 2 == 0 { 0 } else { -1 }));
+        let (a, b, costs) =
+            (whole(m, n, -1), whole(m, 1, -1), whole(3, n, if seed % 2 == 0 { 0 } else { -1 }));
         let model = |units: DMatrix<f64>, rows: DMatrix<f64>, [factor, worth]: [f64; 2]| {
             robust_sdp! {
                 var v: nonneg(n);

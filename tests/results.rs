@@ -4,7 +4,9 @@ use robust_sdp::conic::{Cone, ConicProblem};
 use robust_sdp::nalgebra::dmatrix;
 use robust_sdp::problems::{ProblemClass, RobustEigenvalue};
 use robust_sdp::solvers::{Answer, Claim, ConicSolver, Request};
-use robust_sdp::{Error, ErrorKind, Model, Pareto, Point, Settings, Solver, Status, StoredSolution, robust_sdp};
+use robust_sdp::{
+    Error, ErrorKind, Model, Pareto, Point, Settings, Solver, Status, StoredSolution, robust_sdp,
+};
 use robust_sdp_tests::{Plant, assert_close};
 
 /// A risky product that earns 2 on average and takes up to 1.5 hours, and a safe one that earns 1 in 1 hour.
@@ -29,15 +31,26 @@ fn a_point_is_evaluated_in_its_worst_scenarios() -> Result<(), Error> {
     assert!(mixed.to_string().starts_with("feasible    yes\nworst case  3, at price = 0"), "{mixed}");
 
     let late = model.evaluate(&Point::new().with("x", [3, 3]))?;
-    assert!(!late.is_feasible() && late.violation() > 0.05 && late.violated_constraint().unwrap().contains("`time`"));
+    assert!(
+        !late.is_feasible()
+            && late.violation() > 0.05
+            && late.violated_constraint().unwrap().contains("`time`")
+    );
     assert_eq!(late.nominal_value(), 9.0);
     let negative = model.evaluate(&Point::new().with("x", [-1, 0]))?;
-    assert_eq!((negative.violated_constraint(), negative.worst_case_value()), (Some("the domain of `x`"), -4.0));
+    assert_eq!(
+        (negative.violated_constraint(), negative.worst_case_value()),
+        (Some("the domain of `x`"), -4.0)
+    );
     assert_eq!(model.evaluate(&Point::new().with("y", 1)).unwrap_err().kind(), ErrorKind::InvalidModel);
 
     let whole = robust_sdp! { var n: integer; var r: real(2); minimize n + norm(r); }?;
     let half = whole.evaluate(&Point::new().with("n", 0.5).with("r", [3, 4]))?;
-    assert!(!half.is_feasible() && half.worst_case_value() == 5.5 && half.to_string().contains("not a whole number"));
+    assert!(
+        !half.is_feasible()
+            && half.worst_case_value() == 5.5
+            && half.to_string().contains("not a whole number")
+    );
     Ok(())
 }
 
@@ -66,7 +79,10 @@ fn the_nominal_optimum_ignores_all_uncertainty() -> Result<(), Box<dyn std::erro
     assert_close(nominal.worst_case_value(), 0.0, 1e-7);
     assert_close(nominal.dual("time")?, 2.0, 1e-7);
     assert!(!model.evaluate(&nominal)?.is_feasible() && model.evaluate(&model.solve()?)?.is_feasible());
-    assert_eq!(serde_json::from_str::<StoredSolution>(&serde_json::to_string(&nominal)?)?.status(), Status::Nominal);
+    assert_eq!(
+        serde_json::from_str::<StoredSolution>(&serde_json::to_string(&nominal)?)?.status(),
+        Status::Nominal
+    );
 
     // A model can be feasible, or unbounded, in the nominal scenario alone.
     let narrow = robust_sdp! { var x: integer; uncertain d in [80, 120] nominal 100.5; minimize x; subject to { d <= x <= 110; } }?;
@@ -93,12 +109,19 @@ fn a_conflict_comes_as_data() -> Result<(), Error> {
     }?;
     let error = model.solve().unwrap_err();
     let conflict = error.conflict().unwrap();
-    assert!(conflict.is_irreducible && conflict.is_due_to_uncertainty && error.to_string().contains(&conflict.to_string()));
+    assert!(
+        conflict.is_irreducible
+            && conflict.is_due_to_uncertainty
+            && error.to_string().contains(&conflict.to_string())
+    );
     let [least, pair] = &conflict.constraints[..] else { panic!("{conflict}") };
     assert_eq!((least.number, least.label.as_deref(), least.text), (0, Some("least"), Some("x >= floor")));
     assert_eq!((&least.entries[..], &least.indices[..]), (&[(1, 0), (3, 0)][..], &[][..]));
     assert!(pair.entries.is_empty() && pair.location.unwrap().0.ends_with("results.rs"));
-    assert!([0, 2].iter().any(|i| pair.indices == [("i", i.to_string())] && pair.number == i + 1), "{pair:?}");
+    assert!(
+        [0, 2].iter().any(|i| pair.indices == [("i", i.to_string())] && pair.number == i + 1),
+        "{pair:?}"
+    );
 
     assert!(workshop()?.frontier(0).unwrap_err().conflict().is_none() && error.best_solution().is_none());
     Ok(())
@@ -144,7 +167,12 @@ impl ConicSolver for Sloppy {
 #[test]
 fn an_inaccurate_answer_has_a_true_bound_or_none() -> Result<(), Error> {
     let model = robust_sdp! { var x: real; minimize x; subject to { x >= 3; } }?;
-    let solve = |primal, dual| model.clone().with_settings(Settings::default().solver(Solver::custom(Sloppy { primal, dual }))).solve();
+    let solve = |primal, dual| {
+        model
+            .clone()
+            .with_settings(Settings::default().solver(Solver::custom(Sloppy { primal, dual })))
+            .solve()
+    };
     assert_eq!(solve(1.0, 1.0)?.status(), Status::Optimal);
 
     let high = solve(1.0 + 1e-5, 1.0)?;
@@ -155,7 +183,8 @@ fn an_inaccurate_answer_has_a_true_bound_or_none() -> Result<(), Error> {
     assert_eq!((unproved.status(), unproved.bound()), (Status::Inaccurate, f64::NEG_INFINITY));
 
     let round = robust_sdp! { var x: real(2); minimize norm(x); }?;
-    let refused = round.with_settings(Settings::default().solver(Solver::custom(Sloppy { primal: 1.0, dual: 1.0 })));
+    let refused =
+        round.with_settings(Settings::default().solver(Solver::custom(Sloppy { primal: 1.0, dual: 1.0 })));
     assert_eq!(refused.solve().unwrap_err().kind(), ErrorKind::Unsupported);
     Ok(())
 }
@@ -167,7 +196,8 @@ fn claims_follow_the_accuracy_that_was_asked_for() -> Result<(), Error> {
     assert_eq!((beyond_reach.status(), beyond_reach.pareto()), (Status::Inaccurate, Pareto::Unproved));
     assert!(beyond_reach.bound() >= case.worst_case - 1e-12);
 
-    let eigenvalue = RobustEigenvalue::new(&case.d0).parameter(&case.d[0], -1.0, 1.0).parameter(&case.d[1], 0.0, 1.0);
+    let eigenvalue =
+        RobustEigenvalue::new(&case.d0).parameter(&case.d[0], -1.0, 1.0).parameter(&case.d[1], 0.0, 1.0);
     assert!(eigenvalue.solve()?.certificate().is_converged);
     let certificate = eigenvalue.solve_with(&Settings::default().tolerance(1e-18))?.certificate().clone();
     assert!(!certificate.is_converged && certificate.gap < 1e-4, "{certificate:?}");
@@ -180,7 +210,8 @@ fn claims_follow_the_accuracy_that_was_asked_for() -> Result<(), Error> {
         subject to { sum(x) == 1; }
     }?;
     for tolerance in [1e-4, 1e-9] {
-        let found = portfolio.clone().with_settings(Settings::default().tolerance(tolerance)).solve_within(0.1)?;
+        let found =
+            portfolio.clone().with_settings(Settings::default().tolerance(tolerance)).solve_within(0.1)?;
         let Pareto::Undominated { possible_gain, .. } = found.pareto() else { panic!("{found}") };
         assert!((0.5 * tolerance..2.0 * tolerance).contains(&possible_gain), "{possible_gain}");
     }

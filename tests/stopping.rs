@@ -34,7 +34,9 @@ fn a_stop_at_any_iteration_keeps_only_what_is_true() -> Result<(), Box<dyn std::
         for last in 0.. {
             let reports = AtomicUsize::new(0);
             let settings = cancelling(move |_| reports.fetch_add(1, Ordering::Relaxed) == last);
-            let Err(error) = case.model()?.with_settings(settings.solver(solver.clone())).solve() else { break };
+            let Err(error) = case.model()?.with_settings(settings.solver(solver.clone())).solve() else {
+                break;
+            };
             assert_eq!(error.kind(), ErrorKind::Cancelled);
             if let Some(bound) = error.best_bound() {
                 assert!(bound >= case.worst_case - 1e-6, "{solver}, report {last}: {bound}");
@@ -52,7 +54,10 @@ fn a_stop_at_any_iteration_keeps_only_what_is_true() -> Result<(), Box<dyn std::
             }
         }
         // A stop during refinement keeps the robust optimum.
-        assert!(with_bound >= 8 && with_point >= 8 && with_optimum >= 5, "{solver}: {with_bound}, {with_point}, {with_optimum}");
+        assert!(
+            with_bound >= 8 && with_point >= 8 && with_optimum >= 5,
+            "{solver}: {with_bound}, {with_point}, {with_optimum}"
+        );
     }
     Ok(())
 }
@@ -138,7 +143,10 @@ fn the_solves_of_a_set_are_stopped_too() -> Result<(), Error> {
 
 #[test]
 fn an_error_can_still_be_compared_and_sent() {
-    fn is_plain<T: Clone + Eq + Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(_: &T) {}
+    fn is_plain<T: Clone + Eq + Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe>(
+        _: &T,
+    ) {
+    }
     let model = Plant::default().grow(0).model().unwrap();
     let [early, late] = [1e-3, 1e-8].map(|gap| model.clone().with_settings(at_gap(gap)).solve().unwrap_err());
     is_plain(&early);

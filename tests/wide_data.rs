@@ -40,7 +40,11 @@ fn assert_optimum_or_no_claim<S>(model: Model<S>, expected: f64) {
     let model = model.untyped();
     for solver in SOLVERS {
         match solve(&model, solver) {
-            Ok(best) => assert_close(best.worst_case_value(), expected, if best.status() == Status::Optimal { 1e-6 } else { 1e-2 }),
+            Ok(best) => assert_close(
+                best.worst_case_value(),
+                expected,
+                if best.status() == Status::Optimal { 1e-6 } else { 1e-2 },
+            ),
             Err(error) => assert_eq!(error.kind(), ErrorKind::Numerical, "{model}"),
         }
     }

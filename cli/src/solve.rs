@@ -65,9 +65,9 @@ impl Solve {
         };
         let report = Report { verdict, outcome, seconds: start.elapsed().as_secs_f64() };
         output::print(if self.json { report.json().to_string() } else { report.text() })?;
-        match (destination, &report.outcome) {
-            (Some(file), Ok(solution)) => file.write(&solution_text(solution)?)?,
-            (Some(_), Err(_)) => {
+        match (destination, report.solution()) {
+            (Some(file), Some(solution)) => file.write(&solution_text(solution)?)?,
+            (Some(_), None) => {
                 output::note(format_args!("no solution was written: the status is {}", verdict.name()))
             }
             (None, _) => {}
@@ -112,18 +112,33 @@ struct Report {
 }
 
 impl Report {
+    /// The answer or, after a stop, the best feasible point so far.
+    fn solution(&self) -> Option<&Solution> {
+        self.outcome.as_ref().map_or_else(Error::best_solution, Some)
+    }
+
+    fn bound(&self) -> Option<f64> {
+        self.outcome
+            .as_ref()
+            .map_or_else(Error::best_bound, |solution| Some(solution.bound()))
+            .filter(|bound| bound.is_finite())
+    }
+
     /// Every key is present whatever the status, so that scripts need no special cases.
     fn json(&self) -> Value {
-        let solution = self.outcome.as_ref().ok();
+        let solution = self.solution();
         json!({
             "status": self.verdict.name(),
             "objective": solution.map(Solution::worst_case_value),
-            "bound": solution.map(Solution::bound),
+            "bound": self.bound(),
             "solver": solution.map(|solution| solution.solver().to_string()),
             "iterations": solution.map(Solution::iterations),
             "seconds": self.seconds,
             "residuals": solution.map(Solution::residuals).map(|residuals| {
                 json!({ "primal": residuals.primal, "dual": residuals.dual, "gap": residuals.gap })
+            }),
+            "conflict": self.outcome.as_ref().err().and_then(Error::conflict).map(|conflict| {
+                conflict.constraints.iter().flat_map(|constraint| &constraint.entries).map(|entry| entry.0).collect::<Value>()
             }),
             "message": self.outcome.as_ref().err().map(Error::to_string).or(self.verdict.caveat().map(str::to_owned)),
         })
@@ -131,16 +146,17 @@ impl Report {
 
     fn text(&self) -> String {
         let mut rows = vec![("status", self.verdict.name().replace('_', " "))];
-        match &self.outcome {
-            Ok(solution) => {
-                rows.extend([
-                    ("objective", rounded(solution.worst_case_value())),
-                    ("bound", rounded(solution.bound())),
-                    ("residuals", solution.residuals().to_string()),
-                    ("solver", format!("{}, {} iterations", solution.solver(), solution.iterations())),
-                ]);
-            }
-            Err(error) => rows.push(("reason", error.to_string().replace('\n', "\n           "))),
+        rows.extend(
+            self.outcome
+                .as_ref()
+                .err()
+                .map(|error| ("reason", error.to_string().replace('\n', "\n           "))),
+        );
+        rows.extend(self.solution().map(|solution| ("objective", rounded(solution.worst_case_value()))));
+        rows.extend(self.bound().map(|bound| ("bound", rounded(bound))));
+        if let Some(solution) = self.solution() {
+            rows.push(("residuals", solution.residuals().to_string()));
+            rows.push(("solver", format!("{}, {} iterations", solution.solver(), solution.iterations())));
         }
         rows.push(("time", format!("{:.3} s", self.seconds)));
         rows.iter().map(|(label, value)| format!("{label:<11}{value}")).collect::<Vec<_>>().join("\n")

@@ -78,7 +78,9 @@ impl Eigen {
             self.output.as_deref().map(|path| OutputFile::prepare(path, &inputs)).transpose()?;
         let (problem, order) = self.problem()?;
         let (outcome, stops) = watch::run(&self.options, |settings| {
-            problem.solve_with(&settings.confirm_bound(self.bound.confirm))
+            // After a stop, the best matrix so far is an answer too.
+            let best_so_far = |error: Error| problem.decode(error.best_solution().cloned().ok_or(error)?);
+            problem.solve_with(&settings.confirm_bound(self.bound.confirm)).or_else(best_so_far)
         });
         let verdict = match &outcome {
             Ok(solution) => stops.verdict(solution.certificate()),

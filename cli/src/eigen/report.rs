@@ -40,7 +40,7 @@ impl Report<'_> {
             "order": self.order,
             "worst_case": solution.map(EigenvalueSolution::worst_case_value),
             "nominal": solution.map(EigenvalueSolution::nominal_value),
-            "bound": solution.map(|solution| solution.certificate().bound),
+            "bound": self.outcome.as_ref().map_or_else(Error::best_bound, |solution| Some(solution.certificate().bound)),
             "parameters": parameters.collect::<Value>(),
             "seconds": self.seconds,
         });
@@ -63,6 +63,8 @@ impl Report<'_> {
         if let Ok(solution) = &self.outcome {
             self.eigenvalue(&mut page, solution);
             self.vector(&mut page, solution);
+        } else if let Some(bound) = self.outcome.as_ref().err().and_then(Error::best_bound) {
+            page.section("bound", &format!("{}: no answer has a larger worst case", number(bound)));
         }
         page.finish(self.seconds)
     }

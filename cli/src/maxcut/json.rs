@@ -23,7 +23,7 @@ pub fn report(report: &Report) -> Value {
         "factors": factors.collect::<Value>(),
         "seed": report.seed,
         "seconds": report.seconds,
-        "bound": relaxation.map(Relaxation::bound),
+        "bound": relaxation.map(Relaxation::bound).or_else(|| report.error()?.best_bound()),
         "relaxation": relaxation.map(|relaxation| {
             let mut entry = performance(graph, relaxation, relaxation.performance());
             certificate::add_keys(&mut entry, Some(relaxation.certificate()));

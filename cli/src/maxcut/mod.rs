@@ -191,10 +191,12 @@ impl Report {
         if let Outcome::Cuts(solution) = &self.outcome { Some(solution) } else { None }
     }
 
+    /// The error of a solve that ended with no relaxation to round.
+    fn error(&self) -> Option<&Error> {
+        if let Outcome::Stopped(error) = &self.outcome { Some(error) } else { None }
+    }
+
     fn message(&self) -> Option<String> {
-        match &self.outcome {
-            Outcome::Stopped(error) => Some(error.to_string()),
-            _ => self.verdict.caveat().map(str::to_owned),
-        }
+        self.error().map(Error::to_string).or_else(|| self.verdict.caveat().map(str::to_owned))
     }
 }

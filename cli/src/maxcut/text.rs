@@ -14,6 +14,8 @@ pub fn report(report: &Report) -> String {
     writer.page.status(report.verdict, report.message());
     if let Some(relaxation) = report.relaxation() {
         writer.bound(relaxation, report.was_confirmation_asked);
+    } else if let Some(bound) = report.error().and_then(robust_sdp::Error::best_bound) {
+        writer.page.section("bound", &format!("{}: no cut has a larger worst case", number(bound)));
     }
     if let Some(solution) = report.solution() {
         writer.cut(solution);

@@ -82,6 +82,22 @@ impl Cone {
             Self::Psd(order) => dense::negative_part(packed::unpack(point, order)),
         }
     }
+
+    /// Whether `point` is in the interior, and stays there when `margin` times the identity is taken away.
+    pub(crate) fn has_inside(self, point: &[f64], margin: f64) -> bool {
+        match self {
+            _ if point.is_empty() => true,
+            Self::Free(_) => true,
+            Self::Zero(_) => false,
+            Self::Nonneg(_) => point.iter().all(|&value| value > margin),
+            Self::SecondOrder(_) => point[0] - dense::norm(&point[1..]) > margin,
+            Self::Psd(order) => {
+                let mut matrix = packed::unpack(point, order);
+                (0..order).for_each(|i| matrix[(i, i)] -= margin);
+                matrix.llt(faer::Side::Lower).is_ok()
+            }
+        }
+    }
 }
 
 /// Each cone with the positions of its entries.

@@ -120,6 +120,7 @@ pub(super) fn evaluated(
         solver: optimum.solver.clone(),
         iterations: optimum.iterations,
         solver_calls: request.calls(),
+        was_stopped: false,
     })
 }
 

@@ -85,7 +85,7 @@ fn so_far(definition: &Arc<Definition>, stop: &Stop, request: &Request) -> SoFar
     let bound = stop.bound.filter(|bound| bound.is_finite() && !program.is_conservative());
     let best = stop.best.as_ref().and_then(|best| {
         let mut solution = evaluated(definition, program, best, request).ok()?;
-        solution.multipliers.clear();
+        solution.was_stopped = true;
         solution.bound = bound.unwrap_or(solution.bound);
         solution.residuals.gap = (solution.worst_case_value - solution.bound).abs() / best.scale;
         (solution.residuals.primal <= request.tolerance()).then_some(solution)

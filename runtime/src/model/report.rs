@@ -53,7 +53,7 @@ impl fmt::Display for Solution {
             writeln!(f, "\nPareto      {}", self.pareto)?;
         }
         write!(f, "residuals   {}", self.residuals)?;
-        if self.is_conservative() && self.status != Status::Nominal {
+        if self.is_conservative() {
             write!(f, "\nnote        conservative: a matrix inequality was approximated on the safe side")?;
         }
         if let Some(hint) =

@@ -84,6 +84,8 @@ pub struct Solution {
     pub(super) solver: String,
     pub(super) iterations: usize,
     pub(super) solver_calls: usize,
+    /// Whether it is the best point of a solve that was stopped.
+    pub(crate) was_stopped: bool,
 }
 
 impl Solution {
@@ -172,7 +174,7 @@ impl Solution {
     /// Whether a safe approximation stood in for an uncertain matrix inequality. The solution is
     /// then feasible, but a better one may exist. The [bound](Self::bound) says how much better at most.
     pub fn is_conservative(&self) -> bool {
-        self.definition.program.is_conservative()
+        self.definition.program.is_conservative() && self.status != Status::Nominal
     }
 
     /// The dual bound: no feasible point has a better worst-case value. It is infinite if none was proved.
@@ -254,7 +256,7 @@ impl Solution {
     /// The [dual matrix](Self::dual_matrix) of each constraint with this label, in the order added.
     pub fn dual_matrices(&self, label: &str) -> Result<Vec<DMatrix<f64>>> {
         let program = &self.definition.program;
-        if program.has_integers() || self.multipliers.len() != program.certain.row_count() {
+        if program.has_integers() || self.was_stopped {
             let owner =
                 if program.has_integers() { "a model with integer variables" } else { "a stopped solve" };
             return Err(Error::new(crate::ErrorKind::Unsupported, format!("{owner} has no duals")));

@@ -5,6 +5,7 @@ use super::face::Extent;
 use super::presolve::{Options, Presolved};
 use super::tolerances::{self, INACCURATE_LIMIT};
 use super::verify::Review;
+use crate::conic::{Units, dense};
 
 #[derive(Clone)]
 pub(super) struct Attempt {
@@ -16,6 +17,7 @@ pub(super) struct Attempt {
     pub review: Review,
     pub face: FaceSearch,
     pub interior: InteriorSearch,
+    pub has_sought_rays: bool,
 }
 
 /// How far the search for a Slater point of the presolved problem has come.
@@ -46,13 +48,38 @@ impl Attempt {
         self.review.is_large && self.interior != InteriorSearch::Found
     }
 
+    /// The units to solve again in, if there are any. The polish of a curved face makes a value
+    /// of 0 exact by itself, where finer units would make the rounding of the data look like a cost.
+    pub fn better_units(&self) -> Option<&Units> {
+        let awaits_polish = matches!(self.face, FaceSearch::Due) && self.presolved.problem().is_curved();
+        self.review
+            .units_for_zero_value
+            .as_ref()
+            .filter(|_| !awaits_polish)
+            .or(self.review.units_from_answer.as_ref())
+    }
+
+    /// The same, which are then used up.
+    pub fn take_better_units(&mut self) -> Option<Units> {
+        let units = self.better_units().cloned();
+        (self.review.units_for_zero_value, self.review.units_from_answer) = (None, None);
+        units
+    }
+
+    /// Without a Slater point the multipliers have no bound, so modest ones put the blame elsewhere.
+    pub fn suggests_no_interior(&self) -> bool {
+        const MODEST: f64 = 1e2;
+        !self.is_usable() || self.review.point.as_ref().is_none_or(|point| dense::max_abs(&point.y) > MODEST)
+    }
+
     /// Whether `other` has a feasible point that beats this one's bound, which is then false.
     pub fn is_refuted_by(&self, other: &Self, tolerance: f64) -> bool {
         let points = self.review.point.as_ref().zip(other.review.point.as_ref());
         !other.is_diverging()
             && points.is_some_and(|(own, other)| {
                 other.residuals.primal <= tolerance
-                    && other.value < own.bound - tolerances::tie(tolerance) * own.scale
+                    && other.value + other.residuals.gap.min(INACCURATE_LIMIT) * other.scale
+                        < own.bound - tolerances::tie(tolerance) * own.scale
             })
     }
 

@@ -32,7 +32,6 @@ impl Driver<'_> {
         let is_allowed = |remedy| match remedy {
             Remedy::IdentifyFace => true,
             Remedy::SolveForRay if self.is_auxiliary => false,
-            Remedy::FacialReduction if self.is_auxiliary && self.goal == Goal::Value => false,
             _ => request.calls() < MOST_CALLS,
         };
         let mut attempt = self.start(Options::default())?;
@@ -43,6 +42,10 @@ impl Driver<'_> {
                 .map_err(|failure| self.keeping(&attempt, failure))?;
         }
         self.finish(attempt)
+    }
+
+    fn has_slater_point(&self) -> bool {
+        self.is_auxiliary && self.goal == Goal::Value
     }
 
     fn start(&self, options: Options) -> Outcome<Attempt> {
@@ -79,7 +82,8 @@ impl Driver<'_> {
         };
         let wants_face = self.goal != Goal::Value && presolved.problem().integers.is_empty();
         let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
-        Ok(Attempt { options, presolved, solver, untried, review, face, interior: InteriorSearch::Due })
+        let interior = if self.has_slater_point() { InteriorSearch::Found } else { InteriorSearch::Due };
+        Ok(Attempt { options, presolved, solver, untried, review, face, interior, has_sought_rays: false })
     }
 
     fn review(&self, presolved: &Presolved, answer: Answer, choice: &Choice) -> Outcome<Review> {
@@ -114,9 +118,11 @@ impl Driver<'_> {
                 return Ok(());
             }
             Remedy::Rescale | Remedy::MagnifySmallCosts => {
-                let Review { units_from_answer, units_for_small_costs, .. } = &mut attempt.review;
-                let units =
-                    if remedy == Remedy::Rescale { units_from_answer } else { units_for_small_costs }.take();
+                let units = if remedy == Remedy::Rescale {
+                    attempt.take_better_units()
+                } else {
+                    attempt.review.units_for_small_costs.take()
+                };
                 let Some(Ok(presolved)) = units.map(|units| attempt.presolved.rescaled(units)) else {
                     return Ok(());
                 };
@@ -167,21 +173,29 @@ impl Driver<'_> {
         Ok(())
     }
 
-    /// A ray that comes from diverging iterates can be rough. As a feasible point it can be polished.
+    /// A ray that comes from diverging iterates can be rough, and a solver can diverge without claiming
+    /// one. As a feasible point of a problem of its own, a ray can be polished.
     fn solve_for_ray(&self, attempt: &mut Attempt) -> Outcome<()> {
-        let Some(claim) = attempt.review.unproved.take() else { return Ok(()) };
+        let claims = attempt
+            .review
+            .unproved
+            .take()
+            .map_or(vec![Claim::Unbounded, Claim::Infeasible], |claim| vec![claim]);
         let problem = attempt.presolved.problem();
-        let rays = if claim == Claim::Infeasible { problem.dual() } else { problem.relaxation() }.rays();
         let request =
             if problem.integers.is_empty() { self.request } else { &self.request.with_any_solver() };
         let request = &request.aiming_at(FACE_ACCURACY);
-        let presolve = |options: &Options| Presolved::new(&rays, options, request);
-        let search = Driver::auxiliary(&presolve, &rays.objective, Goal::ExactPoint, request);
-        if let Some(Optimum { x, .. }) = search? {
-            attempt.review.crossed = self
-                .review(&attempt.presolved, Answer::new(claim, x.clone(), x, 0), &attempt.solver)?
-                .crossed;
+        for claim in claims {
+            let rays = if claim == Claim::Infeasible { problem.dual() } else { problem.relaxation() }.rays();
+            let presolve = |options: &Options| Presolved::new(&rays, options, request);
+            if let Some(Optimum { x, .. }) =
+                Driver::auxiliary(&presolve, &rays.objective, Goal::ExactPoint, request)?
+            {
+                let ray = Answer::new(claim, x.clone(), x, 0);
+                attempt.review.crossed.extend(self.review(&attempt.presolved, ray, &attempt.solver)?.crossed);
+            }
         }
+        attempt.has_sought_rays = true;
         Ok(())
     }
 

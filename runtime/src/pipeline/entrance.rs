@@ -4,7 +4,7 @@ use super::driver::Driver;
 use super::face::Extent;
 use super::outcome::{Failure, Goal, Optimum, Outcome};
 use super::presolve::{Omitted, Options, Presolved};
-use super::tolerances::{FACE_CONSTANT, TINY};
+use super::tolerances::{FACE_CONSTANT, ROUNDING, TINY};
 use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense, push_cone};
 use crate::solvers::Request;
 
@@ -87,7 +87,7 @@ impl Solved {
                     (dense::dot(cost, &optimum.x), 0.5 * request.tolerance() * optimum.scale);
                 omitted.push(number, cost.iter().map(|cost| -cost).enumerate(), limit, allowance);
                 presolved.omitted = omitted.into();
-                OptimalSet::Face(Face(presolved))
+                OptimalSet::Face(Face { presolved, held: cost.to_vec() })
             }
         };
         Self { optimum, optima }
@@ -95,14 +95,18 @@ impl Solved {
 }
 
 /// The optimal set of a solved problem, as the feasible set of a smaller one.
-pub(crate) struct Face(Presolved);
+pub(crate) struct Face {
+    presolved: Presolved,
+    /// The cost that it is optimal for, on the first variables.
+    held: Vec<f64>,
+}
 
 impl Face {
     /// The best point by a `cost` on the first variables, or `None` if that is constant here. The
     /// optimum has no multipliers, and its bound is only right up to a constant.
     pub fn minimize(&self, cost: &[f64], goal: Goal, request: &Request) -> Outcome<Option<Solved>> {
         let Some((carried, length)) = self.varying_part(cost) else { return Ok(None) };
-        let on_face = self.0.with_cost(carried, length);
+        let on_face = self.presolved.with_cost(carried, length);
         let presolve = |options: &Options| {
             let presolved = on_face.with_restored(&options.restored);
             let has_far_rows =
@@ -121,25 +125,36 @@ impl Face {
     /// A function of the first variables, in the face's coordinates, as a multiple of one whose
     /// length is at most 1. `None` if it is constant on the face.
     pub fn varying_part(&self, function: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let mut rows = SparseRows::new();
-        rows.push_row(function.iter().copied().enumerate());
-        let mut carried = vec![0.0; self.0.problem().variable_count()];
-        self.0.carry(rows).row(0).for_each(|(variable, value)| carried[variable] = value);
-        let Some(projected) = self.0.varying_part(&carried) else {
+        let carried = |function: &[f64]| {
+            let (mut rows, mut carried) =
+                (SparseRows::new(), vec![0.0; self.presolved.problem().variable_count()]);
+            rows.push_row(function.iter().copied().enumerate());
+            self.presolved.carry(rows).row(0).for_each(|(variable, value)| carried[variable] = value);
+            carried
+        };
+        if !self.presolved.is_polished() {
+            let carried = carried(function);
             let length = dense::norm(&carried);
             return (length > 0.0).then(|| (dense::unit(carried), length));
-        };
-        // The error of a polished face is relative to the whole function, on the face or off it.
-        let scaled = function.iter().zip(&self.0.whole.units.variables).map(|(value, unit)| value * unit);
-        let length = dense::norm(&scaled.collect::<Vec<_>>()).max(dense::norm(&carried));
-        (dense::norm(&projected) > FACE_CONSTANT * length)
+        }
+        // The error of a polished face is relative to the whole function, on the face or off it. The held
+        // cost is constant there, so taking out its share keeps a large common term from hiding the rest.
+        let units = &self.presolved.whole.units;
+        let (mut rest, held) =
+            (units.scaled_cost(function.to_vec()), dense::unit(units.scaled_cost(self.held.clone())));
+        let (whole, share) = (units.objective * dense::norm(&rest), dense::dot(&rest, &held));
+        dense::add_scaled(&mut rest, -share, &held);
+        let length = units.objective * dense::norm(&rest);
+        rest.iter_mut().zip(&units.variables).for_each(|(value, unit)| *value *= units.objective / unit);
+        let projected = self.presolved.varying_part(&carried(&rest));
+        (dense::norm(&projected) > FACE_CONSTANT * length + ROUNDING * whole)
             .then(|| (projected.into_iter().map(|value| value / length).collect(), length))
     }
 
     /// The directions within the face's affine hull, with no objective, and `functions` of the first
     /// variables on them. `None` for a polished face, where [`varying_part`](Self::varying_part) has taken care of the equalities.
     pub fn directions(&self, functions: SparseRows) -> Option<(ConicProblem, SparseRows)> {
-        let problem = self.0.problem();
+        let problem = self.presolved.problem();
         let spans = |cones: &[Cone]| {
             let mut spans = Vec::new();
             for (cone, range) in cone_ranges(cones) {
@@ -154,11 +169,11 @@ impl Face {
             offset: vec![0.0; problem.row_count()],
             ..problem.clone()
         };
-        (!self.0.is_polished()).then(|| (directions(), self.0.carry(functions)))
+        (!self.presolved.is_polished()).then(|| (directions(), self.presolved.carry(functions)))
     }
 
     /// A point or a direction in the face's coordinates, in the user's variables.
     pub fn lift(&self, coordinates: Vec<f64>) -> Vec<f64> {
-        self.0.user_point(coordinates)
+        self.presolved.user_point(coordinates)
     }
 }

@@ -18,7 +18,7 @@ pub(super) enum Remedy {
     Rescale,
     /// Read the optimal face off the answer, and polish it.
     IdentifyFace,
-    /// Seek the ray that was claimed, as a feasible point of a problem of its own.
+    /// Seek the ray that was claimed, or else either kind, as a feasible point of a problem of its own.
     SolveForRay,
     OtherSolver,
     /// Start again from equilibration alone.
@@ -29,23 +29,27 @@ pub(super) enum Remedy {
 type Condition = fn(&Attempt, f64) -> bool;
 
 /// The first line that applies is taken, as long as its remedy has uses left.
-const PLAN: [(Remedy, Condition); 10] = [
+const PLAN: [(Remedy, Condition); 11] = [
     (Remedy::RestoreBounds, |attempt, _| !attempt.review.crossed.is_empty()),
     (Remedy::FacialReduction, |attempt, _| attempt.is_diverging() && may_lack_interior(attempt)),
     (Remedy::MagnifySmallCosts, |attempt, _| {
         attempt.is_usable() && attempt.review.units_for_small_costs.is_some()
     }),
-    (Remedy::Rescale, |attempt, _| attempt.review.units_from_answer.is_some()),
+    (Remedy::Rescale, |attempt, _| attempt.better_units().is_some()),
     (Remedy::SolveForRay, |attempt, _| attempt.review.unproved.is_some()),
     (Remedy::IdentifyFace, |attempt, _| attempt.is_usable() && matches!(attempt.face, FaceSearch::Due)),
     (Remedy::RestoreBounds, |attempt, _| {
         !attempt.is_usable() && !attempt.presolved.omitted.numbers.is_empty()
     }),
     (Remedy::FacialReduction, |attempt, tolerance| {
-        falls_short(attempt, tolerance) && may_lack_interior(attempt)
+        falls_short(attempt, tolerance) && may_lack_interior(attempt) && attempt.suggests_no_interior()
     }),
     (Remedy::OtherSolver, |attempt, tolerance| {
         falls_short(attempt, tolerance) && has_affordable_solver(attempt)
+    }),
+    (Remedy::SolveForRay, |attempt, _| {
+        let has_diverged = attempt.review.point.is_some() && (attempt.is_diverging() || !attempt.is_usable());
+        has_diverged && !attempt.has_sought_rays
     }),
     (Remedy::OtherScaling, |attempt, tolerance| {
         falls_short(attempt, tolerance)

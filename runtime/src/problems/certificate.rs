@@ -48,7 +48,7 @@ impl Certificate {
             },
             is_confirmed: bound.is_finite(),
             is_converged: solution.status() == Status::Optimal,
-            was_stopped: false,
+            was_stopped: solution.was_stopped,
             pareto: solution.pareto(),
             solver: solution.solver().to_owned(),
             rank,

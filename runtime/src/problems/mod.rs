@@ -9,8 +9,10 @@ pub use eigenvalue::{EigenvalueSolution, RobustEigenvalue};
 #[doc(no_inline)]
 pub use maxcut::RobustMaxCut;
 
+use faer::{Mat, MatRef};
 use nalgebra::DMatrix;
 
+use crate::conic::dense;
 use crate::{Model, Result, Settings, SolutionType};
 
 /// A family of robust problems. Implement two methods, and get solving with Pareto refinement.
@@ -44,16 +46,13 @@ pub trait ProblemClass {
 /// V with `V V' = matrix`, but for eigenvalues below `negligible`. Its columns are orthogonal, the
 /// longest first, and the largest entry of each is positive.
 fn gram_factor(matrix: DMatrix<f64>, negligible: f64) -> DMatrix<f64> {
-    if matrix.is_empty() {
-        return matrix;
-    }
-    let eigen = matrix.symmetric_eigen();
-    let mut kept: Vec<usize> =
-        (0..eigen.eigenvalues.len()).filter(|&k| eigen.eigenvalues[k] > negligible).collect();
-    kept.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    let mut factor = eigen.eigenvectors.select_columns(&kept);
+    let order = matrix.nrows();
+    let (values, vectors) = dense::eigen(MatRef::from_column_major_slice(matrix.as_slice(), order, order))
+        .unwrap_or((Vec::new(), Mat::new()));
+    let kept: Vec<usize> = (0..values.len()).rev().filter(|&k| values[k] > negligible).collect();
+    let mut factor = DMatrix::from_fn(order, kept.len(), |i, k| vectors[(i, kept[k])]);
     for (mut column, &k) in factor.column_iter_mut().zip(&kept) {
-        column *= eigen.eigenvalues[k].sqrt().copysign(column[column.iamax()]);
+        column *= values[k].sqrt().copysign(column[column.iamax()]);
     }
     factor
 }

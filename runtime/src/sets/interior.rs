@@ -118,7 +118,7 @@ impl WidestMargin {
         let closer = Self::within(widest.coordinates.by_slacks(description, &widest.x, width)).ok();
         // The closer coordinates magnify rounding errors too.
         Ok(closer
-            .filter(|closer| closer.is_inside() && closer.margin * width > 0.1 * ROUNDING)
+            .filter(|closer| closer.is_inside() && closer.margin * width > 16.0 * f64::EPSILON)
             .unwrap_or(widest))
     }
 

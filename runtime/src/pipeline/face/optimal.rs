@@ -74,7 +74,9 @@ fn confirm(
     request: &Request,
 ) -> Outcome<Option<Identified>> {
     let mut extent = Extent::Unknown;
-    if goal == Goal::Face || has_collapsed {
+    if goal == Goal::Face && !has_collapsed && !presolved.problem().is_curved() {
+        extent = Extent::Set(presolved.restricted(faces));
+    } else if goal == Goal::Face || has_collapsed {
         extent = match presolved.restricted_around(faces, &x) {
             None => Extent::Point,
             Some(face) if !has_collapsed => Extent::Set(face),

@@ -208,10 +208,9 @@ impl Presolved {
         self.equalities.is_some()
     }
 
-    /// The part of a function of the reduced variables that varies on the feasible set, if the
-    /// equalities are known well enough to tell.
-    pub fn varying_part(&self, function: &[f64]) -> Option<Vec<f64>> {
-        self.equalities.as_ref().map(|equalities| equalities.project(function))
+    /// A function of the reduced variables, without the part that orthonormal equalities hold constant.
+    pub fn varying_part(&self, function: &[f64]) -> Vec<f64> {
+        self.equalities.as_ref().map_or_else(|| function.to_vec(), |equalities| equalities.project(function))
     }
 
     /// Postsolve: a reduced point or ray, in the problem after the first `depth` reductions.

@@ -2,7 +2,7 @@
 
 use super::curtis_reid;
 use super::equilibration::equilibrate;
-use crate::conic::{ConicProblem, Units, cone_ranges};
+use crate::conic::{ConicProblem, Units, cone_ranges, dense};
 use crate::pipeline::floors::Floors;
 use crate::pipeline::scaled::Scaled;
 
@@ -20,7 +20,7 @@ pub(super) struct Scaling {
     pub scaled: Scaled,
     /// What the scaled quantities are worth in the problem as it was given.
     pub change: Units,
-    /// Whether Curtis-Reid scaling had a part in that.
+    /// Whether Curtis-Reid scaling changed that much.
     pub is_fitted: bool,
 }
 
@@ -36,12 +36,14 @@ pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method
     let (problem, last) = equilibrate(fitted.express(first.problem));
     let second = fitted.times(&last);
     let change = change.times(&second);
+    let sizes = [&second.variables[..], &second.rows].concat();
+    let is_fitted = dense::max_abs(&sizes) > 16.0 * dense::min_nonzero_abs(&sizes);
     let mut scaled = Scaled::new(problem, for_user(&change));
 
     // A small cost can earn a variable a huge unit. That must not excuse an error which the user would see.
     // With a semidefinite block, though, equilibration alone is blind to the true sizes.
     if scaled.problem.largest_order() > 1 {
-        return Scaling { scaled, change, is_fitted: true };
+        return Scaling { scaled, change, is_fitted };
     }
     let (Scaled { problem, floors, .. }, before) = (&mut scaled, first.floors.0.over(&second));
     for (cones, floors, before) in [
@@ -51,7 +53,7 @@ pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method
         let linear = cone_ranges(cones).filter(|(cone, _)| cone.is_linear()).flat_map(|(_, range)| range);
         linear.for_each(|entry| floors[entry] = floors[entry].min(before[entry]));
     }
-    Scaling { scaled, change, is_fitted: true }
+    Scaling { scaled, change, is_fitted }
 }
 
 /// The floors that a solve of `problem` starts with, in the problem's own units.

@@ -31,6 +31,15 @@ pub(crate) fn measure(scaled: &Scaled, x: &[f64], y: &[f64]) -> Residuals {
     Residuals { primal: primal.worst, dual: dual.worst, gap: if gap.is_nan() { f64::INFINITY } else { gap } }
 }
 
+/// Whether `x` is inside all its cones by more than rounding error. With an equality that cannot be told.
+pub(super) fn is_slater_point(Scaled { problem, floors, .. }: &Scaled, x: &[f64]) -> bool {
+    let Units { variables, rows, .. } = floors.sizes(problem, x);
+    let (cones, sizes): (Vec<Cone>, _) = (problem.cones().collect(), [variables, rows].concat());
+    let values: Vec<f64> =
+        x.iter().chain(&problem.slacks(x)).zip(sizes).map(|(value, size)| value / size).collect();
+    cone_ranges(&cones).all(|(cone, range)| cone.has_inside(&values[range], 4.0 * f64::EPSILON))
+}
+
 /// The place where a point misses its cones by most.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Violation {

@@ -1,7 +1,7 @@
 //! Judges one answer: a proved failure, or a point with the doubts that remain.
 
 use super::rays::rays;
-use super::residuals::{measure, own_violation};
+use super::residuals::{is_slater_point, measure, own_violation};
 use super::units;
 use crate::Error;
 use crate::conic::{Residuals, Units, dense};
@@ -38,6 +38,7 @@ pub(crate) struct Review {
     pub is_large: bool,
     /// Units in which the point's errors would show, if these could hide them.
     pub units_from_answer: Option<Units>,
+    pub units_for_zero_value: Option<Units>,
     pub units_for_small_costs: Option<Units>,
 }
 
@@ -119,8 +120,9 @@ fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64)
     }
     Review {
         rejection: Some(fails()),
-        is_large: scaled.problem.is_curved() && dense::max_abs(x) > DIVERGING,
+        is_large: scaled.problem.is_curved() && dense::max_abs(x) > DIVERGING && !is_slater_point(scaled, x),
         units_from_answer: units::from_answer(scaled, x, *residuals, tolerance),
+        units_for_zero_value: units::for_zero_value(scaled, x, *residuals, tolerance),
         units_for_small_costs: units::for_small_costs(scaled, x, y, tolerance),
         point: Some(point),
         ..Review::default()

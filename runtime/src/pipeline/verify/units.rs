@@ -9,20 +9,27 @@ use crate::pipeline::tolerances::TINY;
 pub(super) fn from_answer(scaled: &Scaled, x: &[f64], residuals: Residuals, tolerance: f64) -> Option<Units> {
     let Scaled { problem, units, floors } = scaled;
     let (least, gap) = (floors.sizes(problem, x).least(), residuals.gap * scaled.value_size(x));
-    // A value of 0 among large data would pass with an error of their size. It is worth trying for
-    // one that is small in the user's units.
-    if problem.value(x).abs() < TINY * floors.0.objective && gap * units.objective > tolerance {
-        return Some(
-            Floors(floors.0.zip(units, |floor, unit| floor.min(1.0 / unit))).units_at(problem, x, gap),
-        );
-    }
     if residuals.largest() > tolerance {
-        let is_off_scale = least < TINY.sqrt() || dense::max_abs(x) > 1.0 / TINY;
+        let is_off_scale =
+            least < TINY.sqrt() || (dense::max_abs(x) > 1.0 / TINY && residuals.primal > tolerance);
         return is_off_scale.then(|| floors.units_at(problem, x, gap));
     }
     // An answer that passes may still be too coarse to show its face, but only if the data are that fine.
     let of_data = (least < TINY).then(|| Floors(floors.0.zip(&Floors::new(problem, units).0, f64::max)))?;
     (of_data.sizes(problem, x).least() < TINY).then(|| of_data.units_at(problem, x, gap))
+}
+
+/// A value of 0 among large data passes with an error of their size. These units aim for one that is
+/// small in the user's units.
+pub(super) fn for_zero_value(
+    scaled: &Scaled,
+    x: &[f64],
+    residuals: Residuals,
+    tolerance: f64,
+) -> Option<Units> {
+    let (Scaled { problem, units, floors }, gap) = (scaled, residuals.gap * scaled.value_size(x));
+    (problem.value(x).abs() < TINY * floors.0.objective && gap * units.objective > tolerance)
+        .then(|| Floors(floors.0.zip(units, |floor, unit| floor.min(1.0 / unit))).units_at(problem, x, gap))
 }
 
 /// Units that magnify each variable whose cost the multipliers fail to balance, if some cost is tiny
