@@ -1,4 +1,5 @@
-//! Judges the reference cases of Pareto refinement: `pareto DATA_FOLDER [SOLVER [NAME]]`.
+//! Judges the reference cases of Pareto refinement, and counts the solver calls of each `solve()`:
+//! `pareto DATA_FOLDER [SOLVER [NAME]]`.
 
 use std::error::Error;
 use std::path::Path;
@@ -23,15 +24,24 @@ fn main() -> Result<ExitCode> {
         .collect::<Result<_>>()?;
     paths.retain(|path| only.is_none_or(|name| path.to_string_lossy().contains(name)));
     paths.sort();
-    let mut right = 0;
+    let (mut right, mut calls) = (0, Vec::new());
     for path in &paths {
-        let verdict = read(path)?.judge(&settings);
+        let case = read(path)?;
+        let verdict = case.judge(&settings);
+        let count =
+            case.model()?.with_settings(settings.clone()).solve().ok().map(|best| best.solver_calls());
+        calls.extend(count);
+        let count = count.map_or("no".to_owned(), |count| count.to_string());
         right += usize::from(verdict.is_ok());
         let verdict = verdict
             .map_or_else(|fault| format!("WRONG: {fault}"), |error| format!("right, error {error:.0e}"));
-        println!("{:24} {verdict}", path.file_stem().unwrap_or_default().display());
+        println!("{:24} {count:>2} solver calls, {verdict}", path.file_stem().unwrap_or_default().display());
     }
     println!("{right} of {} right", paths.len());
+    calls.sort_unstable();
+    if let Some(most) = calls.last() {
+        println!("solver calls of one solve: median {}, most {most}", calls[calls.len() / 2]);
+    }
     Ok(if right == paths.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

@@ -7,12 +7,10 @@ use robust_sdp::conic::{Cone, ConicProblem};
 use robust_sdp::nalgebra::{DMatrix, DVector};
 use robust_sdp_benches::{Result, Run, command, data_folder, expected, geometric_mean};
 
-/// Quicker runs of CSDP mostly measure the start of a process.
-const SHORTEST_COUNTED: f64 = 0.1;
-
 fn main() -> Result<ExitCode> {
     let (folder, only) = (data_folder("sdplib")?, std::env::args().skip(2).collect::<Vec<_>>());
     let (mut ratios, mut wrong, mut memory_share) = (Vec::new(), 0, 0.0_f64);
+    let (mut inaccurate, mut time_share) = (0, 0.0_f64);
     println!(
         "| Problem | Status | Seconds | CSDP | SDPA | Ratio | MB | CSDP | SDPA | DIMACS | CSDP | SDPA |\n{}|",
         "|---".repeat(12)
@@ -34,7 +32,9 @@ fn main() -> Result<ExitCode> {
         };
         wrong += usize::from(!is_right);
         let ratio = ours.seconds / csdp.seconds.min(sdpa.seconds);
-        ratios.extend((csdp.seconds > SHORTEST_COUNTED).then_some(ratio));
+        ratios.push(ratio);
+        inaccurate += usize::from(status == "inaccurate");
+        time_share = time_share.max(ours.seconds / (3.0 * csdp.seconds + 0.02));
         memory_share = memory_share.max(ours.megabytes / (2.0 * csdp.megabytes + 20.0));
         let sdpa_errors =
             (1..=6).flat_map(|k| sdpa.numbers_after(&format!("err{k} =")).into_iter().take(1)).collect();
@@ -56,12 +56,13 @@ fn main() -> Result<ExitCode> {
         );
     }
     let worst = ratios.iter().copied().fold(0.0, f64::max);
-    println!("\nwrong answers: {wrong}");
+    println!("\nwrong answers: {wrong}; inaccurate: {inaccurate}");
     println!(
         "time over the faster peer's, on {} problems: geometric mean {:.2}, worst {worst:.2}",
         ratios.len(),
         geometric_mean(&ratios)
     );
+    println!("time over three times CSDP's plus 20 ms: at most {time_share:.2}");
     println!("peak memory over twice CSDP's plus 20 MB: at most {memory_share:.2}");
     Ok(if wrong == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -75,6 +75,14 @@ fn other_endings_have_a_status_and_no_objective() {
 }
 
 #[test]
+fn json_names_the_rows_of_a_conflict() {
+    // x >= 1, x >= -5 and x <= 0.
+    let problem = "1\n1\n-3\n1\n0 1 1 1 1\n1 1 1 1 1\n0 1 2 2 -5\n1 1 2 2 1\n1 1 3 3 -1\n";
+    assert_eq!(report(&Folder::with(problem).solve("--json"), 0)["conflict"], serde_json::json!([0, 2]));
+    assert_eq!(report(&Folder::with(HYPERBOLA).solve("--json"), 0).get("conflict"), Some(&Value::Null));
+}
+
+#[test]
 fn the_log_stays_out_of_standard_output() {
     let folder = Folder::with(HYPERBOLA);
     let output = folder.solve("--json --log");

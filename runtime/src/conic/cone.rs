@@ -79,7 +79,7 @@ impl Cone {
             Self::Zero(_) => dense::max_abs(point),
             Self::Nonneg(_) => point.iter().fold(0.0, |worst, value| worst.max(-value)),
             Self::SecondOrder(_) => (dense::norm(&point[1..]) - point[0]).max(0.0),
-            Self::Psd(order) => dense::negative_part(packed::unpack(point, order)),
+            Self::Psd(order) => dense::negative_part(point, order),
         }
     }
 
@@ -91,11 +91,7 @@ impl Cone {
             Self::Zero(_) => false,
             Self::Nonneg(_) => point.iter().all(|&value| value > margin),
             Self::SecondOrder(_) => point[0] - dense::norm(&point[1..]) > margin,
-            Self::Psd(order) => {
-                let mut matrix = packed::unpack(point, order);
-                (0..order).for_each(|i| matrix[(i, i)] -= margin);
-                matrix.llt(faer::Side::Lower).is_ok()
-            }
+            Self::Psd(order) => dense::is_definite(point, order, -margin),
         }
     }
 }

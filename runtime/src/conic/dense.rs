@@ -1,8 +1,10 @@
 //! Small helpers for dense vectors and symmetric matrices.
 
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::{Mat, MatMut, MatRef, Par, Side};
 
-use super::simd;
+use super::{packed, simd};
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     simd::vectorized(
@@ -71,23 +73,29 @@ pub(crate) fn eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     Some((values, decomposition.U().to_owned()))
 }
 
-/// Minus the least eigenvalue, or 0 for a matrix that is semidefinite to rounding error.
-pub(crate) fn negative_part(mut matrix: Mat<f64>) -> f64 {
+/// Whether a packed matrix is positive definite once `shift` is added to its diagonal.
+pub(crate) fn is_definite(values: &[f64], order: usize, shift: f64) -> bool {
+    // Only one triangle is written, so only that takes memory.
+    let mut entries = vec![0.0; order * order];
+    for (j, column) in entries.chunks_mut(order.max(1)).enumerate() {
+        let own = values[packed::index(0, j)..=packed::index(j, j)].iter().enumerate();
+        own.for_each(|(i, value)| column[i] = value * packed::inverse_weight(i, j));
+        column[j] += shift;
+    }
+    let (lower, par) = (MatMut::from_row_major_slice_mut(&mut entries, order, order), threads_for(order / 2));
+    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(order, par, Default::default()));
+    cholesky_in_place(lower, Default::default(), par, MemStack::new(&mut memory), Default::default()).is_ok()
+}
+
+/// Minus the least eigenvalue of a packed matrix, or 0 if it is semidefinite to rounding error.
+pub(crate) fn negative_part(values: &[f64], order: usize) -> f64 {
     // A Cholesky factorization settles the usual case at a tenth of the cost of eigenvalues.
-    let shift = 1e-14 * matrix.norm_l2();
-    if shift == 0.0 {
+    let shift = 1e-14 * norm(values);
+    if shift == 0.0 || is_definite(values, order, shift) {
         return 0.0;
     }
-    for i in 0..matrix.nrows() {
-        matrix[(i, i)] += shift;
-    }
-    if matrix.llt(Side::Lower).is_ok() {
-        return 0.0;
-    }
-    match matrix.self_adjoint_eigenvalues(Side::Lower) {
-        Ok(values) => (shift - values[0]).max(0.0),
-        Err(_) => f64::INFINITY,
-    }
+    let eigenvalues = packed::unpack(values, order).self_adjoint_eigenvalues(Side::Lower);
+    eigenvalues.map_or(f64::INFINITY, |eigenvalues| (-eigenvalues[0]).max(0.0))
 }
 
 /// The vector scaled to length 1, or zero.

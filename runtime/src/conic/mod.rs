@@ -15,6 +15,8 @@ pub(crate) mod schur;
 pub(crate) mod simd;
 mod sparse;
 pub(crate) mod standard;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tridiagonal;
 mod units;
 

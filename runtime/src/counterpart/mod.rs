@@ -4,6 +4,8 @@ mod dualize;
 mod low_rank;
 mod matrix_inequality;
 mod program;
+#[cfg(test)]
+pub(crate) mod tests;
 mod uncertain_rows;
 mod uncertainty;
 mod violation;

@@ -21,7 +21,7 @@ pub(super) fn check(
 ) -> Outcome<Solution> {
     let (program, tolerance) = (&definition.program, request.tolerance());
     let RobustPoint { optimum, start, proof, scenario } = point;
-    let mut solution = evaluated(definition, program, &optimum, request)?;
+    let mut solution = evaluated(definition, Some(program), &optimum, request)?;
     let loss = program.improvement(solution.worst_case_value, optimum.bound);
     solution.residuals.gap = solution.residuals.gap.max(gap(loss, &optimum));
     solution.status = match proof {
@@ -72,7 +72,7 @@ pub(super) fn check_nominal(
     optimum: &Optimum,
     request: &Request,
 ) -> Result<Solution> {
-    let mut solution = evaluated(definition, nominal, optimum, request)?;
+    let mut solution = evaluated(definition, Some(nominal), optimum, request)?;
     solution.residuals.gap = solution.residuals.gap.max(gap(solution.nominal_value - optimum.bound, optimum));
     solution.status = match status(solution.residuals, optimum, request.tolerance())? {
         Status::Optimal => Status::Nominal,
@@ -86,15 +86,15 @@ pub(super) fn check_nominal(
 /// The point with its values, if it meets the constraints of `enforced`. Nothing more is claimed.
 pub(super) fn evaluated(
     definition: &Arc<Definition>,
-    enforced: &RobustProgram,
+    enforced: Option<&RobustProgram>,
     optimum: &Optimum,
     request: &Request,
 ) -> Result<Solution> {
     let program = &definition.program;
     let mut x = optimum.x[..program.certain.variable_count()].to_vec();
     definition.tighten(&mut x);
-    let violation = enforced.violation(&x, request)?;
-    if violation.relative > INACCURATE_LIMIT {
+    let violation = enforced.map(|enforced| enforced.violation(&x, request)).transpose()?;
+    if let Some(violation) = violation.filter(|violation| violation.relative > INACCURATE_LIMIT) {
         let error = Error::numerical(format!(
             "the answer from {} misses by {:.1e}",
             optimum.solver, violation.relative
@@ -114,7 +114,7 @@ pub(super) fn evaluated(
         bound: no_bound(program),
         gain: 0.0,
         residuals: Residuals {
-            primal: optimum.residuals.primal.max(violation.relative),
+            primal: optimum.residuals.primal.max(violation.map_or(0.0, |violation| violation.relative)),
             ..optimum.residuals
         },
         solver: optimum.solver.clone(),

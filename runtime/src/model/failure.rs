@@ -84,7 +84,10 @@ fn so_far(definition: &Arc<Definition>, stop: &Stop, request: &Request) -> SoFar
     let (program, request) = (&definition.program, &request.with_grace());
     let bound = stop.bound.filter(|bound| bound.is_finite() && !program.is_conservative());
     let best = stop.best.as_ref().and_then(|best| {
-        let mut solution = evaluated(definition, program, best, request).ok()?;
+        // Certain constraints are rows of the counterpart, where the pipeline has just checked them.
+        let unchecked = Some(program)
+            .filter(|program| !program.uncertain_rows.is_empty() || !definition.epigraphs.is_empty());
+        let mut solution = evaluated(definition, unchecked, best, request).ok()?;
         solution.was_stopped = true;
         solution.bound = bound.unwrap_or(solution.bound);
         solution.residuals.gap = (solution.worst_case_value - solution.bound).abs() / best.scale;

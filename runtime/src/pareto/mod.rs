@@ -14,6 +14,8 @@ mod low_rank;
 mod point;
 mod robust;
 mod solve;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use all_optima::all_optima_are_pareto;
 pub(crate) use frontier::{frontier, solve_within};

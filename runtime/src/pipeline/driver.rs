@@ -61,11 +61,9 @@ impl Driver<'_> {
         let solver = untried.remove(0);
         let review = match solver.call(presolved.problem(), self.request) {
             Ok(answer) if answer.claim == Claim::Stopped => {
-                let cause = self
-                    .request
-                    .proceed()
-                    .err()
-                    .unwrap_or_else(|| Error::new(ErrorKind::TimeLimit, "the solver ran out of time"));
+                let cause = self.request.proceed().err().unwrap_or_else(|| {
+                    Error::new(ErrorKind::TimeLimit, "out of time: too little is left for another iteration")
+                });
                 return Err(self.stopped(cause, &presolved, Point::new(&presolved, answer), &solver));
             }
             Ok(answer) => self.review(&presolved, answer, &solver)?,

@@ -49,7 +49,8 @@ impl Settings {
         Self { tolerance, ..self }
     }
 
-    /// The time that one call may take, refinement included. It is checked between iterations.
+    /// The time that one call may take, refinement included. A stop keeps
+    /// [what was found](crate::Error::best_solution).
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
     }

@@ -10,23 +10,30 @@ pub(crate) fn measure(scaled: &Scaled, x: &[f64], y: &[f64]) -> Residuals {
     let problem = &scaled.problem;
     let is_usable =
         |values: &[f64], count: usize| values.len() == count && values.iter().all(|value| value.is_finite());
-    let x = is_usable(x, problem.variable_count()).then(|| [x, &problem.slacks(x)].concat());
-    let z = is_usable(y, problem.row_count()).then(|| [&problem.reduced_costs(y), y].concat());
-    let (cones, count): (Vec<Cone>, _) = (problem.cones().collect(), problem.variable_count());
+    let slacks = is_usable(x, problem.variable_count()).then(|| problem.slacks(x));
+    let reduced = is_usable(y, problem.row_count()).then(|| problem.reduced_costs(y));
+    let (variables, rows) = (&problem.variable_cones, &problem.constraint_cones);
 
-    let primal = x.as_deref().map_or(Tally::MISSING, |x| {
-        let Units { variables, rows, .. } = scaled.floors.sizes(problem, &x[..count]);
-        Tally::new(&cones, x, &[variables, rows].concat(), z.as_deref())
+    let primal = slacks.as_ref().map_or(Tally::MISSING, |slacks| {
+        let (sizes, y) = (scaled.floors.sizes(problem, x), reduced.as_ref().map(|_| y));
+        Tally::new(variables, x, &sizes.variables, reduced.as_deref()).and(Tally::new(
+            rows,
+            slacks,
+            &sizes.rows,
+            y,
+        ))
     });
-    let dual = z.as_deref().map_or(Tally::MISSING, |z| {
-        let terms = problem.column_terms(y).into_iter().chain(y.iter().map(|multiplier| multiplier.abs()));
-        let mut sizes: Vec<f64> = terms.map(|terms| 1.0 + terms).collect();
-        fit_to_cones(&cones, &mut sizes);
-        Tally::new(&cones.iter().map(|cone| cone.dual()).collect::<Vec<_>>(), z, &sizes, x.as_deref())
+    let dual = reduced.as_ref().map_or(Tally::MISSING, |reduced| {
+        let tally = |cones: &[Cone], values: &[f64], mut terms: Vec<f64>, partners: Option<&[f64]>| {
+            terms.iter_mut().for_each(|terms| *terms = 1.0 + terms.abs());
+            fit_to_cones(cones, &mut terms);
+            Tally::new(&cones.iter().map(|cone| cone.dual()).collect::<Vec<_>>(), values, &terms, partners)
+        };
+        let costs = tally(variables, reduced, problem.column_terms(y), slacks.as_ref().map(|_| x));
+        costs.and(tally(rows, y, y.to_vec(), slacks.as_deref()))
     });
-    let gap = x.filter(|_| z.is_some()).map_or(f64::INFINITY, |x| {
-        let distance = (problem.value(&x[..count]) - problem.bound(y)).abs();
-        (distance + primal.effect.max(dual.effect)) / scaled.value_size(&x[..count])
+    let gap = slacks.and(reduced).map_or(f64::INFINITY, |_| {
+        ((problem.value(x) - problem.bound(y)).abs() + primal.effect.max(dual.effect)) / scaled.value_size(x)
     });
     Residuals { primal: primal.worst, dual: dual.worst, gap: if gap.is_nan() { f64::INFINITY } else { gap } }
 }
@@ -118,6 +125,10 @@ impl Tally {
             }
         }
         tally
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self { worst: self.worst.max(other.worst), effect: self.effect + other.effect, ..self }
     }
 
     fn record(&mut self, violation: f64, position: usize) {

@@ -77,9 +77,18 @@ impl Search<'_> {
             return Ok(best);
         }
         let wider = self.within(WIDEST, &far)?;
+        // An optimum lies within about the largest subdeterminant of a relaxation's (Cook, Gerards,
+        // Schrijver and Tardos). The spread of the data stands in for that.
+        let (least, most) = self.problem.range_of_sizes();
+        let stays_inside = |x: &[f64]| largest(x) + NEAR * most / least <= WIDEST;
         match wider.claim {
             Claim::Stopped => Ok(Answer { x: best.x, ..wider }),
-            Claim::Solved if best.claim == Claim::Solved && self.is_no_worse(&best, &wider) => Ok(best),
+            Claim::Solved
+                if best.claim == Claim::Solved
+                    && (self.is_no_worse(&best, &wider) || stays_inside(&wider.x)) =>
+            {
+                Ok(best)
+            }
             Claim::Solved if far.iter().any(|&j| (wider.x[j] - wider.x[j].round()).abs() > SLACK) => {
                 let message =
                     "an integer variable may pass 2e9, which microlp cannot hold; bound it or make it real";

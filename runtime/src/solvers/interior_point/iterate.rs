@@ -7,6 +7,7 @@ use super::linear::Linear;
 use super::low_rank_rows::LowRankRows;
 use super::second_order::SecondOrder;
 use super::semidefinite::Semidefinite;
+use crate::Result;
 use crate::conic::Cone;
 use crate::conic::compact::{Compact, CompactBlock};
 use crate::conic::dense::{add_scaled, norm};
@@ -74,7 +75,7 @@ pub(super) struct Iterate<'a> {
 
 impl<'a> Iterate<'a> {
     /// Large multiples of the identity, from which long steps towards feasibility are possible.
-    pub fn new(problem: &'a Compact, request: &'a Request) -> Self {
+    pub fn new(problem: &'a Compact, request: &'a Request) -> Result<Self> {
         let (a, count) = (&problem.a, problem.c.len());
         let mut is_constrained = vec![false; count];
         (0..a.row_count()).for_each(|row| {
@@ -95,7 +96,7 @@ impl<'a> Iterate<'a> {
                         constrained,
                         LowRankRows::new(a, place, &rows),
                         request,
-                    ))
+                    )?)
                 }
                 Cone::SecondOrder(_) => Box::new(SecondOrder::new(columns(), &rows)),
                 Cone::Nonneg(_) => Box::new(Linear::new(columns())),
@@ -139,7 +140,7 @@ impl<'a> Iterate<'a> {
             request,
         };
         iterate.settle(0.0);
-        iterate
+        request.proceed().map(|()| iterate)
     }
 
     /// Moves along a direction, by shorter steps if these leave a cone. `None` if none will do.

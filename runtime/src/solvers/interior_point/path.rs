@@ -1,5 +1,7 @@
 //! The predictor-corrector loop, and when it ends.
 
+use std::time::{Duration, Instant};
+
 use super::block::{Sides, Terms};
 use super::iterate::Iterate;
 use super::newton::Newton;
@@ -13,6 +15,9 @@ const MOST_ITERATIONS: usize = 120;
 
 /// Diverging iterates count as a ray at this error, which is below what the check accepts.
 const RAY_ACCURACY: f64 = 1e-9;
+
+const CHECK_SHARE: f64 = 0.15;
+const LONG_ITERATION: Duration = Duration::from_secs(2);
 
 /// Iterates with a larger error are no answer.
 const NEAR: f64 = 1e-2;
@@ -68,7 +73,7 @@ impl Progress {
 }
 
 pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Result<End> {
-    let mut iterate = Iterate::new(problem, request);
+    let mut iterate = Iterate::new(problem, request)?;
     let mut newton = Newton::new(&iterate, request);
     let mut end = End {
         claim: Claim::Solved,
@@ -80,6 +85,7 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
     let (mut primal_residual, mut scratch) = (problem.b.clone(), problem.c.clone());
     let (mut least_error, mut last_gain, mut shortest) = (f64::INFINITY, 0, 0.0);
     let mut steps = Sides { primal: 0.0, dual: 0.0 };
+    let (mut began, mut time_per_iteration) = (Instant::now(), Duration::ZERO);
     for iteration in 0..=MOST_ITERATIONS {
         problem.a.write_shortfall(&problem.b, &iterate.x, &mut primal_residual);
         let progress = Progress::new(&iterate, &primal_residual);
@@ -118,6 +124,12 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
         if progress.ray.is_some() || error <= request.accuracy() || iteration >= last_gain + patience {
             return Ok(end);
         }
+        // Checking a point takes a share of an iteration. A long one that cannot be finished would use that time up.
+        let has_point = end.is_feasible.primal || end.is_feasible.dual;
+        let needed = time_per_iteration.mul_f64(1.0 + CHECK_SHARE);
+        if has_point && needed > LONG_ITERATION && request.remaining().is_some_and(|left| left < needed) {
+            return Ok(End { claim: Claim::Stopped, ..end });
+        }
         if request.is_stopped() || !newton.factor(&mut iterate) {
             break;
         }
@@ -144,6 +156,7 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
         let dy = &newton.solution[..iterate.y.len()];
         let Some(taken) = iterate.advance(longest, &newton.dx, dy, &mut scratch) else { break };
         (steps, shortest) = (taken, taken.primal.min(taken.dual));
+        (time_per_iteration, began) = (began.elapsed(), Instant::now());
     }
     if let Err(stop) = request.proceed() {
         end.claim = Claim::Stopped;

@@ -9,6 +9,7 @@ use super::lanczos::{StepFinder, add_symmetric_product};
 use super::low_rank_rows::LowRankRows;
 use super::panels;
 use super::products::{Patterned, transpose};
+use crate::Result;
 use crate::conic::dense::{dot, for_columns, threads_for};
 use crate::conic::packed;
 use crate::conic::simd::add_scaled;
@@ -39,9 +40,10 @@ struct Cholesky {
 }
 
 impl Cholesky {
-    fn new(n: usize) -> Self {
+    fn new(lower: Mat<f64>) -> Self {
+        let n = lower.nrows();
         let memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(n, Par::Seq, Default::default()));
-        Self { lower: Mat::zeros(n, n), memory, finder: StepFinder::new(n) }
+        Self { lower, memory, finder: StepFinder::new(n) }
     }
 
     /// Factors the lower triangle in place, if it is definite.
@@ -63,23 +65,23 @@ impl<'a> Semidefinite<'a> {
         constrained: Vec<u32>,
         low_rank_rows: LowRankRows,
         request: &'a Request,
-    ) -> Self {
-        let [x, dx, inverse, second_order, product, scratch] = std::array::from_fn(|_| Mat::zeros(n, n));
-        let factors = Sides { primal: Cholesky::new(n), dual: Cholesky::new(n) };
-        Self {
+    ) -> Result<Self> {
+        // At a large order, even filling a matrix with zeros takes a while.
+        let zeros = || request.proceed().map(|()| Mat::zeros(n, n));
+        Ok(Self {
             positions,
             constrained,
             low_rank_rows,
-            x,
-            dx,
-            inverse,
-            second_order,
-            product,
-            scratch,
-            factors,
+            x: zeros()?,
+            dx: zeros()?,
+            inverse: zeros()?,
+            second_order: zeros()?,
+            product: zeros()?,
+            scratch: zeros()?,
+            factors: Sides { primal: Cholesky::new(zeros()?), dual: Cholesky::new(zeros()?) },
             output: vec![0.0; positions.len()],
             request,
-        }
+        })
     }
 
     fn order(&self) -> usize {
