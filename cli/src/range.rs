@@ -17,3 +17,14 @@ pub fn parse_named<'a>(text: &'a str, expected: &'static str) -> Result<(&'a str
         range => range.ok_or(expected),
     }
 }
+
+/// A share such as `20%` or `0.2`.
+pub fn parse_share(text: &str) -> Result<f64, String> {
+    let percent = text.trim().strip_suffix('%');
+    match parse_finite(percent.unwrap_or(text)).filter(|&number| number >= 0.0) {
+        Some(number) if percent.is_some() => Ok(number / 100.0),
+        Some(number) if number < 1.0 => Ok(number),
+        Some(number) => Err(format!("this is ambiguous: write {number}% or {}%", 100.0 * number)),
+        None => Err("expected a share, such as 20% or 0.2".to_owned()),
+    }
+}

@@ -1,5 +1,6 @@
 //! `robust-sdp eigen`: the largest eigenvalue of an uncertain matrix, in its worst case.
 
+mod base;
 mod parameter;
 mod report;
 
@@ -10,15 +11,15 @@ use std::time::Instant;
 
 use clap::Args;
 use clap::error::ErrorKind::ArgumentConflict;
-use robust_sdp::nalgebra_sparse::CsrMatrix;
 use robust_sdp::problems::{EigenvalueSolution, ProblemClass, RobustEigenvalue};
-use robust_sdp::{Error, ErrorKind, Result, formats};
+use robust_sdp::{Error, Result};
 
 use crate::certificate::BoundOptions;
 use crate::output::{self, OutputFile};
 use crate::solver_options::SolverOptions;
 use crate::verdict::Verdict;
-use crate::{input, watch};
+use crate::watch;
+use base::{Base, read_like};
 use parameter::Parameter;
 use report::Report;
 
@@ -26,6 +27,8 @@ const AFTER_HELP: &str = "\
 Examples:
   robust-sdp eigen D0.mtx
   robust-sdp eigen D0.mtx --parameter D1.mtx --parameter D2.mtx=0..0.5 --output vector.mtx
+  robust-sdp eigen --low low.mtx --high high.mtx
+  robust-sdp eigen covariance.mtx --deviation 20%
   robust-sdp eigen D0.mtx.gz --gap 1e-4 --confirm --json
 
 Exit codes:
@@ -38,14 +41,15 @@ Exit codes:
 
 /// Find the largest eigenvalue of an uncertain symmetric matrix, in its worst case
 ///
-/// The matrix is D0 + mu_1 D_1 + ... + mu_N D_N, with each mu_i anywhere in a range. Gives the least
+/// The matrix is D0 + mu_1 D_1 + ... + mu_N D_N, with each mu_i anywhere in a range. Each entry of D0
+/// may have an interval too. Gives the least
 /// that its largest eigenvalue can be, and a vector, or a mixture of vectors, that is worth that much in
 /// every scenario. The files are in Matrix Market format.
 #[derive(Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Eigen {
-    /// The constant matrix D0, or - for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    base: Base,
 
     /// Add this matrix times a parameter in this range, which is otherwise -1..1; may be repeated
     #[arg(long = "parameter", value_name = "FILE[=LOW..HIGH]", allow_hyphen_values = true)]
@@ -69,7 +73,7 @@ pub struct Eigen {
 impl Eigen {
     pub fn run(self) -> Result<ExitCode> {
         let start = Instant::now();
-        let mut inputs = vec![self.file.as_path()];
+        let mut inputs = self.base.files();
         inputs.extend(self.parameters.iter().map(|parameter| parameter.file.as_path()));
         if inputs.iter().filter(|&&file| file == Path::new("-")).count() > 1 {
             clap::Error::raw(ArgumentConflict, "only one matrix can come from standard input\n").exit();
@@ -101,16 +105,9 @@ impl Eigen {
 
     /// The problem in the files, and the order of its matrices.
     fn problem(&self) -> Result<(RobustEigenvalue, usize)> {
-        let base = read_matrix(&self.file)?;
-        let order = base.nrows();
-        let mut problem = RobustEigenvalue::new(base);
+        let (mut problem, order) = self.base.problem()?;
         for Parameter { file, lower, upper } in &self.parameters {
-            let matrix = read_matrix(file)?;
-            if matrix.nrows() != order {
-                let (name, base_name) = (input::name(file), input::name(&self.file));
-                let cause = format!("{name} has order {}, but {base_name} has order {order}", matrix.nrows());
-                return Err(Error::new(ErrorKind::InvalidModel, cause));
-            }
+            let matrix = read_like(file, self.base.files()[0], order)?;
             problem = problem.parameter(matrix, *lower, *upper);
         }
         if let Some(gap) = self.bound.gap {
@@ -118,10 +115,6 @@ impl Eigen {
         }
         Ok((problem, order))
     }
-}
-
-fn read_matrix(file: &Path) -> Result<CsrMatrix<f64>> {
-    input::read(file, |path| formats::read_matrix(path), formats::parse_matrix)
 }
 
 fn factor_text(solution: &EigenvalueSolution) -> String {

@@ -23,6 +23,12 @@ impl Report<'_> {
         failure.or_else(|| self.verdict.caveat().map(str::to_owned))
     }
 
+    /// The worst case of each `--parameter`. The intervals of the entries come before them.
+    fn levels<'a>(&self, solution: &'a EigenvalueSolution) -> &'a [f64] {
+        let all = solution.worst_case_scenario().as_slice();
+        &all[all.len() - self.command.parameters.len()..]
+    }
+
     /// Every key is present whatever the status.
     pub fn json(&self) -> Value {
         let solution = self.outcome.as_ref().ok();
@@ -31,7 +37,7 @@ impl Report<'_> {
                 "file": parameter.file.to_string_lossy(),
                 "low": parameter.lower,
                 "high": parameter.upper,
-                "worst_case": solution.map(|solution| solution.worst_case_scenario()[index]),
+                "worst_case": solution.map(|solution| self.levels(solution)[index]),
             })
         });
         let mut report = json!({
@@ -52,6 +58,9 @@ impl Report<'_> {
         let mut page = Page::default();
         let parameters = &self.command.parameters;
         page.row("matrix", &format!("order {}, {}", self.order, counted(parameters.len(), "parameter")));
+        if let Some(intervals) = self.command.base.intervals() {
+            page.row("entries", &intervals);
+        }
         if !parameters.is_empty() {
             let ranges = parameters.iter().map(|parameter| {
                 let (lower, upper) = (number(parameter.lower), number(parameter.upper));
@@ -71,12 +80,14 @@ impl Report<'_> {
 
     fn eigenvalue(&self, page: &mut Page, solution: &EigenvalueSolution) {
         let (value, parameters) = (number(solution.worst_case_value()), &self.command.parameters);
-        if parameters.is_empty() {
+        if solution.worst_case_scenario().is_empty() {
             page.section("eigenvalue", &value);
         } else {
             let nominal = number(solution.nominal_value());
             page.section("eigenvalue", &format!("worst case {value}, nominal {nominal}"));
-            let levels = parameters.iter().zip(solution.worst_case_scenario()).map(|(parameter, &at)| {
+        }
+        if !parameters.is_empty() {
+            let levels = parameters.iter().zip(self.levels(solution)).map(|(parameter, &at)| {
                 format!("{}={}", input::name(&parameter.file), level(at, parameter.lower, parameter.upper))
             });
             page.row("", &format!("worst with {}", listed(levels)));

@@ -4,7 +4,7 @@ use clap::Args;
 use robust_sdp::formats::GraphFile;
 use robust_sdp::{Error, ErrorKind, Result};
 
-use crate::range::{parse_finite, parse_named};
+use crate::range::{parse_named, parse_share};
 
 #[derive(Args)]
 pub struct Uncertainty {
@@ -43,16 +43,6 @@ impl Uncertainty {
             }
         }
         Ok(())
-    }
-}
-
-fn parse_share(text: &str) -> Result<f64, String> {
-    let percent = text.trim().strip_suffix('%');
-    match parse_finite(percent.unwrap_or(text)).filter(|&number| number >= 0.0) {
-        Some(number) if percent.is_some() => Ok(number / 100.0),
-        Some(number) if number < 1.0 => Ok(number),
-        Some(number) => Err(format!("this is ambiguous: write {number}% or {}%", 100.0 * number)),
-        None => Err("expected a share of the weight, such as 20% or 0.2".to_owned()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{dense, packed};
+use super::{definite, dense, packed};
 
 /// A set that a run of variables or of constraint rows must lie in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,7 +79,7 @@ impl Cone {
             Self::Zero(_) => dense::max_abs(point),
             Self::Nonneg(_) => point.iter().fold(0.0, |worst, value| worst.max(-value)),
             Self::SecondOrder(_) => (dense::norm(&point[1..]) - point[0]).max(0.0),
-            Self::Psd(order) => dense::negative_part(point, order),
+            Self::Psd(order) => definite::negative_part(point, order),
         }
     }
 
@@ -91,7 +91,7 @@ impl Cone {
             Self::Zero(_) => false,
             Self::Nonneg(_) => point.iter().all(|&value| value > margin),
             Self::SecondOrder(_) => point[0] - dense::norm(&point[1..]) > margin,
-            Self::Psd(order) => dense::is_definite(point, order, -margin),
+            Self::Psd(order) => definite::is_definite(point, order, -margin),
         }
     }
 }

@@ -1,10 +1,8 @@
 //! Small helpers for dense vectors and symmetric matrices.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::{Mat, MatMut, MatRef, Par, Side};
 
-use super::{packed, simd};
+use super::simd;
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     simd::vectorized(
@@ -15,6 +13,20 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 pub(crate) fn norm(values: &[f64]) -> f64 {
     faer::ColRef::from_slice(values).norm_l2()
+}
+
+/// The length of `a - b`, for entries whose squares do not overflow.
+pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
+    simd::vectorized(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; 16];
+            for (a, b) in a.chunks(16).zip(b.chunks(16)) {
+                sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += (a - b) * (a - b));
+            }
+            sums.iter().sum::<f64>().sqrt()
+        },
+    )
 }
 
 pub(crate) fn max_abs(values: &[f64]) -> f64 {
@@ -71,31 +83,6 @@ pub(crate) fn eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     let decomposition = matrix.self_adjoint_eigen(Side::Lower).ok()?;
     let values = decomposition.S().column_vector().iter().copied().collect();
     Some((values, decomposition.U().to_owned()))
-}
-
-/// Whether a packed matrix is positive definite once `shift` is added to its diagonal.
-pub(crate) fn is_definite(values: &[f64], order: usize, shift: f64) -> bool {
-    // Only one triangle is written, so only that takes memory.
-    let mut entries = vec![0.0; order * order];
-    for (j, column) in entries.chunks_mut(order.max(1)).enumerate() {
-        let own = values[packed::index(0, j)..=packed::index(j, j)].iter().enumerate();
-        own.for_each(|(i, value)| column[i] = value * packed::inverse_weight(i, j));
-        column[j] += shift;
-    }
-    let (lower, par) = (MatMut::from_row_major_slice_mut(&mut entries, order, order), threads_for(order / 2));
-    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(order, par, Default::default()));
-    cholesky_in_place(lower, Default::default(), par, MemStack::new(&mut memory), Default::default()).is_ok()
-}
-
-/// Minus the least eigenvalue of a packed matrix, or 0 if it is semidefinite to rounding error.
-pub(crate) fn negative_part(values: &[f64], order: usize) -> f64 {
-    // A Cholesky factorization settles the usual case at a tenth of the cost of eigenvalues.
-    let shift = 1e-14 * norm(values);
-    if shift == 0.0 || is_definite(values, order, shift) {
-        return 0.0;
-    }
-    let eigenvalues = packed::unpack(values, order).self_adjoint_eigenvalues(Side::Lower);
-    eigenvalues.map_or(f64::INFINITY, |eigenvalues| (-eigenvalues[0]).max(0.0))
 }
 
 /// The vector scaled to length 1, or zero.

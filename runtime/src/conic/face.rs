@@ -85,6 +85,9 @@ impl ConeFace {
                 out[0] = FRAC_1_SQRT_2
                     * entries.map(|(k, value)| if k == 0 { value } else { value * axis[k - 1] }).sum::<f64>()
             }
+            Span::Range(basis) if 16 * entries.len() < basis.nrows() => {
+                entries.for_each(|(index, value)| add_congruence(packed::position(index), value, basis, out))
+            }
             Span::Range(basis) => {
                 packed::pack((basis.transpose() * times_basis(entries, basis)).as_ref(), out)
             }
@@ -133,6 +136,16 @@ impl ConeFace {
                     .copy_from(times_basis(entries, basis))
             }
             Span::Nothing | Span::Whole | Span::Entries(_) => self.coordinates(entries, out),
+        }
+    }
+}
+
+/// Adds the packed `V' A V`, for the A whose only packed entry is `value` at (i, j).
+fn add_congruence((i, j): (usize, usize), value: f64, basis: &Mat<f64>, out: &mut [f64]) {
+    let (value, mut out) = (0.5 * value * packed::weight(i, j), out.iter_mut());
+    for l in 0..basis.ncols() {
+        for (k, out) in (0..=l).zip(&mut out) {
+            *out += value * packed::weight(k, l) * (basis[(i, k)] * basis[(j, l)] + basis[(j, k)] * basis[(i, l)]);
         }
     }
 }
@@ -230,10 +243,15 @@ impl Faces {
 
     /// The coordinates of each row of `a`, as columns.
     pub fn restrict_rows(&self, a: &SparseRows) -> Mat<f64> {
-        let mut table = Mat::zeros(self.dimension(), a.row_count());
-        dense::for_columns(&mut table, |row, column| {
+        self.restrict_each(a, &(0..a.row_count()).collect::<Vec<_>>())
+    }
+
+    /// The same for some `rows`.
+    pub fn restrict_each(&self, a: &SparseRows, rows: &[usize]) -> Mat<f64> {
+        let mut table = Mat::zeros(self.dimension(), rows.len());
+        dense::for_columns(&mut table, |k, column| {
             for (face, span) in self.spans() {
-                face.coordinates(a.row_part(row, face.range.clone()), &mut column[span]);
+                face.coordinates(a.row_part(rows[k], face.range.clone()), &mut column[span]);
             }
         });
         table

@@ -5,6 +5,7 @@
 
 pub(crate) mod compact;
 mod cone;
+pub(crate) mod definite;
 pub(crate) mod dense;
 pub(crate) mod face;
 pub(crate) mod margin;

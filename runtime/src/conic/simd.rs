@@ -12,7 +12,7 @@ pub(crate) fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
 
 /// Separate partial sums let the additions run side by side.
 #[inline(always)]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot<T: Copy + Into<f64>>(a: &[T], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<16>(), b[..length].as_chunks::<16>());
     let mut total = 0.0;
@@ -20,15 +20,15 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
         let mut sums = [0.0; 16];
         for (a, b) in a.iter().zip(b) {
             for lane in 0..16 {
-                sums[lane] += a[lane] * b[lane];
+                sums[lane] += a[lane].into() * b[lane];
             }
         }
         let eights: [f64; 8] = std::array::from_fn(|lane| sums[lane] + sums[lane + 8]);
         let fours: [f64; 4] = std::array::from_fn(|lane| eights[lane] + eights[lane + 4]);
         total = (fours[0] + fours[2]) + (fours[1] + fours[3]);
     }
-    for (a, b) in a_rest.iter().zip(b_rest) {
-        total += a * b;
+    for (&a, b) in a_rest.iter().zip(b_rest) {
+        total += a.into() * b;
     }
     total
 }

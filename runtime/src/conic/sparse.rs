@@ -158,6 +158,28 @@ impl SparseRows {
         Self { starts, columns, values }
     }
 
+    /// With each column that has a `replacement` replaced by that combination of columns.
+    pub(crate) fn substituted<'a>(&self, replacement: impl Fn(usize) -> Option<(&'a [u32], &'a [f64])>) -> Self {
+        let (mut result, mut entries) = (Self::with_capacity(self.nonzero_count()), Vec::new());
+        for row in 0..self.row_count() {
+            for (column, value) in self.row(row) {
+                match replacement(column) {
+                    Some((columns, values)) => {
+                        entries.extend(columns.iter().zip(values).map(|(&column, own)| (column as usize, value * own)))
+                    }
+                    None => entries.push((column, value)),
+                }
+            }
+            result.push_row(entries.drain(..));
+        }
+        result
+    }
+
+    /// Moves each column to its place. The `places` of the columns in use must rise with them.
+    pub(crate) fn renumber(&mut self, places: &[u32]) {
+        self.columns.iter_mut().for_each(|column| *column = places[*column as usize]);
+    }
+
     /// Multiplies entry (i, j) by `row_factor(i) * column_factor(j)`.
     pub(crate) fn rescale(
         &mut self,

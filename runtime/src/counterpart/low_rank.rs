@@ -1,5 +1,5 @@
 //! Recognizes a robust program that the low-rank solver can take: one semidefinite variable whose
-//! only constraints fix its diagonal or a weighted trace, and parameters in boxes.
+//! only constraints fix its diagonal or a weighted trace, and parameters in boxes; or the dual of one.
 //!
 //! With `X = S Y S` for a diagonal S, Y has a unit diagonal or a unit trace.
 
@@ -16,13 +16,25 @@ pub(crate) struct LowRankProgram {
     /// For each row, the multiplier of the low-rank form that it stands for, and their ratio.
     rows: Vec<(usize, f64)>,
     ranges: Vec<(f64, f64)>,
+    /// Whether all this describes the dual of the program, whose points are its multipliers.
+    pub is_dual: bool,
 }
 
 impl LowRankProgram {
     pub fn new(program: &RobustProgram) -> Option<Self> {
-        if !program.uncertain_rows.is_empty() {
-            return None;
+        let certain = &program.certain;
+        match (&certain.variable_cones[..], &certain.constraint_cones[..]) {
+            _ if !program.uncertain_rows.is_empty() || program.has_integers() => None,
+            // An SDPA file has this form. Each variable moves the diagonal, so there are few entries.
+            ([Cone::Free(_)], &[Cone::Psd(order)]) if program.uncertainty.count() == 0 && certain.matrix.nonzero_count() == order => {
+                let dual = RobustProgram { certain: certain.dual(), ..RobustProgram::default() };
+                Some(Self { is_dual: true, ..Self::of_matrix_variable(&dual)? })
+            }
+            _ => Self::of_matrix_variable(program),
         }
+    }
+
+    fn of_matrix_variable(program: &RobustProgram) -> Option<Self> {
         let (problem, ranges) = (&program.certain, program.uncertainty.ranges()?);
         let (&[Cone::Psd(order)], &[Cone::Zero(count)]) =
             (&problem.variable_cones[..], &problem.constraint_cones[..])
@@ -90,7 +102,7 @@ impl LowRankProgram {
             tie_break_constant: 0.0,
             least_scale: 0.0,
         };
-        Some(Self { cost: cost.with_least_scale(), stretch, rows, ranges })
+        Some(Self { cost: cost.with_least_scale(), stretch, rows, ranges, is_dual: false })
     }
 
     /// The program's variables.

@@ -125,6 +125,11 @@ impl Expr {
         Self { shape: symbol.shape, origin, body: Body::Symbol(symbol) }
     }
 
+    /// Plain data.
+    pub(crate) fn from_constants(shape: Shape, terms: Terms) -> Self {
+        Self::new(shape, Origin::default(), terms)
+    }
+
     /// An expression in the variables and parameters of a model.
     pub(crate) fn from_terms(shape: Shape, terms: Terms, model: u64) -> Self {
         Self::new(shape, Origin { model, variables: true, parameters: true, infinite: None }, terms)

@@ -20,7 +20,7 @@ pub(super) fn check(
     request: &Request,
 ) -> Outcome<Solution> {
     let (program, tolerance) = (&definition.program, request.tolerance());
-    let RobustPoint { optimum, start, proof, scenario } = point;
+    let RobustPoint { optimum, start, proof, scenario, warm_start } = point;
     let mut solution = evaluated(definition, Some(program), &optimum, request)?;
     let loss = program.improvement(solution.worst_case_value, optimum.bound);
     solution.residuals.gap = solution.residuals.gap.max(gap(loss, &optimum));
@@ -61,7 +61,7 @@ pub(super) fn check(
         // Adding zero turns -0.0 into 0.0.
         solution.gain = program.improvement(before, solution.nominal_value) + 0.0;
     }
-    solution.solver_calls = request.calls();
+    (solution.solver_calls, solution.warm_start) = (request.calls(), warm_start);
     Ok(solution)
 }
 
@@ -121,6 +121,7 @@ pub(super) fn evaluated(
         iterations: optimum.iterations,
         solver_calls: request.calls(),
         was_stopped: false,
+        warm_start: None,
     })
 }
 

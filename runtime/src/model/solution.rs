@@ -86,6 +86,7 @@ pub struct Solution {
     pub(super) solver_calls: usize,
     /// Whether it is the best point of a solve that was stopped.
     pub(crate) was_stopped: bool,
+    pub(super) warm_start: Option<Arc<crate::solvers::splitting::Start>>,
 }
 
 impl Solution {

@@ -16,6 +16,7 @@ use crate::counterpart::{Counterpart, RobustProgram};
 use crate::pareto::{self, RobustPoint};
 use crate::pipeline::{Failure, Outcome};
 use crate::solvers::Request;
+use crate::solvers::splitting::Start;
 use crate::{Error, ErrorKind, Result, Settings};
 
 /// A robust optimization model, ready to solve. It owns its data, and is cheap to clone.
@@ -25,12 +26,13 @@ use crate::{Error, ErrorKind, Result, Settings};
 pub struct Model<S = Solution> {
     pub(super) definition: Arc<Definition>,
     settings: Settings,
+    start: Option<Arc<Start>>,
     solution: PhantomData<fn() -> S>,
 }
 
 impl Model {
     pub(super) fn new(definition: Definition) -> Self {
-        Self { definition: Arc::new(definition), settings: Settings::default(), solution: PhantomData }
+        Self { definition: Arc::new(definition), settings: Settings::default(), start: None, solution: PhantomData }
     }
 
     /// A conic program as a model with no uncertainty. Its variables are the vector `x`, and the
@@ -59,6 +61,18 @@ impl<S> Model<S> {
     #[must_use]
     pub fn with_settings(self, settings: Settings) -> Self {
         Self { settings, ..self }
+    }
+
+    /// The same model, solved from an `earlier` solution of one with the same variables and constraints
+    /// and other data. That saves iterations of the [splitting solver](crate::Solver::Splitting); the others
+    /// cannot use a start. The answer is checked as always.
+    ///
+    /// # Errors
+    /// [`InvalidModel`](ErrorKind::InvalidModel) if the two models differ in shape.
+    pub fn starting_from(self, earlier: &Solution) -> Result<Self> {
+        self.definition.ensure_same_shape(&earlier.definition)?;
+        let own = || Arc::new(Start { x: earlier.x.clone(), y: earlier.multipliers.clone() });
+        Ok(Self { start: Some(earlier.warm_start.clone().unwrap_or_else(own)), ..self })
     }
 
     /// The robust counterpart: one conic program, with the worst case dualized, whose optimal
@@ -94,12 +108,12 @@ impl<S> Model<S> {
 
     /// Starts the clock, runs `method`, and explains a failure in the model's own terms.
     pub(super) fn run<T>(&self, method: impl FnOnce(&RobustProgram, &Request) -> Outcome<T>) -> Result<T> {
-        let (request, program) = (Request::start(&self.settings)?, &self.definition.program);
+        let (request, program) = (Request::start(&self.settings)?.starting_from(self.start.clone()), &self.definition.program);
         method(program, &request).map_err(|failure| explained(&self.definition, program, failure, &request))
     }
 
     fn retyped<T>(self) -> Model<T> {
-        Model { definition: self.definition, settings: self.settings, solution: PhantomData }
+        Model { definition: self.definition, settings: self.settings, start: self.start, solution: PhantomData }
     }
 }
 
@@ -166,7 +180,7 @@ impl<S: SolutionType> Model<S> {
 
 impl<S> Clone for Model<S> {
     fn clone(&self) -> Self {
-        Self { definition: self.definition.clone(), settings: self.settings.clone(), solution: PhantomData }
+        Self { definition: self.definition.clone(), settings: self.settings.clone(), start: self.start.clone(), solution: PhantomData }
     }
 }
 

@@ -43,14 +43,14 @@ pub(crate) fn frontier(
         let least = loss_of(&best)?.max(0.0) + tie;
         let last = best_nominal(program, &best, f64::INFINITY, request)?;
         let whole = loss_of(&last)?;
-        let mut reached = whole;
+        let (mut reached, mut start) = (whole, last.warm_start.clone());
         found.extend((whole > least).then_some(last));
         // From this end, a point that is well inside its limit also answers the next few limits.
         for step in (1..points - 1).rev() {
             let limit = whole * step as f64 / (points - 1) as f64;
             if least < limit && limit < reached - tie {
-                let point = best_nominal(program, &best, limit, &request.with_own_budget())?;
-                reached = loss_of(&point)?;
+                let point = best_nominal(program, &best, limit, &request.with_own_budget().starting_from(start))?;
+                (reached, start) = (loss_of(&point)?, point.warm_start.clone());
                 found.extend((reached > least).then_some(point));
             }
         }
@@ -84,7 +84,7 @@ fn best_nominal(
     if loss.is_finite() {
         problem.limit_cost(problem.sense.cost_sign() * (best.optimum.bound - problem.constant) + loss);
     }
-    let (found, has_no_ties) = best_in_turn(problem, &costs, request).map_err(|failure| match failure {
+    let (found, has_no_ties, warm_start) = best_in_turn(problem, &costs, request).map_err(|failure| match failure {
         Failure::Unbounded(_) if loss.is_infinite() => Failure::Refused(Error::new(
             ErrorKind::Unbounded,
             "the frontier has no end: the nominal value improves without limit as the worst case is given \
@@ -99,5 +99,5 @@ fn best_nominal(
     if found.residuals.largest() > request.tolerance() || !(has_no_ties || costs.len() == 2) {
         return Err(Failure::unknown("a point of the frontier fails the check"));
     }
-    Ok(best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) }))
+    Ok(RobustPoint { warm_start, ..best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) }) })
 }

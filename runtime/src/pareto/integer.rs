@@ -19,7 +19,7 @@ pub(super) fn improve(
     let best = RobustOptima::new(program, Goal::Value, request)?.point;
     let relative = program.relative_to(point);
     let found = match best_in_turn(nowhere_negative(&relative)?, &program.preferred_costs(), request) {
-        Ok((found, _)) => found,
+        Ok((found, ..)) => found,
         // A point that is a little outside the feasible set can be better than all inside it.
         Err(Failure::Infeasible(_)) => return Ok(None),
         Err(Failure::Unbounded(_)) => return Err(Failure::NoParetoOptimum),
@@ -41,7 +41,7 @@ pub(super) fn all_optima_are_pareto(
     let pairs = differences(program, problem)?;
     let gain = pairs.cost_at(program.uncertainty.center());
     match best_in_turn(nowhere_negative(&pairs)?, &[gain], request) {
-        Ok((found, _)) => {
+        Ok((found, ..)) => {
             Ok(!dominates(&pairs, &found.x[..pairs.certain.variable_count()], solved.optimum.scale, request)?)
         }
         Err(Failure::Unbounded(_)) => Ok(false),

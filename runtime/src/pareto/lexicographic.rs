@@ -1,9 +1,12 @@
 //! Minimizes further costs, one after the other, over the optimal set of a solved problem.
 
+use std::sync::Arc;
+
 use crate::conic::{ConicProblem, dense};
 use crate::pipeline::tolerances::{FACE_ACCURACY, ROUNDING};
 use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, unless_stopped};
 use crate::solvers::Request;
+use crate::solvers::splitting::Start;
 
 /// The optimum that is best by each of the `costs` in turn; `None` if a face cannot be told. A short
 /// cost is one on the first variables. If one has no minimum, there is no Pareto optimum.
@@ -68,16 +71,18 @@ pub(super) fn hold(problem: &mut ConicProblem, x: &[f64]) {
     problem.limit_cost(dense::dot(&cost, x) + ROUNDING * terms);
 }
 
-/// The point of `problem` that is best by each of the `costs` in turn, and whether every tie was broken.
+/// The point of `problem` that is best by each of the `costs` in turn, whether every tie was broken,
+/// and a start for a like problem.
 pub(super) fn best_in_turn(
     mut problem: ConicProblem,
     costs: &[Vec<f64>],
     request: &Request,
-) -> Outcome<(Optimum, bool)> {
+) -> Outcome<(Optimum, bool, Option<Arc<Start>>)> {
     problem.set_cost(costs[0].clone());
     let solved = pipeline::solve(&problem, Goal::Face, &request.aiming_at(FACE_ACCURACY))?;
-    let first = solved.optimum.clone();
-    Ok(break_ties(&problem, solved, &costs[1..], request)?.map_or((first, false), |best| (best, true)))
+    let (first, start) = (solved.optimum.clone(), solved.optimum.warm_start());
+    let best = break_ties(&problem, solved, &costs[1..], request)?;
+    Ok((best.clone().unwrap_or(first), best.is_some(), start))
 }
 
 /// How much better than `optimum` its own cost might still get, given the accuracy asked for and reached.

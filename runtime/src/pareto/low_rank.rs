@@ -1,10 +1,11 @@
 //! A robust program that the low-rank solver takes, solved with no conic counterpart.
 
 use super::point::{Proof, RobustPoint};
-use crate::conic::{Residuals, dense};
+use crate::conic::{Residuals, dense, packed};
 use crate::counterpart::{LowRankProgram, RobustProgram};
 use crate::pipeline::{Failure, LowRank, Optimum, Outcome};
-use crate::solvers::{Request, Solver, low_rank};
+use crate::solvers::low_rank::{self, Normalization};
+use crate::solvers::{Request, Solver};
 
 /// `None` if another solver is to run.
 pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outcome<Option<RobustPoint>> {
@@ -15,8 +16,12 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
         largest_refined: LowRank::LARGEST_REFINED,
         requirement,
     };
-    let Some(form) = route.choose(request, || LowRankProgram::new(program))? else { return Ok(None) };
-    crate::limits::ensure_memory(40.0 * program.certain.variable_count() as f64, || {
+    let recognize = || {
+        let form = LowRankProgram::new(program)?;
+        (form.cost.normalization == Normalization::Diagonal || route.suits_trace(form.cost.shifts.len(), request)).then_some(form)
+    };
+    let Some(form) = route.choose(request, recognize)? else { return Ok(None) };
+    crate::limits::ensure_memory(40.0 * packed::length(route.order) as f64, || {
         "the solution as a dense matrix".to_owned()
     })?;
     // X is dense in the end, so a factorization of its size is affordable.
@@ -25,17 +30,20 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
         return Ok(None);
     }
     let constant = program.certain.constant + dense::dot(&program.shifts, program.uncertainty.center());
+    let (mut x, mut y) = (form.point(&found), form.multipliers(&found));
+    // An estimate of the bound proves nothing.
+    let mut errors = [0.0, if found.is_confirmed { 0.0 } else { f64::INFINITY }];
+    let mut least_cost = -found.bound;
+    if form.is_dual {
+        (x, y, least_cost) = (y, x, found.worst_case);
+        errors.reverse();
+    }
     let optimum = Optimum {
-        x: form.point(&found),
-        y: form.multipliers(&found),
-        bound: constant - program.certain.sense.cost_sign() * found.bound,
+        x,
+        y,
+        bound: constant + program.certain.sense.cost_sign() * least_cost,
         scale: found.bound.abs().max(form.cost.least_scale).max(f64::MIN_POSITIVE),
-        // An estimate of the bound proves nothing.
-        residuals: Residuals {
-            primal: 0.0,
-            dual: if found.is_confirmed { 0.0 } else { f64::INFINITY },
-            gap: found.gap,
-        },
+        residuals: Residuals { primal: errors[0], dual: errors[1], gap: found.gap },
         solver: low_rank::NAME.to_owned(),
         iterations: found.iterations,
     };
@@ -46,5 +54,5 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
         true => Proof::NearlyUndominated { possible_gain: found.possible_gain },
         false => Proof::Certain,
     };
-    Ok(Some(RobustPoint { optimum, start: None, proof, scenario: Some(form.scenario(&found)) }))
+    Ok(Some(RobustPoint { optimum, start: None, proof, scenario: Some(form.scenario(&found)), warm_start: None }))
 }

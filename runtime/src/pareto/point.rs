@@ -1,8 +1,11 @@
 //! A point of a robust program, with what is known about it.
 
+use std::sync::Arc;
+
 use crate::conic::Residuals;
 use crate::counterpart::RobustProgram;
 use crate::pipeline::Optimum;
+use crate::solvers::splitting::Start;
 
 /// Why a point is Pareto optimal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +41,8 @@ pub(crate) struct RobustPoint {
     pub proof: Proof,
     /// The scenario of the saddle point, if the multipliers give one.
     pub scenario: Option<Vec<f64>>,
+    /// The whole solution of the conic program, for a like one to start from.
+    pub warm_start: Option<Arc<Start>>,
 }
 
 impl RobustPoint {
@@ -46,6 +51,6 @@ impl RobustPoint {
         let own = &self.optimum;
         let residuals = Residuals { primal: later.residuals.primal, ..own.residuals };
         let optimum = Optimum { x: later.x[..own.x.len()].to_vec(), residuals, ..own.clone() };
-        Self { optimum, start: Some(own.x.clone()), proof, scenario: self.scenario.clone() }
+        Self { optimum, start: Some(own.x.clone()), proof, scenario: self.scenario.clone(), warm_start: self.warm_start.clone() }
     }
 }

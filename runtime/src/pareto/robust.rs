@@ -18,7 +18,11 @@ pub(super) struct RobustOptima {
 impl RobustOptima {
     pub fn new(program: &RobustProgram, goal: Goal, request: &Request) -> Outcome<Self> {
         let counterpart = Counterpart::new(program)?;
-        let request = if program.has_uncertain_costs() { &request.aiming_at(FACE_ACCURACY) } else { request };
+        let request = match goal {
+            _ if !program.has_uncertain_costs() => request,
+            Goal::Face => &request.aiming_at(FACE_ACCURACY),
+            Goal::Value | Goal::ExactPoint => &request.polishing_to(FACE_ACCURACY),
+        };
         let solved = pipeline::solve(&counterpart.problem, goal, request)?;
         let Optimum { x, y, solver, .. } = &solved.optimum;
         let (y, scenario) = match program.has_integers() {
@@ -31,7 +35,7 @@ impl RobustOptima {
             solver: solver.clone(),
             ..solved.optimum
         };
-        let point = RobustPoint { optimum, start: None, proof: Proof::of_any_optimum(program), scenario };
+        let point = RobustPoint { optimum, start: None, proof: Proof::of_any_optimum(program), scenario, warm_start: solved.optimum.warm_start() };
         Ok(Self { problem: counterpart.problem, solved, point })
     }
 }

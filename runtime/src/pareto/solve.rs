@@ -6,9 +6,9 @@ use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
 use crate::conic::{ConicProblem, dense};
 use crate::counterpart::RobustProgram;
-use crate::pipeline::tolerances::{self, FACE_ACCURACY};
+use crate::pipeline::tolerances::{self, FACE_ACCURACY, FACE_TIE};
 use crate::pipeline::{self, Failure, Goal, OptimalSet, Outcome, unless_stopped};
-use crate::solvers::Request;
+use crate::solvers::{Request, splitting};
 
 /// Any robust optimum: one in the relative interior of the optimal set.
 pub(crate) fn solve_robust(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
@@ -43,6 +43,10 @@ pub(super) fn solve_exactly(program: &RobustProgram, request: &Request) -> Outco
     let refined =
         break_ties(&problem, solved, &program.preferred_costs(), request).and_then(|best| match best {
             Some(best) => Ok(point.moved_to(&best, proof)),
+            // The splitting solver would stall on a weighted sum too.
+            None if point.optimum.solver == splitting::NAME && point.optimum.residuals.largest() > FACE_TIE => {
+                Ok(RobustPoint { proof: Proof::Failed, ..point.clone() })
+            }
             None => by_weighted_sum(program, problem, &point, request),
         });
     refined.map_err(|failure| failure.after(&point.optimum, request.tolerance()))
@@ -60,7 +64,7 @@ fn by_weighted_sum(
     const WEIGHT: f64 = 1e-4;
     request.log(format_args!("the optimal face is unclear; solving for a weighted sum"));
     let (request, weighted) =
-        (&request.aiming_at(FACE_ACCURACY), with_central_value(program, problem.clone(), WEIGHT));
+        (&request.aiming_at(FACE_ACCURACY).starting_from(robust.warm_start.clone()), with_central_value(program, problem.clone(), WEIGHT));
     let unproved = || RobustPoint { proof: Proof::Failed, ..robust.clone() };
     match pipeline::solve(&weighted, Goal::ExactPoint, request) {
         Err(Failure::Unbounded(_)) => {

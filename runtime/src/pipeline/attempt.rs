@@ -1,6 +1,6 @@
 //! One pass through the pipeline, as the driver remembers it.
 
-use super::call::Choice;
+use super::choice::Choice;
 use super::face::Extent;
 use super::presolve::{Options, Presolved};
 use super::tolerances::{self, INACCURATE_LIMIT};

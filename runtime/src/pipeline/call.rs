@@ -1,75 +1,13 @@
-//! Which solvers may take a problem, and one guarded call of one of them.
+//! One guarded call of a solver.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
+use super::choice::Choice;
 use crate::conic::{Cone, ConicProblem};
 use crate::limits::ensure_memory;
 use crate::solvers::integer::Microlp;
-use crate::solvers::{Answer, Claim, Clarabel, ConicSolver, InteriorPoint, Request, Solver};
+use crate::solvers::{Answer, Claim, ConicSolver, Request};
 use crate::{Error, ErrorKind, Result};
-
-#[derive(Clone)]
-pub(super) struct Choice {
-    pub solver: Arc<dyn ConicSolver>,
-    /// Whether it aims only for the tolerance. Pressed for its last digits Clarabel can break down,
-    /// and lose an answer that it had.
-    is_relaxed: bool,
-    /// The estimated time of one iteration.
-    pub seconds: f64,
-}
-
-/// The solvers that take `problem`, best first. There is at least one.
-pub(super) fn choices(problem: &ConicProblem, chosen: &Solver) -> Result<Vec<Choice>> {
-    let choice = |solver: Arc<dyn ConicSolver>| Choice {
-        seconds: solver.iteration_seconds(problem),
-        solver,
-        is_relaxed: false,
-    };
-    let (dense, sparse) = (|| choice(Arc::new(InteriorPoint)), || choice(Arc::new(Clarabel)));
-    let relaxed = || Choice { is_relaxed: true, ..sparse() };
-    let has_integers = !problem.integers.is_empty();
-    let mut choices = match chosen {
-        Solver::Clarabel => vec![sparse(), relaxed()],
-        Solver::InteriorPoint => vec![dense()],
-        Solver::Custom(solver) => vec![choice(solver.clone())],
-        Solver::Auto if has_integers => vec![
-            #[cfg(feature = "highs")]
-            choice(Arc::new(crate::solvers::integer::Highs)),
-            choice(Arc::new(Microlp)),
-        ],
-        // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way.
-        Solver::Auto | Solver::LowRank => match (dense(), sparse()) {
-            (dense, sparse) if problem.largest_order() > 1 && dense.seconds <= sparse.seconds => {
-                vec![dense, sparse]
-            }
-            (dense, sparse) => vec![sparse, dense, relaxed()],
-        },
-    };
-    let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
-    if let Some(cone) = problem.cones().find(|cone| has_integers && cone.is_curved()) {
-        let cause = match cone {
-            Cone::Psd(_) => "a semidefinite cone, from a matrix variable, inequality or uncertainty set",
-            _ => "a second-order cone, from a `norm` or from a ball or ellipsoid of scenarios",
-        };
-        return refuse(format!("binary and integer variables need a linear model, but this one has {cause}"));
-    }
-    choices.retain(|choice| choice.solver.takes_integers() || !has_integers);
-    if choices.is_empty() {
-        return refuse(format!(
-            "the solver `{chosen}` takes no binary or integer variables; use `Solver::Auto`"
-        ));
-    }
-    for cone in problem.cones() {
-        choices.retain(|choice| choice.solver.takes_cone(cone));
-        if choices.is_empty() {
-            return refuse(format!(
-                "the solver `{chosen}` does not take the cone {cone:?}; use `Solver::Auto`"
-            ));
-        }
-    }
-    Ok(choices)
-}
 
 impl Choice {
     /// Runs the solver. The integers of its point are made whole.

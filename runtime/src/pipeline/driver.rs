@@ -1,15 +1,15 @@
 //! The one loop that tries again: attempt, verify, and follow the [plan](super::plan) while a doubt remains.
 
 use super::attempt::{Attempt, FaceSearch, InteriorSearch};
-use super::call::{Choice, choices};
-use super::face::{Extent, Identified, Interior, find_interior, identify};
+use super::choice::{Choice, choices};
+use super::face::{Extent, Identified, Interior, find_interior, identify, identify_complementary};
 use super::outcome::{Failure, Goal, Optimum, Outcome, Stop, unless_stopped};
 use super::plan::{MOST_CALLS, Plan, Remedy};
-use super::presolve::{Method, Options, Presolved};
+use super::presolve::{Decomposes, Method, Options, Presolved};
 use super::tolerances::{self, DATA_MARGIN, FACE_ACCURACY, INACCURATE_LIMIT};
 use super::verify::{Point, Review, review};
 use crate::conic::ConicProblem;
-use crate::solvers::{Answer, Claim, Request};
+use crate::solvers::{Answer, Claim, Request, Solver};
 use crate::{Error, ErrorKind, Result};
 
 pub(super) struct Driver<'a> {
@@ -34,7 +34,7 @@ impl Driver<'_> {
             Remedy::SolveForRay if self.is_auxiliary => false,
             _ => request.calls() < MOST_CALLS,
         };
-        let mut attempt = self.start(Options::default())?;
+        let mut attempt = self.start(Options { decomposes: self.decomposes(), ..Options::default() })?;
         while let Some(remedy) = plan.next(&attempt, request.tolerance(), is_allowed) {
             request.log(format_args!("next: {remedy:?}"));
             let is_last_use = plan.uses(remedy) == remedy.most_uses();
@@ -42,6 +42,15 @@ impl Driver<'_> {
                 .map_err(|failure| self.keeping(&attempt, failure))?;
         }
         self.finish(attempt)
+    }
+
+    /// The dense solver gains nothing by cliques, and a solver of the user's gets the cones as they were written.
+    fn decomposes(&self) -> Decomposes {
+        match self.request.settings.solver {
+            Solver::InteriorPoint | Solver::Custom(_) => Decomposes::Nothing,
+            _ if self.goal == Goal::Face => Decomposes::Inequalities,
+            _ => Decomposes::All,
+        }
     }
 
     fn has_slater_point(&self) -> bool {
@@ -54,11 +63,11 @@ impl Driver<'_> {
 
     /// Gives a presolved problem to its best solver.
     fn solve(&self, presolved: Presolved, options: Options) -> Outcome<Attempt> {
-        self.solve_by(choices(presolved.problem(), &self.request.settings.solver)?, presolved, options)
+        self.solve_by(choices(&presolved, self.request)?, presolved, options)
     }
 
     fn solve_by(&self, mut untried: Vec<Choice>, presolved: Presolved, options: Options) -> Outcome<Attempt> {
-        let solver = untried.remove(0);
+        let mut solver = untried.remove(0);
         let review = match solver.call(presolved.problem(), self.request) {
             Ok(answer) if answer.claim == Claim::Stopped => {
                 let cause = self.request.proceed().err().unwrap_or_else(|| {
@@ -66,7 +75,10 @@ impl Driver<'_> {
                 });
                 return Err(self.stopped(cause, &presolved, Point::new(&presolved, answer), &solver));
             }
-            Ok(answer) => self.review(&presolved, answer, &solver)?,
+            Ok(answer) => {
+                solver.count_iterations(answer.iterations);
+                self.review(&presolved, answer, &solver)?
+            }
             Err(error)
                 if matches!(
                     error.kind(),
@@ -78,7 +90,8 @@ impl Driver<'_> {
             }
             Err(error) => return Err(error.into()),
         };
-        let wants_face = self.goal != Goal::Value && presolved.problem().integers.is_empty();
+        // A splitting solver's point cannot be polished.
+        let wants_face = (self.goal == Goal::Face || self.goal == Goal::ExactPoint && !solver.is_splitting()) && presolved.problem().integers.is_empty();
         let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
         let interior = if self.has_slater_point() { InteriorSearch::Found } else { InteriorSearch::Due };
         Ok(Attempt { options, presolved, solver, untried, review, face, interior, has_sought_rays: false })
@@ -131,6 +144,7 @@ impl Driver<'_> {
                 attempt.untried.remove(0);
                 Attempt { interior: attempt.interior, ..later }
             }
+            Remedy::KeepWhole => self.start(Options { decomposes: Decomposes::Nothing, ..options })?,
             Remedy::OtherScaling => self.start(Options { scaling: Method::Equilibration, ..options })?,
         };
         // Units that magnify a small cost blur the rest, so their answer counts only if it is better.
@@ -144,9 +158,13 @@ impl Driver<'_> {
     }
 
     fn identify_face(&self, attempt: &mut Attempt) -> Outcome<()> {
-        let Some(Point { x, y, iterations, .. }) = attempt.review.point.clone() else { return Ok(()) };
+        let Some(Point { x, y, iterations, residuals, .. }) = attempt.review.point.clone() else { return Ok(()) };
         let (presolved, goal, request) = (attempt.presolved.clone(), self.goal, self.request.clone());
-        let search = move || identify(&presolved, (&x, &y), goal, solve_margin_problem, &request);
+        let is_splitting = attempt.solver.is_splitting();
+        let search = move || match is_splitting {
+            true => identify_complementary(&presolved, (&x, &y), residuals.largest(), solve_margin_problem, &request),
+            false => identify(&presolved, (&x, &y), goal, solve_margin_problem, &request),
+        };
         attempt.face = match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
             Identified::Face { x, y, extent } => {
                 let review = self.review(
@@ -165,6 +183,7 @@ impl Driver<'_> {
                 };
                 FaceSearch::Over(extent)
             }
+            Identified::Unchanged(extent) => FaceSearch::Over(extent),
             Identified::Unclear if self.goal == Goal::Face => FaceSearch::Failed,
             Identified::Unclear | Identified::TooLarge => FaceSearch::Over(Extent::Unknown),
         };
@@ -277,5 +296,5 @@ impl Driver<'_> {
 
 fn solve_margin_problem(problem: ConicProblem, request: &Request) -> Outcome<Option<Optimum>> {
     let (cost, presolved) = (problem.objective.clone(), Presolved::unchanged(problem));
-    Driver::auxiliary(&|_| Ok(presolved.clone()), &cost, Goal::Value, request)
+    Driver::auxiliary(&|_| Ok(presolved.clone()), &cost, Goal::Value, &request.for_interior())
 }

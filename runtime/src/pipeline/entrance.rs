@@ -68,7 +68,7 @@ pub(crate) fn solve_scaled(problem: &ConicProblem, request: &Request) -> Outcome
         goal: Goal::Value,
         has_multipliers: true,
         is_auxiliary: true,
-        request,
+        request: &request.for_interior(),
     };
     Ok(driver.run()?.0)
 }
@@ -106,7 +106,7 @@ impl Face {
     /// optimum has no multipliers, and its bound is only right up to a constant.
     pub fn minimize(&self, cost: &[f64], goal: Goal, request: &Request) -> Outcome<Option<Solved>> {
         let Some((carried, length)) = self.varying_part(cost) else { return Ok(None) };
-        let on_face = self.presolved.with_cost(carried, length);
+        let (on_face, request) = (self.presolved.with_cost(carried, length), &request.for_interior());
         let presolve = |options: &Options| {
             let presolved = on_face.with_restored(&options.restored);
             let has_far_rows =

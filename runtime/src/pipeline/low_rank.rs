@@ -31,6 +31,13 @@ impl LowRank<'_> {
         }
     }
 
+    /// Whether a problem with a fixed trace and this many `parameters` is for the low-rank solver. It solves a
+    /// small problem in all of them for each new vector, so with many the splitting solver is quicker while it fits.
+    pub fn suits_trace(&self, parameters: usize, request: &Request) -> bool {
+        const LARGEST_DENSE: usize = 3000;
+        parameters <= self.order || self.order > LARGEST_DENSE || matches!(request.settings.solver, Solver::LowRank)
+    }
+
     /// Solves to a relative `gap`. Its point is feasible by construction, and it checks its own bound.
     pub fn solve(cost: &ParametricCost, gap: f64, request: &Request) -> Result<LowRankSolution> {
         request.log(format_args!(

@@ -10,6 +10,7 @@
 
 mod attempt;
 mod call;
+mod choice;
 mod driver;
 mod entrance;
 mod face;

@@ -1,7 +1,10 @@
 //! What the pipeline is asked for, and what comes out of it.
 
+use std::sync::Arc;
+
 use super::tolerances;
 use crate::conic::Residuals;
+use crate::solvers::splitting::{self, Start};
 use crate::{Error, ErrorKind};
 
 /// How much must be found, beyond the optimal value.
@@ -34,6 +37,11 @@ pub(crate) struct Optimum {
 }
 
 impl Optimum {
+    /// A start for a like problem. Only the splitting solver takes one, so only its answers are kept.
+    pub fn warm_start(&self) -> Option<Arc<Start>> {
+        (self.solver == splitting::NAME).then(|| Arc::new(Start { x: self.x.clone(), y: self.y.clone() }))
+    }
+
     /// Whether the multipliers are feasible enough to prove the bound.
     pub fn has_bound(&self, tolerance: f64) -> bool {
         self.residuals.dual <= tolerances::bound(tolerance)

@@ -20,6 +20,8 @@ pub(super) enum Remedy {
     IdentifyFace,
     /// Seek the ray that was claimed, or else either kind, as a feasible point of a problem of its own.
     SolveForRay,
+    /// Start again without chordal decomposition.
+    KeepWhole,
     OtherSolver,
     /// Start again from equilibration alone.
     OtherScaling,
@@ -29,7 +31,7 @@ pub(super) enum Remedy {
 type Condition = fn(&Attempt, f64) -> bool;
 
 /// The first line that applies is taken, as long as its remedy has uses left.
-const PLAN: [(Remedy, Condition); 11] = [
+const PLAN: [(Remedy, Condition); 12] = [
     (Remedy::RestoreBounds, |attempt, _| !attempt.review.crossed.is_empty()),
     (Remedy::FacialReduction, |attempt, _| attempt.is_diverging() && may_lack_interior(attempt)),
     (Remedy::MagnifySmallCosts, |attempt, _| {
@@ -40,6 +42,11 @@ const PLAN: [(Remedy, Condition); 11] = [
     (Remedy::IdentifyFace, |attempt, _| attempt.is_usable() && matches!(attempt.face, FaceSearch::Due)),
     (Remedy::RestoreBounds, |attempt, _| {
         !attempt.is_usable() && !attempt.presolved.omitted.numbers.is_empty()
+    }),
+    (Remedy::KeepWhole, |attempt, tolerance| {
+        // Beyond this order a dense solve takes minutes, which a few more digits are not worth.
+        let is_affordable = !attempt.is_usable() || attempt.presolved.whole.problem.largest_order() <= 2000;
+        attempt.presolved.is_decomposed && falls_short(attempt, tolerance) && is_affordable
     }),
     (Remedy::FacialReduction, |attempt, tolerance| {
         falls_short(attempt, tolerance) && may_lack_interior(attempt) && attempt.suggests_no_interior()
@@ -63,7 +70,9 @@ fn falls_short(attempt: &Attempt, tolerance: f64) -> bool {
 }
 
 fn may_lack_interior(attempt: &Attempt) -> bool {
+    // The search takes an interior-point solve.
     attempt.interior == InteriorSearch::Due && attempt.presolved.problem().is_curved()
+        && (!attempt.solver.is_splitting() || has_affordable_solver(attempt))
 }
 
 /// A slower solver is worth a few more digits only if it is still quick. With no answer at all, it
@@ -76,7 +85,7 @@ fn has_affordable_solver(attempt: &Attempt) -> bool {
 impl Remedy {
     pub fn most_uses(self) -> usize {
         match self {
-            Self::OtherScaling => 1,
+            Self::OtherScaling | Self::KeepWhole => 1,
             Self::FacialReduction | Self::SolveForRay | Self::MagnifySmallCosts => 2,
             Self::RestoreBounds | Self::IdentifyFace | Self::OtherSolver => 4,
             // Each solve gains about ten digits of range.

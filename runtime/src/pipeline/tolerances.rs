@@ -29,6 +29,10 @@ pub(crate) const FACE_CONSTANT: f64 = 1e-7;
 /// On a polished face, a smaller margin is no Slater point.
 pub(crate) const FACE_MARGIN: f64 = 1e-8;
 
+/// A splitting solver's multiplier below this share of its size may be zero, so its direction stays on
+/// the face. If that was wrong, the row that holds the cost at its optimum comes back.
+pub(crate) const SPLITTING_ZERO: f64 = 1e-5;
+
 /// On the user's own data, a polished margin must be this small to count as 0. Taking a margin t for
 /// 0 can move the value by √t.
 pub(crate) const DATA_MARGIN: f64 = 1e-12;

@@ -6,6 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
+use super::entrywise::{Entrywise, ensure_symmetric};
 use super::{Certificate, ProblemClass};
 use crate::conic::SparseRows;
 use crate::expr::Term;
@@ -13,7 +14,7 @@ use crate::pipeline::LowRank;
 use crate::sets::{Interval, UncertaintySet, within};
 use crate::solvers::Request;
 use crate::solvers::low_rank::{Normalization, ParametricCost};
-use crate::{Data, Domain, Error, ErrorKind, Expr, Model, ModelBuilder, Result, Settings, Solution};
+use crate::{Data, Domain, Error, Expr, Model, ModelBuilder, Result, Settings, Solution};
 
 /// The largest eigenvalue of `C(mu) = D0 + mu_1 D_1 + ... + mu_N D_N` in its worst case, with each
 /// `mu_i` in an interval. The matrices are symmetric, dense or sparse.
@@ -39,6 +40,8 @@ pub struct RobustEigenvalue {
     upper: Vec<f64>,
     gap: Option<f64>,
     set: Option<AnySet>,
+    /// What is wrong with the matrices of [`between`](Self::between).
+    fault: Option<Error>,
 }
 
 #[derive(Clone)]
@@ -59,11 +62,35 @@ impl RobustEigenvalue {
             upper: Vec::new(),
             gap: None,
             set: None,
+            fault: None,
+        }
+    }
+
+    /// The problem in which each entry of the matrix is anywhere from that of `lower` to that of `upper`.
+    ///
+    /// Each entry on or above the diagonal whose ends differ is a parameter. They come first in the
+    /// [scenario](EigenvalueSolution::worst_case_scenario), row by row.
+    ///
+    /// ```
+    /// use robust_sdp::nalgebra::dmatrix;
+    /// use robust_sdp::problems::{ProblemClass, RobustEigenvalue};
+    ///
+    /// let answer = RobustEigenvalue::between(dmatrix![2.0, 1.0; 1.0, 2.0], dmatrix![2.0, 3.0; 3.0, 2.0]).solve()?;
+    /// assert!((answer.worst_case_value() - 3.0).abs() < 1e-7);
+    /// assert!((answer.nominal_value() - 4.0).abs() < 1e-7);
+    /// # Ok::<(), robust_sdp::Error>(())
+    /// ```
+    pub fn between(lower: impl Data, upper: impl Data) -> Self {
+        match Entrywise::new(lower.into_expr(), upper.into_expr()) {
+            Ok(Entrywise { fixed, moving }) => {
+                moving.into_iter().fold(Self::new(fixed), |problem, (entry, lower, upper)| problem.parameter(entry, lower, upper))
+            }
+            Err(fault) => Self { fault: Some(fault), ..Self::new(0) },
         }
     }
 
     /// The problem with a parameter for each of `matrices`, and those parameters anywhere in `set`.
-    /// It is solved by an interior-point method, so up to an order of a few thousand.
+    /// Its X is dense, so its order can be a few thousand.
     pub fn with_set(
         base: impl Data,
         matrices: impl IntoIterator<Item = impl Data>,
@@ -143,19 +170,12 @@ impl RobustEigenvalue {
 
     /// The common order of the matrices, once each is known to be symmetric.
     fn order(&self) -> Result<usize> {
+        if let Some(fault) = &self.fault {
+            return Err(fault.clone());
+        }
         let order = self.matrices[0].shape().size().0;
         let check = |(number, matrix): (usize, &Expr)| {
-            let fault = |cause: String| Error::new(ErrorKind::InvalidModel, format!("D{number}: {cause}"));
-            let shape = matrix.clone().checked().map_err(|error| fault(error.to_string()))?.shape();
-            if order == 0 || shape.size() != (order, order) {
-                return Err(fault(format!(
-                    "it is {shape}, but must be square, of the order of D0, and not empty"
-                )));
-            }
-            if let Some((i, j)) = matrix.asymmetric_entry() {
-                return Err(fault(format!("it is not symmetric: entries [{i}, {j}] and [{j}, {i}] differ")));
-            }
-            Ok(())
+            ensure_symmetric(matrix, order, "D0").map_err(|cause| Error::invalid(format!("D{number}: {cause}")))
         };
         let checks: Vec<Result<()>> = self.matrices.par_iter().enumerate().map(check).collect();
         checks.into_iter().collect::<Result<()>>().map(|()| order)
@@ -206,7 +226,8 @@ impl ProblemClass for RobustEigenvalue {
         ensure_gap(self.gap)?;
         let (request, order) = (Request::start(settings)?, self.matrices[0].shape().size().0);
         let route = LowRank { order, largest_refined: LowRank::LARGEST_REFINED, requirement: OTHER_SET };
-        if route.choose(&request, || self.set.is_none().then_some(()))?.is_none() {
+        let suits = self.set.is_none() && route.suits_trace(self.lower.len(), &request);
+        if route.choose(&request, || suits.then_some(()))?.is_none() {
             let mut answer = self.decode(solve_model(|| self.model(), self.gap, &request)?)?;
             answer.certificate.judge_by(self.gap.unwrap_or(settings.tolerance));
             return Ok(answer);

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod eigenvalue;
+mod entrywise;
 pub mod maxcut;
 
 pub use certificate::Certificate;

@@ -7,6 +7,7 @@ mod interior_point;
 pub(crate) mod low_rank;
 mod request;
 mod settings;
+pub(crate) mod splitting;
 
 pub(crate) use clarabel::Clarabel;
 pub use interface::{Answer, Claim, ConicSolver};

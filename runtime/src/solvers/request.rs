@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use super::splitting::Start;
 use super::{Progress, Settings, Solver};
 use crate::{Error, ErrorKind, Result};
 
@@ -16,7 +17,13 @@ const GRACE: Duration = Duration::from_millis(500);
 pub struct Request {
     pub(crate) settings: Settings,
     started: Instant,
+    /// The accuracy to go on to where digits are cheap, and the accuracy that is of real use.
     aim: f64,
+    need: f64,
+    /// Whether the answer must be from the relative interior of the optimal set.
+    pub(crate) needs_interior: bool,
+    /// An earlier solution of a problem like the one to be solved.
+    pub(crate) start: Option<Arc<Start>>,
     /// The solver calls so far, over all copies of the request.
     calls: Arc<AtomicUsize>,
 }
@@ -39,7 +46,8 @@ impl Request {
     }
 
     fn new(settings: Settings) -> Self {
-        Self { aim: settings.tolerance / 10.0, settings, started: Instant::now(), calls: Arc::default() }
+        let (aim, need) = (settings.tolerance / 10.0, settings.tolerance / 2.0);
+        Self { aim, need, settings, started: Instant::now(), calls: Arc::default(), needs_interior: false, start: None }
     }
 
     /// The relative error to aim for. It is below the tolerance that the answer is held to.
@@ -86,6 +94,11 @@ impl Request {
         self.settings.tolerance
     }
 
+    /// What a solver aims at if each digit costs as much as the first.
+    pub(crate) fn needed_accuracy(&self) -> f64 {
+        self.need
+    }
+
     /// Whether anything can stop it.
     pub(crate) fn has_limit(&self) -> bool {
         self.settings.time_limit.is_some() || self.settings.cancel.is_some()
@@ -111,7 +124,22 @@ impl Request {
 
     /// The same request, aiming at least this low.
     pub(crate) fn aiming_at(&self, accuracy: f64) -> Self {
+        Self { need: self.need.min(accuracy), ..self.polishing_to(accuracy) }
+    }
+
+    /// The same, but only for a solver whose last digits take few iterations.
+    pub(crate) fn polishing_to(&self, accuracy: f64) -> Self {
         Self { aim: self.aim.min(accuracy), ..self.clone() }
+    }
+
+    /// The same request, for an interior-point solver.
+    pub(crate) fn for_interior(&self) -> Self {
+        Self { needs_interior: true, ..self.clone() }
+    }
+
+    /// The same request, with another `start`.
+    pub(crate) fn starting_from(&self, start: Option<Arc<Start>>) -> Self {
+        Self { start, ..self.clone() }
     }
 
     /// The same request, aiming only for the tolerance.

@@ -123,12 +123,14 @@ pub enum Solver {
     InteriorPoint,
     /// The factored solver, for one large matrix whose only constraints fix its diagonal or trace.
     LowRank,
+    /// The operator-splitting solver, for semidefinite models with very many rows or parameters.
+    Splitting,
     /// A solver of the user's own.
     Custom(Arc<dyn ConicSolver>),
 }
 
 impl Solver {
-    const BUILT_IN: [Self; 4] = [Self::Auto, Self::Clarabel, Self::InteriorPoint, Self::LowRank];
+    const BUILT_IN: [Self; 5] = [Self::Auto, Self::Clarabel, Self::InteriorPoint, Self::LowRank, Self::Splitting];
 
     /// A solver of the user's own.
     pub fn custom(solver: impl ConicSolver) -> Self {
@@ -143,6 +145,7 @@ impl fmt::Display for Solver {
             Self::Clarabel => "clarabel",
             Self::InteriorPoint => "interior-point",
             Self::LowRank => super::low_rank::NAME,
+            Self::Splitting => super::splitting::NAME,
             Self::Custom(solver) => solver.name(),
         })
     }

@@ -29,6 +29,8 @@ pub(crate) enum Identified {
         y: Vec<f64>,
         extent: Extent,
     },
+    /// The answer needed no polish.
+    Unchanged(Extent),
     /// No candidate passed. A missing Slater point is the usual cause.
     Unclear,
     TooLarge,
@@ -60,7 +62,7 @@ pub(crate) fn identify(
     Ok(as_read.map_or(failure, |faces| {
         let extent =
             if goal == Goal::Face { Extent::Set(presolved.restricted(faces)) } else { Extent::Unknown };
-        Identified::Face { x: x.to_vec(), y: y.to_vec(), extent }
+        Identified::Unchanged(extent)
     }))
 }
 

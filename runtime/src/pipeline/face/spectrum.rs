@@ -26,6 +26,8 @@ struct Block {
     pairs: Vec<(f64, f64)>,
     /// The eigenvectors of a matrix; for a second-order cone, the axis as one column.
     eigenvectors: Mat<f64>,
+    /// The largest z of a curved cone, to which the errors of the others are relative; else 0.
+    largest_dual: f64,
 }
 
 /// An eigenvector with a smaller ratio is taken to be zero at every optimum.
@@ -42,8 +44,9 @@ impl Spectrum {
         let block = |(cone, range): (Cone, Range<usize>)| {
             let (pairs, eigenvectors) = decompose(cone, &x[range.clone()], &z[range.clone()])?;
             // Rounding can leave a vanishing eigenvalue below zero, where its size is still its noise level.
-            let pairs = pairs.into_iter().map(|(x, z)| (x.abs().max(1e-30), z.abs().max(1e-30))).collect();
-            Some(Block { cone, range, pairs, eigenvectors })
+            let pairs: Vec<_> = pairs.into_iter().map(|(x, z)| (x.abs().max(1e-30), z.abs().max(1e-30))).collect();
+            let largest_dual = if cone.is_curved() { pairs.iter().fold(0.0, |most, pair| pair.1.max(most)) } else { 0.0 };
+            Some(Block { cone, range, pairs, eigenvectors, largest_dual })
         };
         let blocks: Vec<Block> = cone_ranges(&cones).map(block).collect::<Option<_>>()?;
         let pairs = || blocks.iter().flat_map(|block| &block.pairs);
@@ -90,8 +93,34 @@ impl Spectrum {
 
     /// The faces of x that keep the eigenvectors with a ratio of `threshold` or more.
     pub fn faces(&self, threshold: f64) -> Faces {
-        let face = |Block { cone, range, pairs, eigenvectors }: &Block| {
-            let kept: Vec<usize> = (0..pairs.len()).filter(|&k| self.ratio(pairs[k]) >= threshold).collect();
+        self.faces_keeping(|_, pair| self.ratio(pair) >= threshold)
+    }
+
+    /// The faces on which z is below this share of its size, whatever x is, and the least share that is left
+    /// out on a face that can rotate.
+    pub fn complementary_faces(&self, zero: f64) -> (Faces, f64) {
+        let is_kept = |block: &Block, (x, z): (f64, f64)| z <= zero * self.dual_size(block) || self.ratio((x, z)) >= 1.0;
+        let curved = self.blocks.iter().filter(|block| block.cone.is_curved());
+        let left_out = curved.flat_map(|block| {
+            block.pairs.iter().filter(|&&pair| !is_kept(block, pair)).map(|pair| pair.1 / self.dual_size(block))
+        });
+        (self.faces_keeping(is_kept), left_out.fold(1.0, f64::min))
+    }
+
+    /// The most by which x and z are both nonzero along an eigenvector of a curved cone.
+    pub fn overlap(&self) -> f64 {
+        let curved = self.blocks.iter().filter(|block| block.cone.is_curved());
+        let smaller = |block: &Block, &(x, z): &(f64, f64)| (x / self.typical_primal.max(1.0)).min(z / self.dual_size(block));
+        curved.flat_map(|block| block.pairs.iter().map(move |pair| smaller(block, pair))).fold(0.0, f64::max)
+    }
+
+    fn dual_size(&self, block: &Block) -> f64 {
+        self.typical_dual.max(block.largest_dual)
+    }
+
+    fn faces_keeping(&self, is_kept: impl Fn(&Block, (f64, f64)) -> bool) -> Faces {
+        let face = |block @ Block { cone, range, pairs, eigenvectors, .. }: &Block| {
+            let kept: Vec<usize> = (0..pairs.len()).filter(|&k| is_kept(block, pairs[k])).collect();
             let span = match *cone {
                 Cone::Zero(_) => Span::Nothing,
                 Cone::Free(_) => Span::Whole,

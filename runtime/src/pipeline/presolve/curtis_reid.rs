@@ -19,8 +19,9 @@ const MOST_STEPS: usize = 100;
 
 /// Better units for an equilibrated problem, if its data suggest any. Integers keep theirs.
 pub(super) fn fit(problem: &ConicProblem) -> Option<Units> {
-    let (least, most) = problem.range_of_sizes();
-    if most <= NARROW * least || !problem.integers.is_empty() {
+    let least = problem.range_of_sizes().1 / NARROW;
+    let data = [&problem.objective, &problem.offset, problem.matrix.values()];
+    if data.iter().all(|numbers| is_above(numbers, least)) || !problem.integers.is_empty() {
         return None;
     }
 
@@ -53,6 +54,16 @@ pub(super) fn fit(problem: &ConicProblem) -> Option<Units> {
         entries.into_iter().map(|[i, j]| roots[i as usize] * roots[j as usize]).collect()
     };
     Some(Units { variables: units(variables), rows: units(rows), objective: fit[0].exp() }.rounded(problem))
+}
+
+/// Whether the `numbers` other than 0 are at `least` this large, but for chance. Of thousands of measured
+/// numbers a few lie near 0, and the nearest by about one over their count.
+fn is_above(numbers: &[f64], least: f64) -> bool {
+    const FEW: usize = 1000;
+    const SHARE: usize = 20;
+    let count = numbers.iter().filter(|&&number| number != 0.0).count();
+    let small = numbers.iter().filter(|&&number| number != 0.0 && number.abs() < least).count();
+    small <= count.saturating_sub(FEW) / SHARE && dense::min_nonzero_abs(numbers) * count.max(1) as f64 >= least
 }
 
 /// The two unknowns of each entry, numbered on from `count`.

@@ -4,7 +4,9 @@
 //! to half their size. An answer without them that happens to meet them is an answer with them: it
 //! is optimal in a larger set, and their multipliers are 0.
 
-use crate::conic::{Cone, ConicProblem, SparseRows, cones_keeping, dense, pieces};
+use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, cones_keeping, dense, pieces};
+use crate::pipeline::scaled::Scaled;
+use crate::pipeline::tolerances::FACE_TIE;
 
 /// A bound is far if it is this many times further out than the nearest constant term, or than 1.
 const FAR_RATIO: f64 = 1e5;
@@ -36,6 +38,25 @@ impl Omitted {
         self.numbers.push(number);
     }
 
+    /// Adds every linear inequality of a problem, eased by `slack` in its own units. On a face that is a little
+    /// off, one that vanishes throughout would otherwise cut it.
+    pub fn push_inequalities(&mut self, Scaled { problem, units, .. }: &Scaled, slack: f64) {
+        const FIRST_NUMBER: usize = usize::MAX / 2;
+        let (cones, first_row): (Vec<Cone>, _) = (problem.cones().collect(), problem.variable_count());
+        let allowance = (10.0 * slack).max(FACE_TIE);
+        for (_, entries) in cone_ranges(&cones).filter(|(cone, _)| cone.is_proper() && !cone.is_curved()) {
+            for entry in entries {
+                let for_user = |(variable, value): (usize, f64)| (variable, value / units.variables[variable]);
+                match entry.checked_sub(first_row) {
+                    None => self.push(FIRST_NUMBER + entry, [for_user((entry, 1.0))], slack, allowance),
+                    Some(row) => {
+                        self.push(FIRST_NUMBER + entry, problem.matrix.row(row).map(for_user), problem.offset[row] + slack, allowance)
+                    }
+                }
+            }
+        }
+    }
+
     /// Those whose numbers are `wanted`.
     pub fn filtered(&self, wanted: impl Fn(usize) -> bool) -> Self {
         let mut kept = Self::default();
@@ -45,10 +66,15 @@ impl Omitted {
         kept
     }
 
-    /// The numbers of those that `x` breaks.
+    /// The numbers of those that `x` breaks, or of the few thousand that it breaks most.
     pub fn broken_at(&self, x: &[f64]) -> Vec<usize> {
-        let is_broken = |&row: &usize| self.matrix.row_dot(row, x) + self.offset[row] < -self.allowance[row];
-        (0..self.numbers.len()).filter(is_broken).map(|row| self.numbers[row]).collect()
+        const MOST: usize = 5000;
+        let value = |row: usize| self.matrix.row_dot(row, x) + self.offset[row];
+        let mut broken: Vec<usize> = (0..self.numbers.len()).filter(|&row| value(row) < -self.allowance[row]).collect();
+        if broken.len() > MOST {
+            broken.select_nth_unstable_by(MOST, |&a, &b| value(a).total_cmp(&value(b)));
+        }
+        broken.into_iter().take(MOST).map(|row| self.numbers[row]).collect()
     }
 
     /// The numbers of the nearest of some `rows`. Bounds of one magnitude tend to bind together.

@@ -3,13 +3,16 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::chordal::{Decomposition, OfDual};
 use super::equalities::Equalities;
 use super::exposing::ExposingVector;
 use super::far_bounds::{self, Omitted};
+use super::normals::{Normals, normals};
 use super::reduction::{Reduced, Reduction};
 use super::restriction::Restriction;
 use super::scaling::{Method, Scaling, scale};
 use super::sieve;
+use super::substitution::{Substituted, Substitution};
 use crate::Result;
 use crate::conic::face::Faces;
 use crate::conic::{Cone, ConicProblem, GAP_FLOOR, SparseRows, Units, dense};
@@ -23,6 +26,16 @@ pub(crate) struct Options {
     /// The numbers of the [omitted](Omitted) inequalities that must stay in.
     pub restored: HashSet<usize>,
     pub scaling: Method,
+    pub decomposes: Decomposes,
+}
+
+/// The semidefinite cones that may be split into cliques.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Decomposes {
+    #[default]
+    Nothing,
+    Inequalities,
+    All,
 }
 
 #[derive(Clone)]
@@ -34,10 +47,19 @@ pub(crate) struct Presolved {
     pub reduced: Arc<Scaled>,
     /// Whether Curtis-Reid scaling changed the units.
     pub is_fitted: bool,
+    pub is_decomposed: bool,
     /// The reductions from `whole` to `reduced`.
     steps: Vec<Arc<dyn Reduction>>,
     /// The equalities of `reduced`, if they are an orthonormal basis.
     equalities: Option<Arc<Equalities>>,
+}
+
+/// What is left of a problem on a face.
+pub(crate) enum OnFace {
+    Point,
+    /// With the point that the face was read from.
+    Set(Box<Presolved>, Vec<f64>),
+    TooLarge,
 }
 
 impl Presolved {
@@ -54,7 +76,7 @@ impl Presolved {
         ));
         let scaled = Self { omitted: Arc::new(omitted), is_fitted, ..Self::of(scaled) };
         if scaled.problem().integers.is_empty() {
-            return scaled.sieved(options.scaling, request);
+            return Ok(scaled.sieved(options.scaling, request)?.decomposed(options.decomposes, request));
         }
         // Branch and bound has absolute tolerances, in which the smallest cost must not drown.
         let objective = scaled.whole.floors.0.objective / GAP_FLOOR;
@@ -74,6 +96,7 @@ impl Presolved {
             whole,
             omitted: Arc::default(),
             is_fitted: false,
+            is_decomposed: false,
             steps: Vec::new(),
             equalities: None,
         }
@@ -114,6 +137,22 @@ impl Presolved {
         Ok(kept.scaled_anew(scaling))
     }
 
+    /// With the sparse semidefinite cones split into their cliques.
+    fn decomposed(mut self, which: Decomposes, request: &Request) -> Self {
+        let depth = self.depth();
+        if let Some((step, reduced)) = (which != Decomposes::Nothing).then(|| Decomposition::of_rows(self.problem())).flatten() {
+            self = self.then(Arc::new(step), self.inheriting(reduced));
+        }
+        if let Some((step, reduced)) = (which == Decomposes::All).then(|| OfDual::new(self.problem())).flatten() {
+            self = self.then(Arc::new(step), self.inheriting(reduced));
+        }
+        self.is_decomposed = self.depth() > depth;
+        if self.is_decomposed {
+            request.log(format_args!("presolve: decomposed into cliques of order {} at most", self.problem().largest_order()));
+        }
+        self
+    }
+
     /// In other `units`, which are given in the present ones.
     pub fn rescaled(&self, units: Units) -> Result<Self> {
         Ok(self.with_units(self.reduced.rescaled(&units)?, units))
@@ -149,10 +188,36 @@ impl Presolved {
         let restriction = Restriction::new(self.problem(), faces);
         let (point, reduced) =
             (restriction.coordinates(x), self.inheriting(restriction.apply(self.problem())));
-        let on_face = self.then(Arc::new(restriction), reduced);
-        let equalities = Arc::new(Equalities::of(on_face.problem())?);
-        let reduced = on_face.inheriting(equalities.apply(on_face.problem(), &point));
-        Some(Self { equalities: Some(equalities.clone()), ..on_face.then(equalities, reduced) })
+        self.then(Arc::new(restriction), reduced).with_equalities_through(&point)
+    }
+
+    /// The same for faces with very many rows. Their linear inequalities are omitted until they are crossed. The
+    /// faces are off by `error`, and an equality that varies less than `noise` on them is redundant.
+    pub fn substituted(&self, faces: &Faces, x: &[f64], [error, noise]: [f64; 2], flops: f64, request: &Request) -> Result<OnFace> {
+        let (substitution, Substituted { faces, equalities, point }) = Substitution::new(self.problem(), faces, x);
+        request.log(format_args!("face of dimension {}, under {} equalities", faces.dimension() - 1, equalities.row_count()));
+        let basis = match normals(&equalities, &faces, noise, flops, request)? {
+            Normals::Full => return Ok(OnFace::Point),
+            Normals::TooLarge => return Ok(OnFace::TooLarge),
+            Normals::Basis(basis) => basis,
+        };
+        let (mut problem, point) = (ConicProblem::default(), faces.coordinates(&point));
+        faces.0.iter().for_each(|face| _ = problem.add_variables(face.inner_cone()));
+        problem.add_rows(Cone::Zero(basis.ncols()), basis.col_iter().map(|normal| (normal.iter().copied().enumerate(), 0.0)));
+        let reduced = Arc::new(Scaled::new(problem.clone(), Units::of(&problem)));
+        let mut omitted = Omitted::clone(&self.omitted);
+        omitted.push_inequalities(&self.whole, 10.0 * error * dense::max_abs(x).max(1.0));
+        let on_face = Self { omitted: Arc::new(omitted), ..self.clone() }
+            .then(Arc::new(substitution), reduced.clone())
+            .then(Arc::new(Restriction::of_variables(faces)), reduced);
+        Ok(on_face.with_equalities_through(&point).map_or(OnFace::Point, |face| OnFace::Set(Box::new(face), point)))
+    }
+
+    /// With an orthonormal basis of its equalities, which pass through `point`. `None` if they leave it alone.
+    fn with_equalities_through(&self, point: &[f64]) -> Option<Self> {
+        let equalities = Arc::new(Equalities::of(self.problem())?);
+        let reduced = self.inheriting(equalities.apply(self.problem(), point));
+        Some(Self { equalities: Some(equalities.clone()), ..self.then(equalities, reduced) })
     }
 
     /// With a `cost` on the reduced variables, of which 1 is worth `unit` to the user.
@@ -201,6 +266,18 @@ impl Presolved {
     /// Linear functions of the user's variables, as functions of the reduced ones.
     pub fn carry(&self, functions: SparseRows) -> SparseRows {
         self.steps.iter().fold(self.whole.units.carry(functions), |functions, step| step.carry(functions))
+    }
+
+    /// The user's point and multipliers for the solver, if only the units have changed. Missing entries are 0.
+    pub fn scaled_solution(&self, x: &[f64], y: &[f64]) -> Option<[Vec<f64>; 2]> {
+        let Units { variables, rows, objective } = &self.whole.units;
+        let padded = |values: &[f64]| values.to_vec().into_iter().chain(std::iter::repeat(0.0));
+        (self.depth() == 0).then(|| {
+            [
+                padded(x).zip(variables).map(|(value, unit)| value / unit).collect(),
+                padded(y).zip(rows).map(|(value, unit)| value * unit / objective).collect(),
+            ]
+        })
     }
 
     /// Whether it lies on a polished face, with orthonormal equalities.

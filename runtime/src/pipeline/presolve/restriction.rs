@@ -32,6 +32,11 @@ impl Restriction {
             (face, echelon)
         };
         let rows = faces.0.split_off(problem.variable_cones.len()).into_iter().map(of_rows).collect();
+        Self { rows, ..Self::of_variables(faces) }
+    }
+
+    /// For a problem with no rows.
+    pub fn of_variables(faces: Faces) -> Self {
         let basis_rows = |face: &ConeFace| {
             let mut rows = SparseRows::new();
             if let Span::Range(basis) = &face.span {
@@ -39,7 +44,7 @@ impl Restriction {
             }
             rows
         };
-        Self { bases: faces.0.iter().map(basis_rows).collect(), variables: faces, rows }
+        Self { bases: faces.0.iter().map(basis_rows).collect(), variables: faces, rows: Vec::new() }
     }
 
     pub fn apply(&self, problem: &ConicProblem) -> Reduced {

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use faer::Side;
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{SymmetricOrdering, factorize_symbolic_cholesky};
 use faer::sparse::{SparseColMat, Triplet};
 
 use super::lanczos::{Estimate, Symmetric};
-use crate::conic::dense::threads_for;
+use crate::conic::definite::has_cholesky;
 use crate::limits::ensure_memory;
 use crate::solvers::Request;
 use crate::{Error, Result};
@@ -45,7 +44,7 @@ pub(super) fn confirm(matrix: &Symmetric<'_>, estimate: Estimate, request: &Requ
     ensure_memory(16.0 * symbolic.len_val() as f64, || "confirming the bound by a factorization".to_owned())?;
     while margin.is_finite() {
         let (seconds, symbolic) = (1e-7 * symbolic.len_val() as f64, symbolic.clone());
-        match request.abandon_on_stop(seconds, move || is_definite(&symbolic, &lower)) {
+        match request.abandon_on_stop(seconds, move || has_cholesky(&symbolic, lower.as_ref(), Side::Lower)) {
             Ok(true) => return Ok(Some(estimate.found + margin + rounding)),
             Ok(false) => margin *= 4.0,
             Err(_) => break,
@@ -67,23 +66,6 @@ fn shifted(matrix: &Symmetric<'_>, shift: f64) -> Result<SparseColMat<usize, f64
     }
     SparseColMat::try_new_from_triplets(matrix.diagonal.len(), matrix.diagonal.len(), &triplets)
         .map_err(failed)
-}
-
-fn is_definite(symbolic: &SymbolicCholesky<usize>, lower: &SparseColMat<usize, f64>) -> bool {
-    let par = threads_for(symbolic.len_val() / symbolic.nrows());
-    let mut memory = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(par, Default::default()));
-    let mut values = vec![0.0; symbolic.len_val()];
-    symbolic
-        .factorize_numeric_llt(
-            &mut values,
-            lower.as_ref(),
-            Side::Lower,
-            Default::default(),
-            par,
-            MemStack::new(&mut memory),
-            Default::default(),
-        )
-        .is_ok()
 }
 
 fn failed(cause: impl std::fmt::Debug) -> Error {

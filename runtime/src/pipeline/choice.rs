@@ -1,0 +1,124 @@
+//! Which solvers may take a problem, in the order of their estimated cost.
+
+use std::sync::Arc;
+
+use super::presolve::Presolved;
+use super::verify::measure;
+use crate::conic::{Cone, ConicProblem};
+use crate::solvers::integer::Microlp;
+use crate::solvers::splitting::{Splitting, Start};
+use crate::solvers::{Clarabel, ConicSolver, InteriorPoint, Request, Solver};
+use crate::{Error, ErrorKind, Result};
+
+/// About how many iterations an interior-point solve takes.
+const INTERIOR_ITERATIONS: f64 = 20.0;
+
+/// An interior-point solve that takes fewer seconds is preferred to any other, since it never stalls.
+const QUICK: f64 = 0.1;
+
+#[derive(Clone)]
+pub(super) struct Choice {
+    pub solver: Arc<dyn ConicSolver>,
+    /// Whether it aims only for the tolerance. Pressed for its last digits Clarabel can break down,
+    /// and lose an answer that it had.
+    pub is_relaxed: bool,
+    is_splitting: bool,
+    /// The estimated time of one iteration.
+    pub seconds: f64,
+}
+
+impl Choice {
+    fn new(solver: Arc<dyn ConicSolver>, problem: &ConicProblem) -> Self {
+        Self { seconds: solver.iteration_seconds(problem), solver, is_relaxed: false, is_splitting: false }
+    }
+
+    /// The splitting solver, with the pipeline's own measure and the request's start.
+    fn splitting(presolved: &Presolved, request: &Request, most_iterations: usize) -> Self {
+        let scaled = presolved.reduced.clone();
+        let start = request.start.as_deref().and_then(|Start { x, y }| presolved.scaled_solution(x, y));
+        let solver = Splitting {
+            measure: Arc::new(move |x, y| measure(&scaled, x, y).largest()),
+            start: start.map(|[x, y]| Start { x, y }),
+            most_iterations,
+        };
+        Self { is_splitting: true, ..Self::new(Arc::new(solver), presolved.problem()) }
+    }
+
+    pub fn is_splitting(&self) -> bool {
+        self.is_splitting
+    }
+
+    /// After a run of the splitting solver, its cost counts as that of an interior-point solve of the same length.
+    pub fn count_iterations(&mut self, iterations: usize) {
+        if self.is_splitting {
+            self.seconds *= iterations as f64 / INTERIOR_ITERATIONS;
+        }
+    }
+}
+
+/// The interior-point solvers, best first.
+fn interior_choices(problem: &ConicProblem) -> Vec<Choice> {
+    let (dense, sparse) = (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel), problem));
+    if problem.largest_order() > 1 && dense.seconds <= sparse.seconds {
+        vec![dense, sparse]
+    } else {
+        vec![sparse.clone(), dense, Choice { is_relaxed: true, ..sparse }]
+    }
+}
+
+/// The splitting solver comes first where it is estimated to be quicker. It gives way once it has taken
+/// as long as the next would.
+fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
+    let (problem, mut choices) = (presolved.problem(), interior_choices(presolved.problem()));
+    let seconds = INTERIOR_ITERATIONS * choices[0].seconds;
+    if problem.largest_order() > 1 && seconds > QUICK && !request.needs_interior {
+        let affordable = seconds / Splitting::seconds_each(problem);
+        if affordable > Splitting::TYPICAL_ITERATIONS {
+            choices.insert(0, Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS.min(affordable as usize)));
+        }
+    }
+    choices
+}
+
+/// The solvers that take a problem, best first. There is at least one.
+pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Choice>> {
+    let (problem, chosen) = (presolved.problem(), &request.settings.solver);
+    let choice = |solver: Arc<dyn ConicSolver>| Choice::new(solver, problem);
+    let has_integers = !problem.integers.is_empty();
+    let mut choices = match chosen {
+        Solver::Clarabel => vec![choice(Arc::new(Clarabel)), Choice { is_relaxed: true, ..choice(Arc::new(Clarabel)) }],
+        Solver::InteriorPoint => vec![choice(Arc::new(InteriorPoint))],
+        Solver::Splitting if !request.needs_interior => vec![Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS)],
+        Solver::Custom(solver) => vec![choice(solver.clone())],
+        Solver::Auto if has_integers => vec![
+            #[cfg(feature = "highs")]
+            choice(Arc::new(crate::solvers::integer::Highs)),
+            choice(Arc::new(Microlp)),
+        ],
+        // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way.
+        Solver::Auto | Solver::LowRank | Solver::Splitting => by_cost(presolved, request),
+    };
+    let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
+    if let Some(cone) = problem.cones().find(|cone| has_integers && cone.is_curved()) {
+        let cause = match cone {
+            Cone::Psd(_) => "a semidefinite cone, from a matrix variable, inequality or uncertainty set",
+            _ => "a second-order cone, from a `norm` or from a ball or ellipsoid of scenarios",
+        };
+        return refuse(format!("binary and integer variables need a linear model, but this one has {cause}"));
+    }
+    choices.retain(|choice| choice.solver.takes_integers() || !has_integers);
+    if choices.is_empty() {
+        return refuse(format!(
+            "the solver `{chosen}` takes no binary or integer variables; use `Solver::Auto`"
+        ));
+    }
+    for cone in problem.cones() {
+        choices.retain(|choice| choice.solver.takes_cone(cone));
+        if choices.is_empty() {
+            return refuse(format!(
+                "the solver `{chosen}` does not take the cone {cone:?}; use `Solver::Auto`"
+            ));
+        }
+    }
+    Ok(choices)
+}
