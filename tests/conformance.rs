@@ -11,7 +11,7 @@ use robust_sdp::nalgebra::{DMatrix, DVector};
 use robust_sdp::{Error, ErrorKind, Model, Settings, Solution, Solver, Status, robust_sdp};
 use robust_sdp_tests::{Plant, assert_close, random_matrix};
 
-const SOLVERS: [Solver; 3] = [Solver::Auto, Solver::Clarabel, Solver::InteriorPoint];
+const SOLVERS: [Solver; 4] = [Solver::Auto, Solver::Clarabel, Solver::InteriorPoint, Solver::Splitting];
 
 /// A point of each cone and a complementary point of its dual.
 fn complementary(cones: &[Cone], rng: &mut ChaCha8Rng) -> (DVector<f64>, DVector<f64>) {

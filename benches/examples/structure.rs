@@ -55,7 +55,11 @@ fn tridiagonal() -> Result<()> {
     let file = scratch("tridiagonal");
     formats::write_sdpa(&path_inequality(1000)?.counterpart()?, &mut std::fs::File::create(&file)?)?;
     let csdp = Run::once(Path::new("csdp"), &[&file.to_string_lossy()])?;
-    println!("the value is {:.10}; CSDP at order 1000 takes {:.3} s", 2.0 * (PI / 4002.0).cos(), csdp.seconds);
+    println!(
+        "the value is {:.10}; CSDP at order 1000 takes {:.3} s",
+        2.0 * (PI / 4002.0).cos(),
+        csdp.seconds
+    );
     Ok(())
 }
 
@@ -63,9 +67,11 @@ fn tridiagonal() -> Result<()> {
 fn diagonal() -> Result<()> {
     for name in ["G11", "G32", "G55"] {
         let graph = std::fs::read_to_string(data_folder("maxcut")?.join(name))?;
-        let numbers: Vec<f64> = graph.split_whitespace().map(str::parse).collect::<std::result::Result<_, _>>()?;
+        let numbers: Vec<f64> =
+            graph.split_whitespace().map(str::parse).collect::<std::result::Result<_, _>>()?;
         let order = numbers[0] as usize;
-        let (mut text, mut degrees) = (format!("{order}\n1\n{order}\n{}\n", "1 ".repeat(order)), vec![0.0; order]);
+        let (mut text, mut degrees) =
+            (format!("{order}\n1\n{order}\n{}\n", "1 ".repeat(order)), vec![0.0; order]);
         for &[i, j, weight] in numbers[2..].as_chunks().0 {
             writeln!(text, "0 1 {} {} {}", i.min(j), i.max(j), -weight / 4.0)?;
             [i, j].into_iter().for_each(|node| degrees[node as usize - 1] += weight / 4.0);
@@ -75,10 +81,14 @@ fn diagonal() -> Result<()> {
         }
         let file = scratch(name);
         std::fs::write(&file, text)?;
-        let run = Run::once(&command()?, &["solve", "--json", "--time-limit", "100", &file.to_string_lossy()])?;
+        let run =
+            Run::once(&command()?, &["solve", "--json", "--time-limit", "100", &file.to_string_lossy()])?;
         let report = run.json()?;
         let (status, solver, value) = (&report["status"], &report["solver"], &report["objective"]);
-        println!("max{name}: {status} by {solver}, value {value}, seconds {:.2}, {:.0} MB", run.seconds, run.megabytes);
+        println!(
+            "max{name}: {status} by {solver}, value {value}, seconds {:.2}, {:.0} MB",
+            run.seconds, run.megabytes
+        );
     }
     Ok(())
 }
@@ -98,7 +108,8 @@ fn inventory() -> Result<()> {
             for t in 0..periods { 500 <= 500 + sum(production[.., 0..=t]) - sum(demand[0..=t]) <= 2000; }
         }
     }?;
-    print("inventory over an ellipsoid", &model.untyped().with_settings(settings()).solve_robust()?, started);
+    let model = model.untyped().with_settings(settings());
+    print("inventory over an ellipsoid", &model.solve_robust()?, started);
     Ok(())
 }
 
@@ -123,7 +134,8 @@ fn warm() -> Result<()> {
             model.map(|model| model.untyped().with_settings(settings()))
         };
         let cold = model(&changed)?.solve_robust()?.iterations();
-        let warm = model(&changed)?.starting_from(&model(&first)?.solve_robust()?)?.solve_robust()?.iterations();
+        let warm =
+            model(&changed)?.starting_from(&model(&first)?.solve_robust()?)?.solve_robust()?.iterations();
         println!("order {n}, radius {radius}: {cold} iterations from cold, {warm} from the earlier solution");
         ratios.push(warm as f64 / cold as f64);
     }

@@ -16,7 +16,7 @@ pub struct SolverOptions {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
 
-    /// The solver to use: auto, low-rank, interior-point or clarabel
+    /// The solver to use: auto, low-rank, splitting, interior-point or clarabel
     #[arg(long, value_name = "NAME", default_value = "auto")]
     solver: Solver,
 

@@ -45,6 +45,37 @@ fn written(folder: &TempDir) -> Vec<f64> {
 }
 
 #[test]
+fn each_entry_can_have_an_interval() {
+    // The entries off the diagonal shrink towards 0, and the diagonal falls.
+    let shrunk = report(&run("path --deviation 50% --json --solver splitting"), 0);
+    assert_near(shrunk["worst_case"].as_f64(), 1.0 + 0.5_f64.sqrt());
+    assert_near(shrunk["nominal"].as_f64(), 2.0 + 2.0_f64.sqrt());
+    let between = report(&run("--low edge --high identity --parameter identity=2..3 --json"), 0);
+    assert_near(between["worst_case"].as_f64(), 3.0);
+    assert_near(between["nominal"].as_f64(), 4.0);
+    assert_near(between["parameters"][0]["worst_case"].as_f64(), 2.0);
+    assert!(
+        String::from_utf8_lossy(&run("--low edge --high identity").stdout)
+            .contains("each from edge to identity")
+    );
+
+    assert_fails(
+        &run("--low identity --high edge"),
+        1,
+        "entry [0, 1] has the lower end 0, above its upper end -1",
+    );
+    assert_fails(&run("--low edge --high path"), 1, "path has order 3, but edge has order 2");
+    for wrong in [
+        "--low edge",
+        "path --low edge --high identity",
+        "--low edge --high identity --deviation 0.1",
+        "path --deviation 5",
+    ] {
+        assert_eq!(run(wrong).status.code(), Some(2), "{wrong}");
+    }
+}
+
+#[test]
 fn each_solver_finds_the_eigenvalue_of_a_certain_matrix() {
     for solver in ["auto", "low-rank", "interior-point"] {
         let report = report(&run(&format!("path --json --gap 1e-6 --confirm --solver {solver}")), 0);

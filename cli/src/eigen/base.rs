@@ -57,7 +57,8 @@ impl Base {
     /// How the entries may move, if they may.
     pub fn intervals(&self) -> Option<String> {
         let between = self.low.as_ref().zip(self.high.as_ref());
-        let between = between.map(|(low, high)| format!("each from {} to {}", input::name(low), input::name(high)));
+        let between =
+            between.map(|(low, high)| format!("each from {} to {}", input::name(low), input::name(high)));
         between.or(self.deviation.map(|share| format!("each within {}% of its size", number(100.0 * share))))
     }
 }
@@ -70,7 +71,12 @@ fn read(file: &Path) -> Result<CsrMatrix<f64>> {
 pub fn read_like(file: &Path, first: &Path, order: usize) -> Result<CsrMatrix<f64>> {
     let matrix = read(file)?;
     if matrix.nrows() != order {
-        let cause = format!("{} has order {}, but {} has order {order}", input::name(file), matrix.nrows(), input::name(first));
+        let cause = format!(
+            "{} has order {}, but {} has order {order}",
+            input::name(file),
+            matrix.nrows(),
+            input::name(first)
+        );
         return Err(Error::new(ErrorKind::InvalidModel, cause));
     }
     Ok(matrix)

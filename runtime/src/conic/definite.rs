@@ -51,11 +51,25 @@ pub(crate) fn negative_part(values: &[f64], order: usize) -> f64 {
 }
 
 /// Whether a sparse matrix, given by one triangle and its analysis, is positive definite.
-pub(crate) fn has_cholesky(symbolic: &SymbolicCholesky<usize>, triangle: SparseColMatRef<'_, usize, f64>, side: Side) -> bool {
+pub(crate) fn has_cholesky(
+    symbolic: &SymbolicCholesky<usize>,
+    triangle: SparseColMatRef<'_, usize, f64>,
+    side: Side,
+) -> bool {
     let par = threads_for(symbolic.len_val() / symbolic.nrows());
     let mut memory = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(par, Default::default()));
     let (mut values, stack) = (vec![0.0; symbolic.len_val()], MemStack::new(&mut memory));
-    symbolic.factorize_numeric_llt(&mut values, triangle, side, Default::default(), par, stack, Default::default()).is_ok()
+    symbolic
+        .factorize_numeric_llt(
+            &mut values,
+            triangle,
+            side,
+            Default::default(),
+            par,
+            stack,
+            Default::default(),
+        )
+        .is_ok()
 }
 
 /// An upper triangle by columns, each of which ends with its diagonal entry.
@@ -83,7 +97,9 @@ impl Sparse {
             starts.push(rows.len());
         }
         let pattern = SymbolicSparseColMatRef::new_checked(order, order, &starts, None, &rows);
-        let symbolic = factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).ok()?;
+        let symbolic =
+            factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default())
+                .ok()?;
         (symbolic.len_val() <= values.len() / 2).then_some(Self { starts, rows, entries, symbolic })
     }
 

@@ -145,7 +145,9 @@ fn add_congruence((i, j): (usize, usize), value: f64, basis: &Mat<f64>, out: &mu
     let (value, mut out) = (0.5 * value * packed::weight(i, j), out.iter_mut());
     for l in 0..basis.ncols() {
         for (k, out) in (0..=l).zip(&mut out) {
-            *out += value * packed::weight(k, l) * (basis[(i, k)] * basis[(j, l)] + basis[(j, k)] * basis[(i, l)]);
+            *out += value
+                * packed::weight(k, l)
+                * (basis[(i, k)] * basis[(j, l)] + basis[(j, k)] * basis[(i, l)]);
         }
     }
 }

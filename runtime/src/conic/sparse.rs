@@ -159,14 +159,17 @@ impl SparseRows {
     }
 
     /// With each column that has a `replacement` replaced by that combination of columns.
-    pub(crate) fn substituted<'a>(&self, replacement: impl Fn(usize) -> Option<(&'a [u32], &'a [f64])>) -> Self {
+    pub(crate) fn substituted<'a>(
+        &self,
+        replacement: impl Fn(usize) -> Option<(&'a [u32], &'a [f64])>,
+    ) -> Self {
         let (mut result, mut entries) = (Self::with_capacity(self.nonzero_count()), Vec::new());
         for row in 0..self.row_count() {
             for (column, value) in self.row(row) {
                 match replacement(column) {
-                    Some((columns, values)) => {
-                        entries.extend(columns.iter().zip(values).map(|(&column, own)| (column as usize, value * own)))
-                    }
+                    Some((columns, values)) => entries.extend(
+                        columns.iter().zip(values).map(|(&column, own)| (column as usize, value * own)),
+                    ),
                     None => entries.push((column, value)),
                 }
             }

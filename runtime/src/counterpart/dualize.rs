@@ -15,15 +15,21 @@ pub(crate) struct Counterpart {
     deviations: Vec<(usize, usize)>,
     /// Pairs of a row of the robust program and a copy of it at another vertex. Their multipliers add up.
     copies: Vec<(usize, usize)>,
+    /// Parameters that count as their sum, under the first.
+    pairs: Vec<[usize; 2]>,
 }
 
 impl Counterpart {
     pub fn new(program: &RobustProgram) -> Result<Self> {
         let certain = &program.certain;
         // Room for the copies and the dense vectors of any solve.
-        let entries = certain.variable_count() + certain.row_count() + certain.matrix.nonzero_count();
-        ensure_memory(100.0 * entries as f64, || {
-            format!("a model with {} scalar unknowns", certain.variable_count())
+        let entries = certain.size() + program.loadings.nonzero_count();
+        ensure_memory(100.0 * entries as f64 + 400.0 * program.shifts.len() as f64, || {
+            format!(
+                "a model with {} scalar unknowns and {} parameters",
+                certain.variable_count(),
+                program.shifts.len()
+            )
         })?;
         let added = ConicProblem {
             objective: certain.objective.clone(),
@@ -42,8 +48,14 @@ impl Counterpart {
             .filter(|(_, slope)| !slope.entries.is_empty() || slope.constant != 0.0)
             .collect();
         let origin = program.uncertainty.origin();
-        let mut dualizer =
-            Dualizer { uncertainty: &program.uncertainty, origin: &origin, added, deviations: Vec::new() };
+        let mut dualizer = Dualizer {
+            uncertainty: &program.uncertainty,
+            origin: &origin,
+            added,
+            deviations: Vec::new(),
+            pairs: Vec::new(),
+            known: Default::default(),
+        };
         let largest = dualizer.largest(&slopes, Purpose::Objective);
         let objective = &mut dualizer.added.objective;
         largest.entries.iter().for_each(|&(variable, value)| objective[variable] += sign * value);
@@ -78,7 +90,7 @@ impl Counterpart {
         }
         copy_up_to(&mut rows, certain.row_count());
 
-        let Dualizer { added, mut deviations, .. } = dualizer;
+        let Dualizer { added, mut deviations, pairs, .. } = dualizer;
         deviations.iter_mut().for_each(|(_, row)| *row += certain.row_count());
         (0..added.row_count()).for_each(|row| rows.push_row(added.matrix.row(row), added.offset[row]));
         let mut constraint_cones = certain.constraint_cones.clone();
@@ -92,7 +104,7 @@ impl Counterpart {
             integers: certain.integers.clone(),
             ..added
         };
-        Ok(Self { problem, deviations, copies })
+        Ok(Self { problem, deviations, pairs, copies })
     }
 
     /// The multipliers of the robust program's own rows, from those of the counterpart.
@@ -106,6 +118,15 @@ impl Counterpart {
     pub fn worst_scenario(&self, program: &RobustProgram, y: &[f64]) -> Vec<f64> {
         let (mut scenario, origin) = (program.uncertainty.center().to_vec(), program.uncertainty.origin());
         self.deviations.iter().for_each(|&(parameter, row)| scenario[parameter] = origin[parameter] + y[row]);
+        for (block, pairs) in program.uncertainty.by_block(&self.pairs, |pair| pair[0]) {
+            for &pair in pairs {
+                // Each takes a share of the sum by its room, so that they reach their ends together.
+                let sum = scenario[pair[0]] - origin[pair[0]];
+                let rooms = pair.map(|parameter| block.room(parameter, &origin)[usize::from(sum > 0.0)]);
+                let share = if rooms == [0.0; 2] { 0.0 } else { sum / (rooms[0] + rooms[1]) };
+                (0..2).for_each(|k| scenario[pair[k]] = origin[pair[k]] + share * rooms[k]);
+            }
+        }
         scenario
     }
 }

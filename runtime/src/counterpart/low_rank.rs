@@ -26,7 +26,9 @@ impl LowRankProgram {
         match (&certain.variable_cones[..], &certain.constraint_cones[..]) {
             _ if !program.uncertain_rows.is_empty() || program.has_integers() => None,
             // An SDPA file has this form. Each variable moves the diagonal, so there are few entries.
-            ([Cone::Free(_)], &[Cone::Psd(order)]) if program.uncertainty.count() == 0 && certain.matrix.nonzero_count() == order => {
+            ([Cone::Free(_)], &[Cone::Psd(order)])
+                if program.uncertainty.count() == 0 && certain.matrix.nonzero_count() == order =>
+            {
                 let dual = RobustProgram { certain: certain.dual(), ..RobustProgram::default() };
                 Some(Self { is_dual: true, ..Self::of_matrix_variable(&dual)? })
             }

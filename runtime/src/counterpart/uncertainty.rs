@@ -49,6 +49,12 @@ impl ParameterBlock {
         Ok(range)
     }
 
+    /// How far a `parameter` of a box can go below and above the `origin`.
+    pub(super) fn room(&self, parameter: usize, origin: &[f64]) -> [f64; 2] {
+        let range = self.ranges.as_ref().map(|ranges| ranges[parameter - self.entries.start]);
+        range.map_or([0.0; 2], |(lower, upper)| [origin[parameter] - lower, upper - origin[parameter]])
+    }
+
     /// Its values that make their product with `slopes` largest.
     pub fn maximizer(&self, slopes: &[f64], request: &Request) -> Result<Vec<f64>> {
         sets::limited_by(request, || self.set.maximizer(self.shape, slopes))

@@ -12,13 +12,14 @@
 //! the same equations say that g'd is constant on its affine hull, where it equals h'u.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use super::uncertainty::{ParameterBlock, Uncertainty};
-use crate::conic::{Cone, ConicProblem, cone_ranges};
+use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, push_cone};
 use crate::sets::UncertaintySet;
 
 /// An affine function of the variables.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Affine {
     pub entries: Vec<(usize, f64)>,
     pub constant: f64,
@@ -51,6 +52,10 @@ pub(super) struct Dualizer<'a> {
     pub added: ConicProblem,
     /// Pairs of a parameter and the new row whose multiplier is its deviation in the objective.
     pub deviations: Vec<(usize, usize)>,
+    /// Parameters that count as their sum. The row of the first has the deviation of both.
+    pub pairs: Vec<[usize; 2]>,
+    /// The worst cases that inequalities have needed over sets other than boxes, by the [key] of their slopes.
+    pub known: HashMap<Vec<u64>, Affine>,
 }
 
 impl Dualizer<'_> {
@@ -60,25 +65,44 @@ impl Dualizer<'_> {
         let mut largest = Affine::default();
         for (block, slopes) in self.uncertainty.by_block(slopes, |slope| slope.0) {
             match &block.ranges {
-                Some(ranges) => slopes.iter().for_each(|slope| {
-                    self.add_interval(ranges[slope.0 - block.entries.start], slope, purpose, &mut largest)
-                }),
+                Some(_) => self.add_box(block, slopes, purpose, &mut largest),
+                None if purpose == Purpose::Inequality => self.add_shared(block, slopes, &mut largest),
                 None => self.add_set(block, slopes, purpose, &mut largest),
             }
         }
         largest
     }
 
+    /// In `<C, X>` with X symmetric, entries (i, j) and (j, i) of C have one slope. In the objective they count
+    /// as their sum, which halves the program.
+    fn add_box(&mut self, block: &ParameterBlock, slopes: &[Slope], purpose: Purpose, largest: &mut Affine) {
+        let is_whole = purpose == Purpose::Objective && slopes.len() == block.entries.len();
+        for (entry, slope) in slopes.iter().enumerate() {
+            let (rows, columns) = block.shape.size();
+            let mirror = (is_whole && rows == columns).then(|| &slopes[entry % rows * rows + entry / rows]);
+            let mut room = block.room(slope.0, self.origin);
+            match mirror.filter(|mirror| mirror.0 != slope.0 && mirror.1 == slope.1) {
+                Some(mirror) if mirror.0 < slope.0 => continue,
+                Some(mirror) => {
+                    let other = block.room(mirror.0, self.origin);
+                    room = [room[0] + other[0], room[1] + other[1]];
+                    self.pairs.extend((room != [0.0; 2]).then_some([slope.0, mirror.0]));
+                }
+                None => {}
+            }
+            self.add_interval(room, slope, purpose, largest);
+        }
+    }
+
     fn add_interval(
         &mut self,
-        (lower, upper): (f64, f64),
+        [below, above]: [f64; 2],
         (parameter, slope): &Slope,
         purpose: Purpose,
         largest: &mut Affine,
     ) {
-        let (below, above) = (self.origin[*parameter] - lower, upper - self.origin[*parameter]);
         match purpose {
-            _ if lower == upper => {}
+            _ if below + above == 0.0 => {}
             Purpose::Equality => self.balance(None, Some(slope), []),
             Purpose::Inequality if slope.entries.is_empty() => {
                 largest.constant += (above * slope.constant).max(-below * slope.constant)
@@ -93,6 +117,20 @@ impl Dualizer<'_> {
                 );
             }
         }
+    }
+
+    /// Inequalities with the same slopes share their multipliers, and so do the two sides of `a <= f <= b` over a
+    /// symmetric set. Each cone adds dense rows to a solver's factor, whose work grows with their square.
+    fn add_shared(&mut self, block: &ParameterBlock, slopes: &[Slope], largest: &mut Affine) {
+        let [origin, center] =
+            [self.origin, self.uncertainty.center()].map(|all| &all[block.entries.clone()]);
+        let key = key(slopes, block.set.is_symmetric() && origin == center);
+        if !self.known.contains_key(&key) {
+            let mut own = Affine::default();
+            self.add_set(block, slopes, Purpose::Inequality, &mut own);
+            self.known.insert(key.clone(), own);
+        }
+        largest.add(1.0, &self.known[&key]);
     }
 
     fn add_set(&mut self, block: &ParameterBlock, slopes: &[Slope], purpose: Purpose, largest: &mut Affine) {
@@ -111,6 +149,17 @@ impl Dualizer<'_> {
             entries.iter().map(|entry| self.origin[block.entries.start + entry]).collect();
         origin.resize(set.variable_count(), 0.0);
         let (margins, mut multipliers) = (set.slacks(&origin), vec![None; set.row_count()]);
+        let (columns, mut rest) =
+            (set.matrix.transposed(set.variable_count(), -1.0), slopes.iter().peekable());
+        let parameter = |variable: usize| entries.get(variable).map(|entry| block.entries.start + entry);
+        let slopes: Vec<Option<&Affine>> = (0..set.variable_count())
+            .map(|variable| rest.next_if(|slope| Some(slope.0) == parameter(variable)).map(|slope| &slope.1))
+            .collect();
+        if let Some(solved) =
+            (purpose == Purpose::Inequality).then(|| solve_multipliers(&set, &columns, &slopes)).flatten()
+        {
+            return self.add_solved(&set, solved, &margins, largest);
+        }
         for (cone, rows) in cone_ranges(&set.constraint_cones) {
             if matches!(cone, Cone::Zero(_))
                 || (purpose != Purpose::Equality && !matches!(cone, Cone::Free(_)))
@@ -121,15 +170,37 @@ impl Dualizer<'_> {
                 }
             }
         }
-        let (columns, mut slopes) =
-            (set.matrix.transposed(set.variable_count(), -1.0), slopes.iter().peekable());
-        for variable in 0..set.variable_count() {
-            let parameter = entries.get(variable).map(|entry| block.entries.start + entry);
-            let slope = slopes.next_if(|slope| Some(slope.0) == parameter).map(|slope| &slope.1);
+        for (variable, slope) in slopes.into_iter().enumerate() {
             let terms: Vec<_> =
                 columns.row(variable).filter_map(|(row, value)| Some((multipliers[row]?, value))).collect();
             if slope.is_some() || !terms.is_empty() {
-                self.balance(parameter.filter(|_| purpose == Purpose::Objective), slope, terms);
+                self.balance(parameter(variable).filter(|_| purpose == Purpose::Objective), slope, terms);
+            }
+        }
+    }
+
+    /// Keeps multipliers that were `solved` for in their cones. Only the others become variables.
+    fn add_solved(
+        &mut self,
+        set: &ConicProblem,
+        mut solved: Vec<Option<Affine>>,
+        margins: &[f64],
+        largest: &mut Affine,
+    ) {
+        for (cone, rows) in cone_ranges(&set.constraint_cones) {
+            for row in rows {
+                let variable = || Affine {
+                    entries: vec![(self.added.add_variables(Cone::Free(1)), 1.0)],
+                    constant: 0.0,
+                };
+                let multiplier = solved[row].take().unwrap_or_else(variable);
+                largest.add(margins[row], &multiplier);
+                if cone.is_proper() {
+                    self.added.push_row(multiplier.entries, multiplier.constant);
+                }
+            }
+            if cone.is_proper() {
+                push_cone(&mut self.added.constraint_cones, cone.dual());
             }
         }
     }
@@ -150,4 +221,53 @@ impl Dualizer<'_> {
             slope.map_or(0.0, |slope| -slope.constant),
         );
     }
+}
+
+/// The multipliers of a ball or an ellipsoid as functions of the variables, which makes its worst case a plain
+/// norm. `None` unless each equation in turn has one unknown, and the functions are no longer than the equations.
+fn solve_multipliers(
+    set: &ConicProblem,
+    equations: &SparseRows,
+    slopes: &[Option<&Affine>],
+) -> Option<Vec<Option<Affine>>> {
+    let is_round = set.is_curved()
+        && set.constraint_cones.iter().all(|cone| matches!(cone, Cone::Zero(_) | Cone::SecondOrder(_)));
+    let mut solved: Vec<Option<Affine>> = is_round.then(|| vec![None; set.row_count()])?;
+    let mut room = 2
+        * (equations.nonzero_count()
+            + slopes.iter().flatten().map(|slope| slope.entries.len()).sum::<usize>());
+    for (variable, slope) in slopes.iter().enumerate() {
+        let mut unknowns = equations.row(variable).filter(|term| solved[term.0].is_none());
+        let (row, pivot) = unknowns.next().filter(|_| unknowns.next().is_none())?;
+        let mut multiplier = Affine::default();
+        slope.iter().for_each(|slope| multiplier.add(1.0 / pivot, slope));
+        for (other, value) in equations.row(variable) {
+            solved[other].iter().for_each(|known| multiplier.add(-value / pivot, known));
+        }
+        room = room.checked_sub(multiplier.entries.len())?;
+        solved[row] = Some(multiplier);
+    }
+    Some(solved)
+}
+
+/// The same for equal slopes, and for opposite ones if it `ignores_sign`.
+fn key(slopes: &[Slope], ignores_sign: bool) -> Vec<u64> {
+    let numbers = || {
+        slopes.iter().flat_map(|(parameter, slope)| {
+            slope
+                .entries
+                .iter()
+                .copied()
+                .chain([(usize::MAX, slope.constant)])
+                .map(move |entry| (*parameter, entry))
+        })
+    };
+    let first = numbers().map(|(_, entry)| entry.1).find(|&value| value != 0.0);
+    let sign = first.filter(|_| ignores_sign).map_or(1.0, f64::signum);
+    // Adding zero turns -0.0 into 0.0.
+    numbers()
+        .flat_map(|(parameter, (variable, value))| {
+            [parameter as u64, variable as u64, (sign * value + 0.0).to_bits()]
+        })
+        .collect()
 }

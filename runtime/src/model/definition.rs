@@ -74,21 +74,31 @@ impl Definition {
 
     /// Checks that an `earlier` model has the same declarations, and as many variables and rows.
     pub fn ensure_same_shape(&self, earlier: &Self) -> Result<()> {
-        let differs = |what: String| Err(Error::invalid(format!("the start is of a model of another shape: {what}")));
+        let differs =
+            |what: String| Err(Error::invalid(format!("the start is of a model of another shape: {what}")));
         for Declared { name, symbol } in &self.declared {
             match earlier.names.get(name).map(|&position| earlier.declared[position].symbol) {
                 None => return differs(format!("it has no `{name}`")),
                 Some(other) if other.shape != symbol.shape => {
-                    return differs(format!("its `{name}` is {}, and this one's is {}", other.shape, symbol.shape));
+                    return differs(format!(
+                        "its `{name}` is {}, and this one's is {}",
+                        other.shape, symbol.shape
+                    ));
                 }
-                Some(other) if other.first != symbol.first => return differs(format!("it declares `{name}` at another place")),
+                Some(other) if other.first != symbol.first => {
+                    return differs(format!("it declares `{name}` at another place"));
+                }
                 Some(_) => {}
             }
         }
-        let [own, other] = [self, earlier].map(|model| (model.program.certain.variable_count(), model.program.certain.row_count()));
+        let [own, other] = [self, earlier]
+            .map(|model| (model.program.certain.variable_count(), model.program.certain.row_count()));
         match own == other {
             true => Ok(()),
-            false => differs(format!("it has {} unknowns and {} constraint entries, and this one {} and {}", other.0, other.1, own.0, own.1)),
+            false => differs(format!(
+                "it has {} unknowns and {} constraint entries, and this one {} and {}",
+                other.0, other.1, own.0, own.1
+            )),
         }
     }
 

@@ -32,7 +32,12 @@ pub struct Model<S = Solution> {
 
 impl Model {
     pub(super) fn new(definition: Definition) -> Self {
-        Self { definition: Arc::new(definition), settings: Settings::default(), start: None, solution: PhantomData }
+        Self {
+            definition: Arc::new(definition),
+            settings: Settings::default(),
+            start: None,
+            solution: PhantomData,
+        }
     }
 
     /// A conic program as a model with no uncertainty. Its variables are the vector `x`, and the
@@ -108,12 +113,18 @@ impl<S> Model<S> {
 
     /// Starts the clock, runs `method`, and explains a failure in the model's own terms.
     pub(super) fn run<T>(&self, method: impl FnOnce(&RobustProgram, &Request) -> Outcome<T>) -> Result<T> {
-        let (request, program) = (Request::start(&self.settings)?.starting_from(self.start.clone()), &self.definition.program);
+        let (request, program) =
+            (Request::start(&self.settings)?.starting_from(self.start.clone()), &self.definition.program);
         method(program, &request).map_err(|failure| explained(&self.definition, program, failure, &request))
     }
 
     fn retyped<T>(self) -> Model<T> {
-        Model { definition: self.definition, settings: self.settings, start: self.start, solution: PhantomData }
+        Model {
+            definition: self.definition,
+            settings: self.settings,
+            start: self.start,
+            solution: PhantomData,
+        }
     }
 }
 
@@ -180,7 +191,12 @@ impl<S: SolutionType> Model<S> {
 
 impl<S> Clone for Model<S> {
     fn clone(&self) -> Self {
-        Self { definition: self.definition.clone(), settings: self.settings.clone(), start: self.start.clone(), solution: PhantomData }
+        Self {
+            definition: self.definition.clone(),
+            settings: self.settings.clone(),
+            start: self.start.clone(),
+            solution: PhantomData,
+        }
     }
 }
 

@@ -43,7 +43,7 @@ fn has_dominating_direction(
     let (tie, unclear) = (tolerances::tie(request.tolerance()), || {
         Failure::unknown("the search for a dominating direction fails the check")
     });
-    let found = match RobustOptima::new(&search, Goal::Value, request) {
+    let found = match RobustOptima::new(&search, Goal::Value, &request.for_interior()) {
         Ok(found) if found.point.optimum.residuals.largest() > tie => return Err(unclear()),
         Ok(found) if found.point.optimum.bound > tie => return Ok(false),
         Ok(found) => found.point.optimum.x,
@@ -105,7 +105,7 @@ impl Directions {
                 (certain, loadings) = (ConicProblem { objective: central, ..directions }, carried)
             }
             None => {
-                let image = Image::new(face, central, &loadings, program.certain.variable_count())?;
+                let image = Image::new(face, central, &loadings)?;
                 certain.add_variables(Cone::Free(image.basis.ncols()));
                 (certain.objective, loadings, basis) = (image.central, image.loadings, Some(image.basis));
             }
@@ -126,15 +126,11 @@ struct Image {
 }
 
 impl Image {
-    fn new(face: &Face, central: Vec<f64>, loadings: &SparseRows, variables: usize) -> Outcome<Self> {
+    fn new(face: &Face, central: Vec<f64>, loadings: &SparseRows) -> Outcome<Self> {
         let dimension = central.len();
-        let loading = |parameter: usize| {
-            let mut function = vec![0.0; variables];
-            loadings.row(parameter).for_each(|(variable, value)| function[variable] = value);
-            face.varying_part(&function).unwrap_or((vec![0.0; dimension], 0.0))
-        };
-        let functions: Vec<_> =
-            std::iter::once((central, 1.0)).chain((0..loadings.row_count()).map(loading)).collect();
+        let parts =
+            face.varying_parts(loadings).into_iter().map(|part| part.unwrap_or((vec![0.0; dimension], 0.0)));
+        let functions: Vec<_> = std::iter::once((central, 1.0)).chain(parts).collect();
         let svd = Mat::from_fn(functions.len(), dimension, |i, j| functions[i].0[j]).thin_svd();
         let svd =
             svd.map_err(|_| Failure::unknown("the directions of the optimal face have no decomposition"))?;

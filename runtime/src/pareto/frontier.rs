@@ -49,7 +49,8 @@ pub(crate) fn frontier(
         for step in (1..points - 1).rev() {
             let limit = whole * step as f64 / (points - 1) as f64;
             if least < limit && limit < reached - tie {
-                let point = best_nominal(program, &best, limit, &request.with_own_budget().starting_from(start))?;
+                let point =
+                    best_nominal(program, &best, limit, &request.with_own_budget().starting_from(start))?;
                 (reached, start) = (loss_of(&point)?, point.warm_start.clone());
                 found.extend((reached > least).then_some(point));
             }
@@ -99,5 +100,8 @@ fn best_nominal(
     if found.residuals.largest() > request.tolerance() || !(has_no_ties || costs.len() == 2) {
         return Err(Failure::unknown("a point of the frontier fails the check"));
     }
-    Ok(RobustPoint { warm_start, ..best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) }) })
+    Ok(RobustPoint {
+        warm_start,
+        ..best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) })
+    })
 }

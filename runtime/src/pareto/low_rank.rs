@@ -18,7 +18,9 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
     };
     let recognize = || {
         let form = LowRankProgram::new(program)?;
-        (form.cost.normalization == Normalization::Diagonal || route.suits_trace(form.cost.shifts.len(), request)).then_some(form)
+        (form.cost.normalization == Normalization::Diagonal
+            || route.suits_trace(form.cost.shifts.len(), request))
+        .then_some(form)
     };
     let Some(form) = route.choose(request, recognize)? else { return Ok(None) };
     crate::limits::ensure_memory(40.0 * packed::length(route.order) as f64, || {
@@ -54,5 +56,11 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
         true => Proof::NearlyUndominated { possible_gain: found.possible_gain },
         false => Proof::Certain,
     };
-    Ok(Some(RobustPoint { optimum, start: None, proof, scenario: Some(form.scenario(&found)), warm_start: None }))
+    Ok(Some(RobustPoint {
+        optimum,
+        start: None,
+        proof,
+        scenario: Some(form.scenario(&found)),
+        warm_start: None,
+    }))
 }

@@ -51,6 +51,12 @@ impl RobustPoint {
         let own = &self.optimum;
         let residuals = Residuals { primal: later.residuals.primal, ..own.residuals };
         let optimum = Optimum { x: later.x[..own.x.len()].to_vec(), residuals, ..own.clone() };
-        Self { optimum, start: Some(own.x.clone()), proof, scenario: self.scenario.clone(), warm_start: self.warm_start.clone() }
+        Self {
+            optimum,
+            start: Some(own.x.clone()),
+            proof,
+            scenario: self.scenario.clone(),
+            warm_start: self.warm_start.clone(),
+        }
     }
 }

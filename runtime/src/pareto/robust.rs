@@ -35,7 +35,13 @@ impl RobustOptima {
             solver: solver.clone(),
             ..solved.optimum
         };
-        let point = RobustPoint { optimum, start: None, proof: Proof::of_any_optimum(program), scenario, warm_start: solved.optimum.warm_start() };
+        let point = RobustPoint {
+            optimum,
+            start: None,
+            proof: Proof::of_any_optimum(program),
+            scenario,
+            warm_start: solved.optimum.warm_start(),
+        };
         Ok(Self { problem: counterpart.problem, solved, point })
     }
 }

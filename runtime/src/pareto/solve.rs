@@ -44,7 +44,9 @@ pub(super) fn solve_exactly(program: &RobustProgram, request: &Request) -> Outco
         break_ties(&problem, solved, &program.preferred_costs(), request).and_then(|best| match best {
             Some(best) => Ok(point.moved_to(&best, proof)),
             // The splitting solver would stall on a weighted sum too.
-            None if point.optimum.solver == splitting::NAME && point.optimum.residuals.largest() > FACE_TIE => {
+            None if point.optimum.solver == splitting::NAME
+                && point.optimum.residuals.largest() > FACE_TIE =>
+            {
                 Ok(RobustPoint { proof: Proof::Failed, ..point.clone() })
             }
             None => by_weighted_sum(program, problem, &point, request),
@@ -63,8 +65,10 @@ fn by_weighted_sum(
     /// Less would drown in the solver's error, and more would give up more of the worst case.
     const WEIGHT: f64 = 1e-4;
     request.log(format_args!("the optimal face is unclear; solving for a weighted sum"));
-    let (request, weighted) =
-        (&request.aiming_at(FACE_ACCURACY).starting_from(robust.warm_start.clone()), with_central_value(program, problem.clone(), WEIGHT));
+    let (request, weighted) = (
+        &request.aiming_at(FACE_ACCURACY).starting_from(robust.warm_start.clone()),
+        with_central_value(program, problem.clone(), WEIGHT),
+    );
     let unproved = || RobustPoint { proof: Proof::Failed, ..robust.clone() };
     match pipeline::solve(&weighted, Goal::ExactPoint, request) {
         Err(Failure::Unbounded(_)) => {

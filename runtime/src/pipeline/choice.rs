@@ -58,8 +58,12 @@ impl Choice {
 
 /// The interior-point solvers, best first.
 fn interior_choices(problem: &ConicProblem) -> Vec<Choice> {
-    let (dense, sparse) = (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel), problem));
-    if problem.largest_order() > 1 && dense.seconds <= sparse.seconds {
+    let (dense, sparse) =
+        (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel), problem));
+    // Without a matrix, Clarabel is the more accurate, and gives way only where its sparse algebra is wasted.
+    let nonzeros = problem.matrix.nonzero_count();
+    let is_dense = nonzeros > 100_000 && 4 * nonzeros > problem.row_count() * problem.variable_count();
+    if (problem.largest_order() > 1 || is_dense) && dense.seconds <= sparse.seconds {
         vec![dense, sparse]
     } else {
         vec![sparse.clone(), dense, Choice { is_relaxed: true, ..sparse }]
@@ -74,7 +78,10 @@ fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
     if problem.largest_order() > 1 && seconds > QUICK && !request.needs_interior {
         let affordable = seconds / Splitting::seconds_each(problem);
         if affordable > Splitting::TYPICAL_ITERATIONS {
-            choices.insert(0, Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS.min(affordable as usize)));
+            choices.insert(
+                0,
+                Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS.min(affordable as usize)),
+            );
         }
     }
     choices
@@ -86,9 +93,13 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
     let choice = |solver: Arc<dyn ConicSolver>| Choice::new(solver, problem);
     let has_integers = !problem.integers.is_empty();
     let mut choices = match chosen {
-        Solver::Clarabel => vec![choice(Arc::new(Clarabel)), Choice { is_relaxed: true, ..choice(Arc::new(Clarabel)) }],
+        Solver::Clarabel => {
+            vec![choice(Arc::new(Clarabel)), Choice { is_relaxed: true, ..choice(Arc::new(Clarabel)) }]
+        }
         Solver::InteriorPoint => vec![choice(Arc::new(InteriorPoint))],
-        Solver::Splitting if !request.needs_interior => vec![Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS)],
+        Solver::Splitting if !request.needs_interior => {
+            vec![Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS)]
+        }
         Solver::Custom(solver) => vec![choice(solver.clone())],
         Solver::Auto if has_integers => vec![
             #[cfg(feature = "highs")]

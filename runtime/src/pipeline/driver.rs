@@ -91,7 +91,8 @@ impl Driver<'_> {
             Err(error) => return Err(error.into()),
         };
         // A splitting solver's point cannot be polished.
-        let wants_face = (self.goal == Goal::Face || self.goal == Goal::ExactPoint && !solver.is_splitting()) && presolved.problem().integers.is_empty();
+        let wants_face = (self.goal == Goal::Face || self.goal == Goal::ExactPoint && !solver.is_splitting())
+            && presolved.problem().integers.is_empty();
         let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
         let interior = if self.has_slater_point() { InteriorSearch::Found } else { InteriorSearch::Due };
         Ok(Attempt { options, presolved, solver, untried, review, face, interior, has_sought_rays: false })
@@ -158,11 +159,19 @@ impl Driver<'_> {
     }
 
     fn identify_face(&self, attempt: &mut Attempt) -> Outcome<()> {
-        let Some(Point { x, y, iterations, residuals, .. }) = attempt.review.point.clone() else { return Ok(()) };
+        let Some(Point { x, y, iterations, residuals, .. }) = attempt.review.point.clone() else {
+            return Ok(());
+        };
         let (presolved, goal, request) = (attempt.presolved.clone(), self.goal, self.request.clone());
         let is_splitting = attempt.solver.is_splitting();
         let search = move || match is_splitting {
-            true => identify_complementary(&presolved, (&x, &y), residuals.largest(), solve_margin_problem, &request),
+            true => identify_complementary(
+                &presolved,
+                (&x, &y),
+                residuals.largest(),
+                solve_margin_problem,
+                &request,
+            ),
             false => identify(&presolved, (&x, &y), goal, solve_margin_problem, &request),
         };
         attempt.face = match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {

@@ -151,6 +151,34 @@ impl Face {
             .then(|| (projected.into_iter().map(|value| value / length).collect(), length))
     }
 
+    /// The same for each of many sparse `functions` on a polished face, in time that grows with their entries.
+    pub fn varying_parts(&self, functions: &SparseRows) -> Vec<Option<(Vec<f64>, f64)>> {
+        let units = &self.presolved.whole.units;
+        let (held, carried) =
+            (dense::unit(units.scaled_cost(self.held.clone())), self.presolved.carry(functions.clone()));
+        let densely = |rows: &SparseRows, row: usize, length: usize| {
+            let mut function = vec![0.0; length];
+            rows.row(row).for_each(|(variable, value)| function[variable] = value);
+            function
+        };
+        let part = |row: usize| {
+            let scaled = || functions.row(row).map(|(j, value)| (j, value * units.variables[j]));
+            let length = scaled().fold(0.0, |length, entry| entry.1.hypot(length));
+            // Only a function that is mostly the held cost needs that taken out.
+            if scaled().map(|(j, value)| value * held[j]).sum::<f64>().abs() > 0.5 * length {
+                return self.varying_part(&densely(functions, row, held.len()));
+            }
+            let projected = self.presolved.varying_part(&densely(
+                &carried,
+                row,
+                self.presolved.problem().variable_count(),
+            ));
+            (dense::norm(&projected) > FACE_CONSTANT * length)
+                .then(|| (projected.into_iter().map(|value| value / length).collect(), length))
+        };
+        (0..functions.row_count()).map(part).collect()
+    }
+
     /// The directions within the face's affine hull, with no objective, and `functions` of the first
     /// variables on them. `None` for a polished face, where [`varying_part`](Self::varying_part) has taken care of the equalities.
     pub fn directions(&self, functions: SparseRows) -> Option<(ConicProblem, SparseRows)> {

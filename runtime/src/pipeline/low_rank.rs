@@ -35,7 +35,9 @@ impl LowRank<'_> {
     /// small problem in all of them for each new vector, so with many the splitting solver is quicker while it fits.
     pub fn suits_trace(&self, parameters: usize, request: &Request) -> bool {
         const LARGEST_DENSE: usize = 3000;
-        parameters <= self.order || self.order > LARGEST_DENSE || matches!(request.settings.solver, Solver::LowRank)
+        parameters <= self.order
+            || self.order > LARGEST_DENSE
+            || matches!(request.settings.solver, Solver::LowRank)
     }
 
     /// Solves to a relative `gap`. Its point is feasible by construction, and it checks its own bound.

@@ -71,7 +71,8 @@ fn falls_short(attempt: &Attempt, tolerance: f64) -> bool {
 
 fn may_lack_interior(attempt: &Attempt) -> bool {
     // The search takes an interior-point solve.
-    attempt.interior == InteriorSearch::Due && attempt.presolved.problem().is_curved()
+    attempt.interior == InteriorSearch::Due
+        && attempt.presolved.problem().is_curved()
         && (!attempt.solver.is_splitting() || has_affordable_solver(attempt))
 }
 

@@ -83,7 +83,9 @@ impl RobustEigenvalue {
     pub fn between(lower: impl Data, upper: impl Data) -> Self {
         match Entrywise::new(lower.into_expr(), upper.into_expr()) {
             Ok(Entrywise { fixed, moving }) => {
-                moving.into_iter().fold(Self::new(fixed), |problem, (entry, lower, upper)| problem.parameter(entry, lower, upper))
+                moving.into_iter().fold(Self::new(fixed), |problem, (entry, lower, upper)| {
+                    problem.parameter(entry, lower, upper)
+                })
             }
             Err(fault) => Self { fault: Some(fault), ..Self::new(0) },
         }
@@ -175,7 +177,8 @@ impl RobustEigenvalue {
         }
         let order = self.matrices[0].shape().size().0;
         let check = |(number, matrix): (usize, &Expr)| {
-            ensure_symmetric(matrix, order, "D0").map_err(|cause| Error::invalid(format!("D{number}: {cause}")))
+            ensure_symmetric(matrix, order, "D0")
+                .map_err(|cause| Error::invalid(format!("D{number}: {cause}")))
         };
         let checks: Vec<Result<()>> = self.matrices.par_iter().enumerate().map(check).collect();
         checks.into_iter().collect::<Result<()>>().map(|()| order)

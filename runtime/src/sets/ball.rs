@@ -83,6 +83,10 @@ impl UncertaintySet for Ball {
         true
     }
 
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
     fn allows_zeroing(&self, _shape: Shape) -> bool {
         self.center.is_zero()
     }

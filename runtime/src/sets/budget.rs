@@ -108,6 +108,10 @@ impl UncertaintySet for Budget {
         true
     }
 
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
     fn allows_zeroing(&self, _shape: Shape) -> bool {
         true
     }

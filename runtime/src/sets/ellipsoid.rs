@@ -87,4 +87,8 @@ impl UncertaintySet for Ellipsoid {
     fn is_regular(&self) -> bool {
         true
     }
+
+    fn is_symmetric(&self) -> bool {
+        true
+    }
 }

@@ -95,6 +95,12 @@ pub trait UncertaintySet: Send + Sync + 'static {
         false
     }
 
+    /// Whether the set is its own mirror image in its centre. Opposite rows then have one worst case.
+    #[doc(hidden)]
+    fn is_symmetric(&self) -> bool {
+        false
+    }
+
     /// Whether a scenario stays in the set when any of its entries are set to zero. The projection of
     /// such a set is its slice, so projections and intersections commute.
     #[doc(hidden)]

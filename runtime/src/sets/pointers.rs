@@ -42,6 +42,10 @@ macro_rules! pointers {
                 (**self).is_regular()
             }
 
+            fn is_symmetric(&self) -> bool {
+                (**self).is_symmetric()
+            }
+
             fn allows_zeroing(&self, shape: Shape) -> bool {
                 (**self).allows_zeroing(shape)
             }

@@ -90,4 +90,8 @@ impl UncertaintySet for SpectralBall {
     fn is_regular(&self) -> bool {
         true
     }
+
+    fn is_symmetric(&self) -> bool {
+        true
+    }
 }

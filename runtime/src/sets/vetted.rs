@@ -108,6 +108,10 @@ impl UncertaintySet for Vetted {
         self.given.summary(shape)
     }
 
+    fn is_symmetric(&self) -> bool {
+        self.given.is_symmetric()
+    }
+
     fn is_regular(&self) -> bool {
         self.given.is_regular()
     }

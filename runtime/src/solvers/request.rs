@@ -47,7 +47,15 @@ impl Request {
 
     fn new(settings: Settings) -> Self {
         let (aim, need) = (settings.tolerance / 10.0, settings.tolerance / 2.0);
-        Self { aim, need, settings, started: Instant::now(), calls: Arc::default(), needs_interior: false, start: None }
+        Self {
+            aim,
+            need,
+            settings,
+            started: Instant::now(),
+            calls: Arc::default(),
+            needs_interior: false,
+            start: None,
+        }
     }
 
     /// The relative error to aim for. It is below the tolerance that the answer is held to.

@@ -130,7 +130,8 @@ pub enum Solver {
 }
 
 impl Solver {
-    const BUILT_IN: [Self; 5] = [Self::Auto, Self::Clarabel, Self::InteriorPoint, Self::LowRank, Self::Splitting];
+    const BUILT_IN: [Self; 5] =
+        [Self::Auto, Self::Clarabel, Self::InteriorPoint, Self::LowRank, Self::Splitting];
 
     /// A solver of the user's own.
     pub fn custom(solver: impl ConicSolver) -> Self {

@@ -3,7 +3,7 @@
 use super::polish::polish;
 use super::spectrum::{SURELY_NONZERO, Spectrum};
 use crate::Result;
-use crate::conic::face::Faces;
+use crate::conic::face::{ConeFace, Faces};
 use crate::conic::standard::StandardForm;
 use crate::conic::{Cone, ConicProblem};
 use crate::limits::ensure_memory;
@@ -48,7 +48,11 @@ impl<'a> Candidates<'a> {
         // An interior-point solve with a semidefinite block factors a dense matrix of order m as well.
         let is_dense =
             self.form.cones.iter().any(|cone| matches!(cone, Cone::Psd(_)) && cone.dimension() as f64 >= m);
-        4.0 * m * m * (m + width) <= flops.max(if is_dense { 40.0 * m * m * m } else { 0.0 })
+        // Finding the independent equalities on the face is dense work too, on the problem's own side.
+        let own = self.spectrum.faces(self.spectrum.thresholds()[0]).0;
+        let dimension: usize = own[..self.problem.variable_cones.len()].iter().map(ConeFace::dimension).sum();
+        let pivoting = dimension as f64 * (dimension.min(self.problem.row_count()) as f64).powi(2);
+        4.0 * (m * m * (m + width)).max(pivoting) <= flops.max(if is_dense { 40.0 * m * m * m } else { 0.0 })
             && ensure_memory(8.0 * (12.0 * m * m + 4.0 * m * width), String::new).is_ok()
     }
 

@@ -35,7 +35,7 @@ pub(crate) fn identify_complementary(
         OnFace::Set(face, point) => {
             let mut curved = cone_ranges(&face.problem().variable_cones).filter(|block| block.0.is_curved());
             if curved.all(|(cone, range)| cone.has_inside(&point[range], SPLITTING_ZERO)) {
-                Extent::Set(*face.clone())
+                Extent::Set(Presolved::clone(&face))
             } else {
                 match find_interior(&face, FACE_MARGIN, solve, request)? {
                     Interior::Found { is_single_point: true, .. } => Extent::Point,

@@ -14,6 +14,9 @@ use crate::solvers::Request;
 /// A linear face is usable without the polish, which must then cost next to nothing.
 const CHEAP_FLOPS: f64 = 1e8;
 
+/// Where only the point is wanted, the polish adds digits and proves nothing.
+const POINT_FLOPS: f64 = 2e9;
+
 /// What is known of the optimal set.
 #[derive(Clone)]
 pub(crate) enum Extent {
@@ -50,7 +53,12 @@ pub(crate) fn identify(
     let mut failure = Identified::TooLarge;
     if as_read.is_none() || spectrum.has_doubts(false) {
         let candidates = Candidates::new(presolved.problem(), &spectrum, x, y);
-        if candidates.is_affordable(if as_read.is_some() { CHEAP_FLOPS } else { AFFORDABLE_FLOPS }) {
+        let flops = match goal {
+            _ if as_read.is_some() => CHEAP_FLOPS,
+            Goal::Face => AFFORDABLE_FLOPS,
+            Goal::Value | Goal::ExactPoint => POINT_FLOPS,
+        };
+        if candidates.is_affordable(flops) {
             failure = Identified::Unclear;
             for exact in candidates.polished(request) {
                 if let Some(face) = confirm(presolved, exact?, y, goal, solve, request)? {

@@ -44,8 +44,10 @@ impl Spectrum {
         let block = |(cone, range): (Cone, Range<usize>)| {
             let (pairs, eigenvectors) = decompose(cone, &x[range.clone()], &z[range.clone()])?;
             // Rounding can leave a vanishing eigenvalue below zero, where its size is still its noise level.
-            let pairs: Vec<_> = pairs.into_iter().map(|(x, z)| (x.abs().max(1e-30), z.abs().max(1e-30))).collect();
-            let largest_dual = if cone.is_curved() { pairs.iter().fold(0.0, |most, pair| pair.1.max(most)) } else { 0.0 };
+            let pairs: Vec<_> =
+                pairs.into_iter().map(|(x, z)| (x.abs().max(1e-30), z.abs().max(1e-30))).collect();
+            let largest_dual =
+                if cone.is_curved() { pairs.iter().fold(0.0, |most, pair| pair.1.max(most)) } else { 0.0 };
             Some(Block { cone, range, pairs, eigenvectors, largest_dual })
         };
         let blocks: Vec<Block> = cone_ranges(&cones).map(block).collect::<Option<_>>()?;
@@ -99,10 +101,16 @@ impl Spectrum {
     /// The faces on which z is below this share of its size, whatever x is, and the least share that is left
     /// out on a face that can rotate.
     pub fn complementary_faces(&self, zero: f64) -> (Faces, f64) {
-        let is_kept = |block: &Block, (x, z): (f64, f64)| z <= zero * self.dual_size(block) || self.ratio((x, z)) >= 1.0;
+        let is_kept = |block: &Block, (x, z): (f64, f64)| {
+            z <= zero * self.dual_size(block) || self.ratio((x, z)) >= 1.0
+        };
         let curved = self.blocks.iter().filter(|block| block.cone.is_curved());
         let left_out = curved.flat_map(|block| {
-            block.pairs.iter().filter(|&&pair| !is_kept(block, pair)).map(|pair| pair.1 / self.dual_size(block))
+            block
+                .pairs
+                .iter()
+                .filter(|&&pair| !is_kept(block, pair))
+                .map(|pair| pair.1 / self.dual_size(block))
         });
         (self.faces_keeping(is_kept), left_out.fold(1.0, f64::min))
     }
@@ -110,7 +118,9 @@ impl Spectrum {
     /// The most by which x and z are both nonzero along an eigenvector of a curved cone.
     pub fn overlap(&self) -> f64 {
         let curved = self.blocks.iter().filter(|block| block.cone.is_curved());
-        let smaller = |block: &Block, &(x, z): &(f64, f64)| (x / self.typical_primal.max(1.0)).min(z / self.dual_size(block));
+        let smaller = |block: &Block, &(x, z): &(f64, f64)| {
+            (x / self.typical_primal.max(1.0)).min(z / self.dual_size(block))
+        };
         curved.flat_map(|block| block.pairs.iter().map(move |pair| smaller(block, pair))).fold(0.0, f64::max)
     }
 

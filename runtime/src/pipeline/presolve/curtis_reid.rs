@@ -63,7 +63,8 @@ fn is_above(numbers: &[f64], least: f64) -> bool {
     const SHARE: usize = 20;
     let count = numbers.iter().filter(|&&number| number != 0.0).count();
     let small = numbers.iter().filter(|&&number| number != 0.0 && number.abs() < least).count();
-    small <= count.saturating_sub(FEW) / SHARE && dense::min_nonzero_abs(numbers) * count.max(1) as f64 >= least
+    small <= count.saturating_sub(FEW) / SHARE
+        && dense::min_nonzero_abs(numbers) * count.max(1) as f64 >= least
 }
 
 /// The two unknowns of each entry, numbered on from `count`.

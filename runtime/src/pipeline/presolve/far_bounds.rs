@@ -46,12 +46,16 @@ impl Omitted {
         let allowance = (10.0 * slack).max(FACE_TIE);
         for (_, entries) in cone_ranges(&cones).filter(|(cone, _)| cone.is_proper() && !cone.is_curved()) {
             for entry in entries {
-                let for_user = |(variable, value): (usize, f64)| (variable, value / units.variables[variable]);
+                let for_user =
+                    |(variable, value): (usize, f64)| (variable, value / units.variables[variable]);
                 match entry.checked_sub(first_row) {
                     None => self.push(FIRST_NUMBER + entry, [for_user((entry, 1.0))], slack, allowance),
-                    Some(row) => {
-                        self.push(FIRST_NUMBER + entry, problem.matrix.row(row).map(for_user), problem.offset[row] + slack, allowance)
-                    }
+                    Some(row) => self.push(
+                        FIRST_NUMBER + entry,
+                        problem.matrix.row(row).map(for_user),
+                        problem.offset[row] + slack,
+                        allowance,
+                    ),
                 }
             }
         }
@@ -70,7 +74,8 @@ impl Omitted {
     pub fn broken_at(&self, x: &[f64]) -> Vec<usize> {
         const MOST: usize = 5000;
         let value = |row: usize| self.matrix.row_dot(row, x) + self.offset[row];
-        let mut broken: Vec<usize> = (0..self.numbers.len()).filter(|&row| value(row) < -self.allowance[row]).collect();
+        let mut broken: Vec<usize> =
+            (0..self.numbers.len()).filter(|&row| value(row) < -self.allowance[row]).collect();
         if broken.len() > MOST {
             broken.select_nth_unstable_by(MOST, |&a, &b| value(a).total_cmp(&value(b)));
         }

@@ -19,7 +19,13 @@ pub(super) enum Normals {
 
 /// The span of `equalities` in the coordinates of `faces`, without directions in which they change by less than
 /// `noise`. The last coordinate is known, and counts as in the span.
-pub(super) fn normals(equalities: &SparseRows, faces: &Faces, noise: f64, flops: f64, request: &Request) -> Result<Normals> {
+pub(super) fn normals(
+    equalities: &SparseRows,
+    faces: &Faces,
+    noise: f64,
+    flops: f64,
+    request: &Request,
+) -> Result<Normals> {
     /// The entries of one batch of rows.
     const BATCH_ENTRIES: usize = 1 << 18;
     let (dimension, count) = (faces.dimension(), equalities.row_count());
@@ -52,7 +58,6 @@ pub(super) fn normals(equalities: &SparseRows, faces: &Faces, noise: f64, flops:
     let Some((values, vectors)) = dense::eigen(gram.as_ref()) else { return Ok(Normals::TooLarge) };
     // The square loses half the digits.
     let least = (noise * noise).max(100.0 * f64::EPSILON * values[dimension - 1]);
-    request.log(format_args!("GRAM {:?}", values.iter().take(8).map(|v| format!("{:.1e}", v.abs().sqrt())).collect::<Vec<_>>()));
     Ok(match values.partition_point(|&value| value <= least) {
         0 => Normals::Full,
         free => Normals::Basis(vectors.get(.., free..).to_owned()),

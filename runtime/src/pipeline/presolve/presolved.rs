@@ -140,15 +140,22 @@ impl Presolved {
     /// With the sparse semidefinite cones split into their cliques.
     fn decomposed(mut self, which: Decomposes, request: &Request) -> Self {
         let depth = self.depth();
-        if let Some((step, reduced)) = (which != Decomposes::Nothing).then(|| Decomposition::of_rows(self.problem())).flatten() {
+        if let Some((step, reduced)) =
+            (which != Decomposes::Nothing).then(|| Decomposition::of_rows(self.problem())).flatten()
+        {
             self = self.then(Arc::new(step), self.inheriting(reduced));
         }
-        if let Some((step, reduced)) = (which == Decomposes::All).then(|| OfDual::new(self.problem())).flatten() {
+        if let Some((step, reduced)) =
+            (which == Decomposes::All).then(|| OfDual::new(self.problem())).flatten()
+        {
             self = self.then(Arc::new(step), self.inheriting(reduced));
         }
         self.is_decomposed = self.depth() > depth;
         if self.is_decomposed {
-            request.log(format_args!("presolve: decomposed into cliques of order {} at most", self.problem().largest_order()));
+            request.log(format_args!(
+                "presolve: decomposed into cliques of order {} at most",
+                self.problem().largest_order()
+            ));
         }
         self
     }
@@ -193,9 +200,21 @@ impl Presolved {
 
     /// The same for faces with very many rows. Their linear inequalities are omitted until they are crossed. The
     /// faces are off by `error`, and an equality that varies less than `noise` on them is redundant.
-    pub fn substituted(&self, faces: &Faces, x: &[f64], [error, noise]: [f64; 2], flops: f64, request: &Request) -> Result<OnFace> {
-        let (substitution, Substituted { faces, equalities, point }) = Substitution::new(self.problem(), faces, x);
-        request.log(format_args!("face of dimension {}, under {} equalities", faces.dimension() - 1, equalities.row_count()));
+    pub fn substituted(
+        &self,
+        faces: &Faces,
+        x: &[f64],
+        [error, noise]: [f64; 2],
+        flops: f64,
+        request: &Request,
+    ) -> Result<OnFace> {
+        let (substitution, Substituted { faces, equalities, point }) =
+            Substitution::new(self.problem(), faces, x);
+        request.log(format_args!(
+            "face of dimension {}, under {} equalities",
+            faces.dimension() - 1,
+            equalities.row_count()
+        ));
         let basis = match normals(&equalities, &faces, noise, flops, request)? {
             Normals::Full => return Ok(OnFace::Point),
             Normals::TooLarge => return Ok(OnFace::TooLarge),
@@ -203,14 +222,19 @@ impl Presolved {
         };
         let (mut problem, point) = (ConicProblem::default(), faces.coordinates(&point));
         faces.0.iter().for_each(|face| _ = problem.add_variables(face.inner_cone()));
-        problem.add_rows(Cone::Zero(basis.ncols()), basis.col_iter().map(|normal| (normal.iter().copied().enumerate(), 0.0)));
+        problem.add_rows(
+            Cone::Zero(basis.ncols()),
+            basis.col_iter().map(|normal| (normal.iter().copied().enumerate(), 0.0)),
+        );
         let reduced = Arc::new(Scaled::new(problem.clone(), Units::of(&problem)));
         let mut omitted = Omitted::clone(&self.omitted);
         omitted.push_inequalities(&self.whole, 10.0 * error * dense::max_abs(x).max(1.0));
         let on_face = Self { omitted: Arc::new(omitted), ..self.clone() }
             .then(Arc::new(substitution), reduced.clone())
             .then(Arc::new(Restriction::of_variables(faces)), reduced);
-        Ok(on_face.with_equalities_through(&point).map_or(OnFace::Point, |face| OnFace::Set(Box::new(face), point)))
+        Ok(on_face
+            .with_equalities_through(&point)
+            .map_or(OnFace::Point, |face| OnFace::Set(Box::new(face), point)))
     }
 
     /// With an orthonormal basis of its equalities, which pass through `point`. `None` if they leave it alone.

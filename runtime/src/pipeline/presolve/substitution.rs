@@ -38,7 +38,9 @@ impl Substitution {
             }
         }
         let (mut equalities, mut map) = (SparseRows::new(), SparseRows::new());
-        for (row, slack) in (first_row..one).enumerate().filter(|&(_, slack)| !(is_open[slack] && is_linear[slack])) {
+        for (row, slack) in
+            (first_row..one).enumerate().filter(|&(_, slack)| !(is_open[slack] && is_linear[slack]))
+        {
             let own = problem.matrix.row(row).chain([(slack, -1.0)]).filter(|entry| is_open[entry.0]);
             equalities.push_row(own.chain([(one, problem.offset[row])]));
         }
@@ -103,22 +105,32 @@ impl Pivots {
     fn choose(equalities: &SparseRows, is_linear: &[bool]) -> Option<Self> {
         const LEAST_PIVOT: f64 = 1e-2;
         let mut counts = vec![0_u32; is_linear.len()];
-        (0..equalities.row_count()).flat_map(|row| equalities.row(row)).for_each(|entry| counts[entry.0] += 1);
+        (0..equalities.row_count())
+            .flat_map(|row| equalities.row(row))
+            .for_each(|entry| counts[entry.0] += 1);
         let mut is_candidate = is_linear.to_vec();
-        let mut this = Self { solved: SparseRows::new(), variables: vec![None; counts.len()], rest: SparseRows::new() };
+        let mut this =
+            Self { solved: SparseRows::new(), variables: vec![None; counts.len()], rest: SparseRows::new() };
         for row in 0..equalities.row_count() {
             let entries = equalities.row(row);
-            let (length, least) = (entries.len(), LEAST_PIVOT * dense::max_abs(equalities.row_slices(row).1).max(LEAST_PIVOT));
+            let (length, least) =
+                (entries.len(), LEAST_PIVOT * dense::max_abs(equalities.row_slices(row).1).max(LEAST_PIVOT));
             let is_cheap = |count: usize| (length - 1) * (count - 1) <= 2 * (length + count);
             let pivot = (entries.clone())
-                .filter(|&(variable, value)| is_candidate[variable] && value.abs() >= least && is_cheap(counts[variable] as usize))
+                .filter(|&(variable, value)| {
+                    is_candidate[variable] && value.abs() >= least && is_cheap(counts[variable] as usize)
+                })
                 .min_by_key(|entry| counts[entry.0])
                 .filter(|_| entries.clone().all(|entry| this.variables[entry.0].is_none()));
             match pivot {
                 Some((variable, pivot)) => {
                     entries.clone().for_each(|entry| is_candidate[entry.0] = false);
                     this.variables[variable] = Some(this.solved.row_count() as u32);
-                    this.solved.push_row(entries.filter(|entry| entry.0 != variable).map(|(other, value)| (other, -value / pivot)));
+                    this.solved.push_row(
+                        entries
+                            .filter(|entry| entry.0 != variable)
+                            .map(|(other, value)| (other, -value / pivot)),
+                    );
                 }
                 None if length > 0 => this.rest.push_row(entries),
                 None => {}

@@ -7,8 +7,13 @@ use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 use rayon::prelude::*;
 
-use super::knob;
 use crate::conic::simd;
+
+/// The number of steps that are combined. More saves few iterations, and costs as many in reading.
+const MEMORY: usize = 10;
+/// Regularizes the least squares. It also limits the step where the residual hardly changes, as on an
+/// infeasible problem (Fu, Zhang and Boyd).
+const DAMPING: f64 = 1e-8;
 
 /// This many entries of each vector stay in the cache while the history passes by.
 const CHUNK: usize = 1024;
@@ -16,7 +21,6 @@ const CHUNK: usize = 1024;
 const PARALLEL_ENTRIES: usize = 16 * CHUNK;
 
 pub(super) struct Anderson {
-    memory: usize,
     /// The changes from one iteration to the next: for each chunk, and in it for each slot.
     residual_changes: Vec<f32>,
     image_changes: Vec<f32>,
@@ -32,14 +36,12 @@ pub(super) struct Anderson {
 
 impl Anderson {
     pub fn new(length: usize) -> Self {
-        let memory = knob("MEM", 10.0) as usize;
-        let history = vec![0.0; length * memory];
+        let history = vec![0.0; length * MEMORY];
         Self {
-            memory,
             residual_changes: history.clone(),
             image_changes: history,
-            gram: Mat::zeros(memory, memory),
-            image_squares: vec![0.0; memory],
+            gram: Mat::zeros(MEMORY, MEMORY),
+            image_squares: vec![0.0; MEMORY],
             seen: 0,
             last_residual: vec![0.0; length],
             last_image: vec![0.0; length],
@@ -52,7 +54,7 @@ impl Anderson {
 
     /// Moves `point`, where the iteration would add `residual`. True if it went beyond that plain step.
     pub fn advance(&mut self, point: &mut [f64], residual: &[f64]) -> bool {
-        let (count, slot) = (self.seen.min(self.memory), (self.seen + self.memory - 1) % self.memory);
+        let (count, slot) = (self.seen.min(MEMORY), (self.seen + MEMORY - 1) % MEMORY);
         self.seen += 1;
         let products = self.record(point, residual, count, slot);
         for other in 0..count {
@@ -60,9 +62,7 @@ impl Anderson {
         }
         self.image_squares[slot] = products[2 * count];
         let mut system = self.gram.get(..count, ..count).to_owned();
-        // This also limits the step where the residual hardly changes, as on an infeasible problem.
-        let damping = knob("DAMP", 1e-8);
-        (0..count).for_each(|k| system[(k, k)] += damping * (system[(k, k)] + self.image_squares[k]));
+        (0..count).for_each(|k| system[(k, k)] += DAMPING * (system[(k, k)] + self.image_squares[k]));
         let Some(factors) = (count > 0).then(|| system.llt(Side::Lower).ok()).flatten() else { return false };
         let weights = factors.solve(Col::from_fn(count, |k| products[2 * k + 1]));
         let combine = |(point, history): (&mut [f64], &[f32])| {
@@ -70,12 +70,15 @@ impl Anderson {
                 #[inline(always)]
                 || {
                     for (change, weight) in history.chunks(point.len()).zip(weights.iter()) {
-                        point.iter_mut().zip(change).for_each(|(value, &change)| *value -= weight * f64::from(change));
+                        point
+                            .iter_mut()
+                            .zip(change)
+                            .for_each(|(value, &change)| *value -= weight * f64::from(change));
                     }
                 },
             );
         };
-        let chunks = point.par_chunks_mut(CHUNK).zip(self.image_changes.par_chunks(CHUNK * self.memory));
+        let chunks = point.par_chunks_mut(CHUNK).zip(self.image_changes.par_chunks(CHUNK * MEMORY));
         chunks.with_min_len(PARALLEL_ENTRIES / CHUNK).for_each(combine);
         true
     }
@@ -83,7 +86,7 @@ impl Anderson {
     /// Takes the plain step, and stores its changes in `slot`. Gives for each of the `count` residual
     /// changes its products with the new one and with the residual, and then the new image change's square.
     fn record(&mut self, point: &mut [f64], residual: &[f64], count: usize, slot: usize) -> Vec<f64> {
-        let width = CHUNK * self.memory;
+        let width = CHUNK * MEMORY;
         let chunks = (
             point.par_chunks_mut(CHUNK),
             residual.par_chunks(CHUNK),

@@ -92,7 +92,12 @@ impl Coupling {
                 bottom[k] = z[row] - offset - self.long.row_dot(k, last_x) + last_rows[k];
             }
             let right = MatMut::from_column_major_slice_mut(&mut self.correction, self.solution.len(), 1);
-            LdltRef::new(symbolic, values).solve_in_place_with_conj(Conj::No, right, Par::Seq, MemStack::new(scratch));
+            LdltRef::new(symbolic, values).solve_in_place_with_conj(
+                Conj::No,
+                right,
+                Par::Seq,
+                MemStack::new(scratch),
+            );
             crate::conic::dense::add_scaled(&mut self.solution, 1.0, &self.correction);
             let (new_x, new_rows) = self.solution.split_at(self.linked.len());
             self.linked.iter().zip(new_x).for_each(|(&(variable, _), &value)| x[variable as usize] = value);
@@ -107,7 +112,8 @@ impl Coupling {
 impl Factors {
     fn new(linked: &[(u32, f64)], long: &SparseRows, request: &Request) -> Result<Self> {
         // The upper triangle, by columns.
-        let (mut starts, mut rows): (Vec<usize>, Vec<usize>) = ((0..=linked.len()).collect(), (0..linked.len()).collect());
+        let (mut starts, mut rows): (Vec<usize>, Vec<usize>) =
+            ((0..=linked.len()).collect(), (0..linked.len()).collect());
         let mut entries: Vec<f64> = linked.iter().map(|own| own.1).collect();
         for k in 0..long.row_count() {
             for (row, value) in long.row(k).chain([(linked.len() + k, -1.0)]) {
@@ -125,16 +131,34 @@ impl Factors {
     }
 
     fn of(upper: SparseColMatRef<'_, usize, f64>) -> Result<Self> {
-        let failed = |cause: &dyn std::fmt::Debug| Error::numerical(format!("the rows could not be factored: {cause:?}"));
-        let symbolic =
-            factorize_symbolic_cholesky(upper.symbolic(), Side::Upper, SymmetricOrdering::Amd, Default::default())
-                .map_err(|cause| failed(&cause))?;
+        let failed = |cause: &dyn std::fmt::Debug| {
+            Error::numerical(format!("the rows could not be factored: {cause:?}"))
+        };
+        let symbolic = factorize_symbolic_cholesky(
+            upper.symbolic(),
+            Side::Upper,
+            SymmetricOrdering::Amd,
+            Default::default(),
+        )
+        .map_err(|cause| failed(&cause))?;
         ensure_memory(16.0 * symbolic.len_val() as f64, || "factoring the rows of this model".to_owned())?;
-        let (mut values, par) = (vec![0.0; symbolic.len_val()], crate::conic::dense::threads_for(symbolic.len_val() / upper.nrows()));
-        let mut memory = MemBuffer::new(symbolic.factorize_numeric_ldlt_scratch::<f64>(par, Default::default()));
+        let (mut values, par) = (
+            vec![0.0; symbolic.len_val()],
+            crate::conic::dense::threads_for(symbolic.len_val() / upper.nrows()),
+        );
+        let mut memory =
+            MemBuffer::new(symbolic.factorize_numeric_ldlt_scratch::<f64>(par, Default::default()));
         let stack = MemStack::new(&mut memory);
         symbolic
-            .factorize_numeric_ldlt(&mut values, upper, Side::Upper, Default::default(), par, stack, Default::default())
+            .factorize_numeric_ldlt(
+                &mut values,
+                upper,
+                Side::Upper,
+                Default::default(),
+                par,
+                stack,
+                Default::default(),
+            )
             .map_err(|cause| failed(&cause))?;
         let scratch = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
         Ok(Self { symbolic, values, scratch })

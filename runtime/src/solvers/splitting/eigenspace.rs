@@ -12,7 +12,6 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, ColMut, Mat, MatRef, Par, Side};
 
-use super::knob;
 use crate::conic::dense;
 use crate::solvers::Request;
 use crate::{Error, Result};
@@ -39,13 +38,21 @@ impl Spectrum {
     }
 
     fn of_lower(lower: MatRef<'_, f64>) -> Option<Self> {
-        let (order, par) = (lower.nrows(), dense::threads_for((lower.nrows() as f64 * knob("EPAR", 0.5)) as usize));
+        let (order, par) = (lower.nrows(), dense::threads_for(lower.nrows()));
         let (mut values, mut vectors) = (vec![0.0; order], Mat::zeros(order, order));
-        let mut params: faer::Spec<faer::linalg::evd::SelfAdjointEvdParams, f64> = Default::default();
-        params.recursion_threshold = knob("REC", 32.0) as usize;
-        let scratch = self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, par, params);
-        let (diagonal, mut memory) = (ColMut::from_slice_mut(&mut values).as_diagonal_mut(), MemBuffer::new(scratch));
-        self_adjoint_evd(lower, diagonal, Some(vectors.as_mut()), par, MemStack::new(&mut memory), params).ok()?;
+        let scratch =
+            self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, par, Default::default());
+        let (diagonal, mut memory) =
+            (ColMut::from_slice_mut(&mut values).as_diagonal_mut(), MemBuffer::new(scratch));
+        self_adjoint_evd(
+            lower,
+            diagonal,
+            Some(vectors.as_mut()),
+            par,
+            MemStack::new(&mut memory),
+            Default::default(),
+        )
+        .ok()?;
         Some(Self { values, vectors })
     }
 
@@ -86,13 +93,15 @@ impl Eigenspace {
         const LEAST_ORDER: usize = 24;
         let Spectrum { values, vectors } = spectrum;
         let order = values.len();
-        let depth = |count: usize| if is_above { level - values[order - 1 - count] } else { values[count] - level };
-        let most = (knob("MOSTK", 0.6) * order as f64) as usize;
+        let depth =
+            |count: usize| if is_above { level - values[order - 1 - count] } else { values[count] - level };
+        // With more vectors than this, a step costs as much as a full decomposition.
+        let most = 3 * order / 5;
         if order < LEAST_ORDER {
             return None;
         }
         // A few more vectors cost little, and widen the gap.
-        let least = (1..most).find(|&count| depth(count) > knob("REACH", 3.0) * moved)?;
+        let least = (1..most).find(|&count| depth(count) > moved)?;
         let count = (least + 2 + least / 8).min(most);
         let (gap, split) = (depth(count), if is_above { order - count } else { count });
         let part = |range: std::ops::Range<usize>| Spectrum {
@@ -104,6 +113,18 @@ impl Eigenspace {
         Some(Self { inner, outer, is_above, level, gap })
     }
 
+    /// For when the part of the matrix below the level, and the level, were multiplied by `ratio`. Gives the
+    /// factor on the outer eigenvalues.
+    pub fn rescale(&mut self, ratio: f64) -> f64 {
+        let factor = if self.is_above { ratio } else { 1.0 };
+        self.outer
+            .values
+            .iter_mut()
+            .chain([&mut self.level, &mut self.gap])
+            .for_each(|value| *value *= factor);
+        factor
+    }
+
     /// As [`Spectrum::smaller_side`] with its level, for the matrix with this `upper` triangle. `None`
     /// if its `drift` could have taken an outer eigenvalue to the level.
     pub fn follow(
@@ -112,7 +133,9 @@ impl Eigenspace {
         drift: f64,
         level: impl Fn(&[f64]) -> f64,
     ) -> Option<(Mat<f64>, bool, f64)> {
-        let allowed = knob("DRIFT", 0.5) * self.gap;
+        // The drift is a Frobenius norm, which is far above the shift of any one eigenvalue. One that is missed
+        // all the same makes the next measurement fail, and that discards this decomposition.
+        let allowed = 2.0 * self.gap;
         if drift > allowed {
             return None;
         }
@@ -124,7 +147,8 @@ impl Eigenspace {
         if drift + (level - self.level).abs() > allowed {
             return None;
         }
-        let (mut vectors, mut residual) = (times(basis, ritz.vectors.as_ref()), times(image.as_ref(), ritz.vectors.as_ref()));
+        let (mut vectors, mut residual) =
+            (times(basis, ritz.vectors.as_ref()), times(image.as_ref(), ritz.vectors.as_ref()));
         for (k, value) in ritz.values.iter().enumerate() {
             dense::add_scaled(residual.col_as_slice_mut(k), -value, vectors.col_as_slice(k));
         }

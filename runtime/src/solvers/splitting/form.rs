@@ -6,7 +6,6 @@
 use super::cones::Cones;
 use super::coupling::Coupling;
 use super::intervals::{Eliminated, Interval};
-use super::knob;
 use super::semidefinite::{Semidefinite, Trace};
 use super::separable::Separable;
 use crate::Result;
@@ -43,7 +42,8 @@ enum Role {
 impl<'a> Form<'a> {
     pub fn new(problem: &'a ConicProblem, request: &Request) -> Result<Self> {
         let mut eliminated = Eliminated::new(problem);
-        let (mut roles, mut scales) = (initial_roles(problem, &eliminated), vec![1.0; problem.variable_count()]);
+        let (mut roles, mut scales) =
+            (initial_roles(problem, &eliminated), vec![1.0; problem.variable_count()]);
         let trace_rows = take_traces(problem, &eliminated, &mut roles, &mut scales);
         take_separable_rows(problem, &eliminated, &mut roles);
         let row_scales = balance(problem, &eliminated, &roles, &mut scales);
@@ -52,7 +52,8 @@ impl<'a> Form<'a> {
         let variables: Vec<(u32, f64)> = kept.map(|variable| (variable as u32, scales[variable])).collect();
         let mut places = vec![0; problem.variable_count()];
         variables.iter().enumerate().for_each(|(place, own)| places[own.0 as usize] = place);
-        let mut separable = Separable::new(variables.iter().map(|&(j, scale)| eliminated.cost[j as usize] * scale).collect());
+        let mut separable =
+            Separable::new(variables.iter().map(|&(j, scale)| eliminated.cost[j as usize] * scale).collect());
         let (mut cones, mut traces) = (Cones::default(), Vec::new());
         for (cone, range) in cone_ranges(&problem.variable_cones).filter(|block| !block.1.is_empty()) {
             if cone.is_linear() {
@@ -63,7 +64,10 @@ impl<'a> Form<'a> {
             let trace = trace_rows.iter().find(|own| own.0 == range.start).map(|&(first, row)| {
                 let weight = eliminated.matrix.row_slices(row).1[0] * scales[first];
                 traces.push((cones.semidefinite.len(), row, weight));
-                Trace { value: -eliminated.offset[row] / weight, multipliers: eliminated.intervals[row].times(weight) }
+                Trace {
+                    value: -eliminated.offset[row] / weight,
+                    multipliers: eliminated.intervals[row].times(weight),
+                }
             });
             cones.add_curved(cone, places[range.start], trace);
         }
@@ -75,7 +79,8 @@ impl<'a> Form<'a> {
             }
             for row in range {
                 let (multipliers, unit) = (eliminated.intervals[row], row_scales[row]);
-                let entries = eliminated.matrix.row(row).map(|(j, value)| (places[j], value * scales[j] / unit));
+                let entries =
+                    eliminated.matrix.row(row).map(|(j, value)| (places[j], value * scales[j] / unit));
                 match roles[row] {
                     Role::Constant | Role::Trace => {}
                     Role::Separable => entries.for_each(|(place, value)| {
@@ -116,13 +121,16 @@ impl<'a> Form<'a> {
         self.eliminated.restore_point(problem, &mut x);
 
         let mut y: Vec<f64> = self.eliminated.intervals.iter().map(|interval| interval.clamp(0.0)).collect();
-        for (&(row, unit), (before, after)) in self.rows.iter().zip(iterate[count..].iter().zip(&projected[count..])) {
+        for (&(row, unit), (before, after)) in
+            self.rows.iter().zip(iterate[count..].iter().zip(&projected[count..]))
+        {
             y[row as usize] = self.eliminated.intervals[row as usize].clamp((after - before) / (step * unit));
         }
         for &(block, row, weight) in &self.traces {
             y[row] = -self.cones.semidefinite[block].1.level / (step * weight);
         }
-        let reflected: Vec<f64> = iterate[..count].iter().zip(projected).map(|(before, after)| 2.0 * after - before).collect();
+        let reflected: Vec<f64> =
+            iterate[..count].iter().zip(projected).map(|(before, after)| 2.0 * after - before).collect();
         self.separable.write_multipliers(&reflected, step, &self.eliminated.intervals, &mut y);
         self.eliminated.restore_multipliers(&mut y);
         [x, y]
@@ -134,8 +142,10 @@ impl<'a> Form<'a> {
         self.traces.iter().for_each(|&(_, row, _)| beside_traces[row] = 0.0);
         let reduced = self.problem.reduced_costs(&beside_traces);
         let slacks = self.eliminated.row_values(self.problem, x);
-        let variables = self.variables.iter().map(|&(j, scale)| (x[j as usize] / scale, -reduced[j as usize] * scale));
-        let rows = self.rows.iter().map(|&(row, unit)| (slacks[row as usize] / unit, -y[row as usize] * unit));
+        let variables =
+            self.variables.iter().map(|&(j, scale)| (x[j as usize] / scale, -reduced[j as usize] * scale));
+        let rows =
+            self.rows.iter().map(|&(row, unit)| (slacks[row as usize] / unit, -y[row as usize] * unit));
         let (primal, dual) = variables.chain(rows).unzip();
         [primal, dual]
     }
@@ -168,19 +178,29 @@ fn linear_rows(problem: &ConicProblem) -> impl Iterator<Item = usize> + '_ {
 
 /// For each matrix variable with a row that weighs its whole diagonal, its first entry and that row. A
 /// diagonal congruence, written to `scales`, makes the weights equal.
-fn take_traces(problem: &ConicProblem, eliminated: &Eliminated, roles: &mut [Role], scales: &mut [f64]) -> Vec<(usize, usize)> {
+fn take_traces(
+    problem: &ConicProblem,
+    eliminated: &Eliminated,
+    roles: &mut [Role],
+    scales: &mut [f64],
+) -> Vec<(usize, usize)> {
     /// More unequal weights are units that the matrix needs.
     const SPREAD: f64 = 1e3;
-    let blocks: Vec<_> = cone_ranges(&problem.variable_cones).filter(|block| matches!(block.0, Cone::Psd(2..))).collect();
+    let blocks: Vec<_> =
+        cone_ranges(&problem.variable_cones).filter(|block| matches!(block.0, Cone::Psd(2..))).collect();
     let (mut traces, mut is_taken) = (Vec::new(), vec![false; blocks.len()]);
     for row in linear_rows(problem) {
         let (columns @ [first, _, ..], weights) = eliminated.matrix.row_slices(row) else { continue };
-        let Ok(block) = blocks.binary_search_by_key(&(*first as usize), |block| block.1.start) else { continue };
+        let Ok(block) = blocks.binary_search_by_key(&(*first as usize), |block| block.1.start) else {
+            continue;
+        };
         let (cone, range) = &blocks[block];
         let largest = dense::max_abs(weights);
         if !is_taken[block]
             && cone.diagonal().map(|entry| (range.start + entry) as u32).eq(columns.iter().copied())
-            && weights.iter().all(|weight| weight * eliminated.offset[row] < 0.0 && SPREAD * weight.abs() >= largest)
+            && weights
+                .iter()
+                .all(|weight| weight * eliminated.offset[row] < 0.0 && SPREAD * weight.abs() >= largest)
         {
             let roots: Vec<f64> = weights.iter().map(|weight| (largest / weight.abs()).sqrt()).collect();
             for j in 0..roots.len() {
@@ -195,7 +215,8 @@ fn take_traces(problem: &ConicProblem, eliminated: &Eliminated, roles: &mut [Rol
 
 /// Marks the linear rows of each variable that stands alone in all its rows, if they have one kink.
 fn take_separable_rows(problem: &ConicProblem, eliminated: &Eliminated, roles: &mut [Role]) {
-    let (mut kinks, mut is_coupled) = (vec![f64::NAN; problem.variable_count()], vec![false; problem.variable_count()]);
+    let (mut kinks, mut is_coupled) =
+        (vec![f64::NAN; problem.variable_count()], vec![false; problem.variable_count()]);
     for (cone, rows) in cone_ranges(&problem.constraint_cones) {
         for row in rows.filter(|&row| roles[row] == Role::Coupled) {
             match eliminated.matrix.row_slices(row) {
@@ -223,10 +244,13 @@ fn balance(problem: &ConicProblem, eliminated: &Eliminated, roles: &[Role], scal
     let mut units = vec![1.0; roles.len()];
     for pass in 1..=PASSES {
         for (cone, rows) in cone_ranges(&problem.constraint_cones) {
-            let square = |row: usize| eliminated.matrix.row(row).map(|(j, value)| (value * scales[j]).powi(2)).sum::<f64>();
+            let square = |row: usize| {
+                eliminated.matrix.row(row).map(|(j, value)| (value * scales[j]).powi(2)).sum::<f64>()
+            };
             let length = |square: f64| if square > 0.0 { square.sqrt() } else { 1.0 };
             if cone.is_linear() {
-                rows.filter(|&row| roles[row] == Role::Coupled).for_each(|row| units[row] = length(square(row)));
+                rows.filter(|&row| roles[row] == Role::Coupled)
+                    .for_each(|row| units[row] = length(square(row)));
             } else {
                 let used = rows.clone().filter(|&row| eliminated.matrix.row(row).len() > 0).count().max(1);
                 units[rows.clone()].fill(length(rows.map(square).sum::<f64>() / used as f64));
@@ -241,14 +265,15 @@ fn balance(problem: &ConicProblem, eliminated: &Eliminated, roles: &[Role], scal
             held.for_each(|j| scales[j] = 1.0 / squares[j].sqrt());
         }
     }
-    let emphasis = knob("EMPH", EMPHASIS);
     let free = linear().filter(|block| matches!(block.0, Cone::Free(_))).flat_map(|block| block.1);
-    free.for_each(|j| scales[j] *= emphasis);
-    let equalities = linear_rows(problem).filter(|&row| eliminated.intervals[row] == Interval::of(Cone::Zero(1)));
-    equalities.filter(|&row| roles[row] == Role::Coupled).for_each(|row| units[row] /= emphasis);
+    free.for_each(|j| scales[j] *= EMPHASIS);
+    let equalities =
+        linear_rows(problem).filter(|&row| eliminated.intervals[row] == Interval::of(Cone::Zero(1)));
+    equalities.filter(|&row| roles[row] == Role::Coupled).for_each(|row| units[row] /= EMPHASIS);
     units
 }
 
+/// It errs on the long side, where the first projections have a low rank.
 fn first_step(problem: &ConicProblem, eliminated: &Eliminated) -> f64 {
     let distance = |row: usize| {
         let length = dense::norm(eliminated.matrix.row_slices(row).1);
@@ -256,6 +281,8 @@ fn first_step(problem: &ConicProblem, eliminated: &Eliminated) -> f64 {
     };
     let primal = dense::norm(&(0..problem.row_count()).map(distance).collect::<Vec<_>>());
     let costs = eliminated.cost.iter().zip(&eliminated.is_eliminated).filter(|own| !own.1);
-    let step = (problem.largest_order().max(1) as f64).powf(knob("ORD", 0.5)) * primal / dense::norm(&costs.map(|own| *own.0).collect::<Vec<_>>());
-    knob("STEP", 1.0) * if step.is_normal() { step } else { 1.0 }
+    // The cost spreads over all eigenvalues, and the solution over few.
+    let step = (problem.largest_order().max(1) as f64).sqrt() * primal
+        / dense::norm(&costs.map(|own| *own.0).collect::<Vec<_>>());
+    if step.is_normal() { 3.0 * step } else { 1.0 }
 }

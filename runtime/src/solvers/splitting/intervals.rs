@@ -92,7 +92,8 @@ impl Eliminated {
         for variable in of_kind(|cone| matches!(cone, Cone::Free(_))).flat_map(|block| block.1) {
             let (Column { count, rows, values }, cost) = (this.columns[variable], this.cost[variable]);
             let is_open = |row: u32| {
-                row_cones[row as usize] == Some(Interval::of(Cone::Nonneg(1))) && bounded[row as usize] == NONE
+                row_cones[row as usize] == Some(Interval::of(Cone::Nonneg(1)))
+                    && bounded[row as usize] == NONE
             };
             if count == 2 && rows.into_iter().all(is_open) && values.iter().all(|value| value * cost > 0.0) {
                 rows.into_iter().for_each(|row| bounded[row as usize] = variable as u32);
@@ -116,7 +117,8 @@ impl Eliminated {
     fn eliminate_slack(&mut self, variable: usize, is_free: bool) {
         let Column { rows: [row, _], values: [value, _], .. } = self.columns[variable];
         let (interval, slacks) = (&mut self.intervals[row as usize], &mut self.slacks[row as usize]);
-        let (price, raises, lowers) = (self.cost[variable] / value, is_free || value > 0.0, is_free || value < 0.0);
+        let (price, raises, lowers) =
+            (self.cost[variable] / value, is_free || value > 0.0, is_free || value < 0.0);
         if (raises && price < interval.lower) || (lowers && price > interval.upper) {
             return;
         }
@@ -177,7 +179,8 @@ impl Eliminated {
 
     /// The value at `x` of each row as it was rewritten.
     pub fn row_values(&self, problem: &ConicProblem, x: &[f64]) -> Vec<f64> {
-        let kept = x.iter().zip(&self.is_eliminated).map(|(&value, &is_gone)| if is_gone { 0.0 } else { value });
+        let kept =
+            x.iter().zip(&self.is_eliminated).map(|(&value, &is_gone)| if is_gone { 0.0 } else { value });
         let mut values = problem.slacks(&kept.collect::<Vec<_>>());
         for bound in &self.bounds {
             let Column { rows: [first, second], values: [own, other], .. } = self.columns[bound.variable];
@@ -201,7 +204,8 @@ fn columns(problem: &ConicProblem) -> Vec<Column> {
         for (variable, value) in problem.matrix.row(row) {
             let column = &mut columns[variable];
             if column.count < 2 {
-                (column.rows[column.count as usize], column.values[column.count as usize]) = (row as u32, value);
+                (column.rows[column.count as usize], column.values[column.count as usize]) =
+                    (row as u32, value);
             }
             column.count += 1;
         }

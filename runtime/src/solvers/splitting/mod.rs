@@ -10,16 +10,18 @@
 //! | `form` | Deals the problem out to the two functions, and maps an iterate back |
 //! | `cones`, `semidefinite`, `eigenspace` | The first proximal map |
 //! | `separable`, `coupling` | The second |
-//! | `iteration`, `anderson` | The loop, its step size and its acceleration |
-//! | `stopping` | When to return a point or a ray |
+//! | `iteration`, `balance`, `anderson` | The loop, its step size and its acceleration |
+//! | `stopping`, `rays` | When to return a point or a ray |
 
 mod anderson;
+mod balance;
 mod cones;
 mod coupling;
 mod eigenspace;
 mod form;
 mod intervals;
 mod iteration;
+mod rays;
 mod semidefinite;
 mod separable;
 mod stopping;
@@ -31,10 +33,6 @@ use crate::Result;
 use crate::conic::{Cone, ConicProblem};
 
 pub(crate) const NAME: &str = "splitting";
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
 
 /// The relative error of a point and its multipliers.
 pub(crate) type Measure = dyn Fn(&[f64], &[f64]) -> f64 + Send + Sync;
@@ -100,7 +98,8 @@ impl ConicSolver for Splitting {
         }
         // A matrix inequality is a matrix variable of the dual, where its structure can be used.
         let start = start.map(|start| [&start.y[..], &start.x]);
-        let Answer { claim, x, y, iterations, .. } = run(&problem.dual(), start, &|y, x| (self.measure)(x, y))?;
+        let Answer { claim, x, y, iterations, .. } =
+            run(&problem.dual(), start, &|y, x| (self.measure)(x, y))?;
         let claim = match claim {
             Claim::Infeasible => Claim::Unbounded,
             Claim::Unbounded => Claim::Infeasible,

@@ -10,9 +10,9 @@ use faer::{Accum, Mat, MatRef};
 
 use super::eigenspace::{Eigenspace, Spectrum};
 use super::intervals::Interval;
+use crate::Result;
 use crate::conic::{dense, packed, simd};
 use crate::solvers::Request;
-use crate::Result;
 
 /// The row `tr X - value`, with the interval of its multiplier.
 #[derive(Clone, Copy)]
@@ -31,14 +31,12 @@ pub(super) struct Semidefinite {
     /// The last point that was projected, and the last that was decomposed in full.
     last: Vec<f64>,
     decomposed: Vec<f64>,
-    pub fulls: usize,
-    pub rank: usize,
 }
 
 impl Semidefinite {
     pub fn new(order: usize, trace: Option<Trace>) -> Self {
         let (last, decomposed) = (Vec::new(), Vec::new());
-        Self { trace, level: 0.0, matrix: Mat::zeros(order, order), eigenspace: None, last, decomposed, fulls: 0, rank: 0 }
+        Self { trace, level: 0.0, matrix: Mat::zeros(order, order), eigenspace: None, last, decomposed }
     }
 
     /// Projects a packed `point`, in place.
@@ -56,20 +54,36 @@ impl Semidefinite {
             Some(found) => found,
             None => {
                 let spectrum = Spectrum::of(&self.matrix, request)?;
-                self.fulls += 1;
                 let level = level(&spectrum.values);
                 let (factor, is_above) = spectrum.smaller_side(level);
                 // The level is found from the top of the spectrum.
-                self.eigenspace = (is_above || trace.is_none()).then(|| Eigenspace::new(spectrum, is_above, level, moved)).flatten();
+                self.eigenspace = (is_above || trace.is_none())
+                    .then(|| Eigenspace::new(spectrum, is_above, level, moved))
+                    .flatten();
                 if self.eigenspace.is_some() {
                     self.decomposed.clone_from(&self.last);
                 }
                 (factor, is_above, level)
             }
         };
-        self.rank = factor.ncols();
         self.write(factor.as_ref(), is_above, point);
         Ok(())
+    }
+
+    /// Makes the next projection exact.
+    pub fn discard_eigenspace(&mut self) {
+        self.eigenspace = None;
+    }
+
+    /// For when the step was multiplied by `ratio`, which took the last point to this one. Its eigenvectors stay.
+    pub fn rescale(&mut self, ratio: f64, point: &[f64]) {
+        if let Some(eigenspace) = &mut self.eigenspace {
+            let factor = eigenspace.rescale(ratio);
+            for (decomposed, (last, point)) in self.decomposed.iter_mut().zip(self.last.iter().zip(point)) {
+                *decomposed = point - factor * (last - *decomposed);
+            }
+        }
+        self.last.copy_from_slice(point);
     }
 
     /// Writes `V V'`, plus the shifted matrix if V is the part below the level.
@@ -78,7 +92,8 @@ impl Semidefinite {
         if !is_above {
             (0..order).for_each(|i| self.matrix[(i, i)] -= self.level);
         }
-        let (accumulate, par) = (if is_above { Accum::Replace } else { Accum::Add }, dense::threads_for(order));
+        let (accumulate, par) =
+            (if is_above { Accum::Replace } else { Accum::Add }, dense::threads_for(order));
         let upper = BlockStructure::TriangularUpper;
         matmul(&mut self.matrix, upper, accumulate, factor, whole, factor.transpose(), whole, 1.0, par);
         simd::vectorized(
@@ -101,7 +116,8 @@ impl Trace {
             *sum += value;
             Some(*sum)
         });
-        let level = sums.zip(1..).map(|(sum, count)| sum / f64::from(count)).fold(f64::NEG_INFINITY, f64::max);
+        let level =
+            sums.zip(1..).map(|(sum, count)| sum / f64::from(count)).fold(f64::NEG_INFINITY, f64::max);
         self.multipliers.times(-step).clamp(level)
     }
 }

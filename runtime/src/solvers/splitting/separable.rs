@@ -45,7 +45,8 @@ impl Separable {
                 let data = self.cost.iter().zip(&self.kinks).zip(self.lower.iter().zip(&self.upper));
                 for (value, ((cost, kink), (lower, upper))) in point.iter_mut().zip(data) {
                     let moved = *value - step * cost;
-                    *value = moved + Interval { lower: step * lower, upper: step * upper }.clamp(kink - moved);
+                    *value =
+                        moved + Interval { lower: step * lower, upper: step * upper }.clamp(kink - moved);
                 }
             },
         );
@@ -55,8 +56,9 @@ impl Separable {
     /// Rows with finite intervals take equal shares of them, so that they reach their ends together.
     pub fn write_multipliers(&self, point: &[f64], step: f64, intervals: &[Interval], y: &mut [f64]) {
         let total = |j: usize| Interval { lower: self.lower[j], upper: self.upper[j] };
-        let mut left: Vec<f64> =
-            (0..self.cost.len()).map(|j| total(j).clamp((self.kinks[j] - point[j]) / step + self.cost[j])).collect();
+        let mut left: Vec<f64> = (0..self.cost.len())
+            .map(|j| total(j).clamp((self.kinks[j] - point[j]) / step + self.cost[j]))
+            .collect();
         let rows = || self.rows.iter().map(|own| (own.row as usize, own.variable as usize, own.coefficient));
         let mut unlimited = Vec::new();
         for (row, variable, coefficient) in rows() {

@@ -26,13 +26,18 @@ impl Clique {
 
     /// The two nodes of each packed entry, and whether the parent has it too.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, bool)> + '_ {
-        (0..self.order()).flat_map(move |j| (0..=j).map(move |i| (self.nodes[i], self.nodes[j], j < self.shared)))
+        (0..self.order())
+            .flat_map(move |j| (0..=j).map(move |i| (self.nodes[i], self.nodes[j], j < self.shared)))
     }
 
     /// The packed entry of two of its nodes.
     pub fn position(&self, i: usize, j: usize) -> usize {
         let (shared, own) = self.nodes.split_at(self.shared);
-        let place = |node| shared.binary_search(&node).unwrap_or_else(|_| self.shared + own.partition_point(|&other| other < node));
+        let place = |node| {
+            shared
+                .binary_search(&node)
+                .unwrap_or_else(|_| self.shared + own.partition_point(|&other| other < node))
+        };
         packed::index(place(i), place(j))
     }
 }
@@ -66,14 +71,18 @@ impl CliqueTree {
         let (mut nodes, mut turns) = (vec![0; order], vec![0; order]);
         let pattern = SymbolicSparseColMatRef::new_checked(order, order, &starts, None, &rows);
         let mut memory = MemBuffer::new(amd::order_scratch::<usize>(order, rows.len()));
-        amd::order(&mut nodes, &mut turns, pattern, amd::Control::default(), MemStack::new(&mut memory)).ok()?;
+        amd::order(&mut nodes, &mut turns, pattern, amd::Control::default(), MemStack::new(&mut memory))
+            .ok()?;
         let mut later = vec![Vec::new(); order];
         for j in 0..order {
-            rows[starts[j]..starts[j + 1]].iter().for_each(|&i| later[turns[i].min(turns[j])].push(turns[i].max(turns[j])));
+            rows[starts[j]..starts[j + 1]]
+                .iter()
+                .for_each(|&i| later[turns[i].min(turns[j])].push(turns[i].max(turns[j])));
         }
         let (cliques, parts) = eliminate(later, &nodes, widest)?;
         let whole: f64 = parts.into_iter().map(dense_seconds).sum();
-        (LEAST_GAIN * cliques.iter().map(|clique| clique_seconds(clique.order())).sum::<f64>() < whole).then_some(Self { order, cliques })
+        (LEAST_GAIN * cliques.iter().map(|clique| clique_seconds(clique.order())).sum::<f64>() < whole)
+            .then_some(Self { order, cliques })
     }
 
     pub fn entry_count(&self) -> usize {
@@ -83,7 +92,11 @@ impl CliqueTree {
 
 /// Eliminates the `nodes` in turn, given the `later` turns of each one's neighbours. Gives the cliques and the
 /// orders of the connected parts, unless a clique is above the `widest`.
-fn eliminate(mut later: Vec<Vec<usize>>, nodes: &[usize], widest: usize) -> Option<(Vec<Clique>, Vec<usize>)> {
+fn eliminate(
+    mut later: Vec<Vec<usize>>,
+    nodes: &[usize],
+    widest: usize,
+) -> Option<(Vec<Clique>, Vec<usize>)> {
     let count = nodes.len();
     let (mut children, mut sizes, mut parts) = (vec![Vec::<usize>::new(); count], vec![1; count], Vec::new());
     // The turns that each clique eliminates. A clique that is merged into its parent has none.
@@ -96,7 +109,9 @@ fn eliminate(mut later: Vec<Vec<usize>>, nodes: &[usize], widest: usize) -> Opti
         }
         for child in std::mem::take(&mut children[turn]) {
             let order = |turn: usize| own[turn].len() + later[turn].len();
-            if clique_seconds(order(turn) + own[child].len()) <= clique_seconds(order(turn)) + clique_seconds(order(child)) {
+            if clique_seconds(order(turn) + own[child].len())
+                <= clique_seconds(order(turn)) + clique_seconds(order(child))
+            {
                 let merged = std::mem::take(&mut own[child]);
                 own[turn].extend(merged);
             }
@@ -110,7 +125,8 @@ fn eliminate(mut later: Vec<Vec<usize>>, nodes: &[usize], widest: usize) -> Opti
             None => parts.push(sizes[turn]),
         }
     }
-    let (kept, mut holders): (Vec<usize>, _) = ((0..count).filter(|&turn| !own[turn].is_empty()).collect(), vec![0; count]);
+    let (kept, mut holders): (Vec<usize>, _) =
+        ((0..count).filter(|&turn| !own[turn].is_empty()).collect(), vec![0; count]);
     kept.iter().enumerate().for_each(|(k, &turn)| own[turn].iter().for_each(|&member| holders[member] = k));
     let sorted = |turns: &[usize]| {
         let mut found: Vec<usize> = turns.iter().map(|&turn| nodes[turn]).collect();

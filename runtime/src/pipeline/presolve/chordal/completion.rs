@@ -37,14 +37,19 @@ pub(super) fn complete(tree: &CliqueTree, mut blocks: &[f64], out: &mut Vec<f64>
 
     let mut done = 0;
     for clique in tree.cliques.iter().rev() {
-        let (shared, count): (Vec<usize>, _) =
-            (clique.nodes[..clique.shared].iter().map(|&node| places[node]).collect(), clique.order() - clique.shared);
+        let (shared, count): (Vec<usize>, _) = (
+            clique.nodes[..clique.shared].iter().map(|&node| places[node]).collect(),
+            clique.order() - clique.shared,
+        );
         let overlap = Mat::from_fn(shared.len(), shared.len(), |i, j| matrix[(shared[i], shared[j])]);
         if let Some(factors) = (!shared.is_empty()).then(|| overlap.llt(Side::Lower).ok()).flatten() {
-            let weights = factors.solve(Mat::from_fn(shared.len(), count, |i, k| matrix[(shared[i], done + k)]));
+            let weights =
+                factors.solve(Mat::from_fn(shared.len(), count, |i, k| matrix[(shared[i], done + k)]));
             let filled = Mat::from_fn(done, shared.len(), |i, k| matrix[(i, shared[k])]) * weights;
             for i in 0..done {
-                (0..count).for_each(|k| (matrix[(i, done + k)], matrix[(done + k, i)]) = (filled[(i, k)], filled[(i, k)]));
+                (0..count).for_each(|k| {
+                    (matrix[(i, done + k)], matrix[(done + k, i)]) = (filled[(i, k)], filled[(i, k)])
+                });
             }
         }
         done += count;

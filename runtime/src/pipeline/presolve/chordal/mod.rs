@@ -33,11 +33,13 @@ impl Decomposition {
 
     fn apply(&self, problem: &ConicProblem) -> Reduced {
         let (objective, variable_cones) = (problem.objective.clone(), problem.variable_cones.clone());
-        let mut reduced = ConicProblem { objective, variable_cones, sense: problem.sense, ..ConicProblem::default() };
+        let mut reduced =
+            ConicProblem { objective, variable_cones, sense: problem.sense, ..ConicProblem::default() };
         let mut row_sources = Vec::new();
         for (&cone, (rows, tree)) in problem.constraint_cones.iter().zip(&self.blocks) {
             let Some(CliqueTree { cliques, .. }) = tree else {
-                reduced.add_rows(cone, rows.clone().map(|row| (problem.matrix.row(row), problem.offset[row])));
+                reduced
+                    .add_rows(cone, rows.clone().map(|row| (problem.matrix.row(row), problem.offset[row])));
                 row_sources.extend(rows.clone());
                 continue;
             };
@@ -57,14 +59,20 @@ impl Decomposition {
                     } else {
                         terms.extend(problem.matrix.row(row));
                     }
-                    terms.extend(std::iter::from_fn(|| own.next_if(|own| own.0 == entry)).map(|own| (own.1, -1.0)));
+                    terms.extend(
+                        std::iter::from_fn(|| own.next_if(|own| own.0 == entry)).map(|own| (own.1, -1.0)),
+                    );
                     reduced.push_row(terms, if is_shared { 0.0 } else { problem.offset[row] });
                     row_sources.push(row);
                 }
-                push_cone(&mut reduced.constraint_cones, if clique.order() == 1 { Cone::Nonneg(1) } else { Cone::Psd(clique.order()) });
+                push_cone(
+                    &mut reduced.constraint_cones,
+                    if clique.order() == 1 { Cone::Nonneg(1) } else { Cone::Psd(clique.order()) },
+                );
             }
         }
-        let variable_sources = (0..reduced.variable_count()).map(|j| if j < self.variables { j } else { 0 }).collect();
+        let variable_sources =
+            (0..reduced.variable_count()).map(|j| if j < self.variables { j } else { 0 }).collect();
         Reduced { problem: reduced, variable_sources, row_sources }
     }
 }
@@ -90,7 +98,8 @@ impl Reduction for Decomposition {
     }
 
     fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
-        let (mut whole, mut rest) = (Vec::with_capacity(self.blocks.last().map_or(0, |last| last.0.end)), &y[..]);
+        let (mut whole, mut rest) =
+            (Vec::with_capacity(self.blocks.last().map_or(0, |last| last.0.end)), &y[..]);
         for (rows, tree) in &self.blocks {
             let own;
             (own, rest) = rest.split_at(tree.as_ref().map_or(rows.len(), CliqueTree::entry_count));
@@ -115,12 +124,18 @@ impl OfDual {
     /// `None` if no matrix variable of the minimization gains by it.
     pub fn new(problem: &ConicProblem) -> Option<(Self, Reduced)> {
         let mut is_used: Vec<bool> = problem.objective.iter().map(|&cost| cost != 0.0).collect();
-        (0..problem.row_count()).flat_map(|row| problem.matrix.row(row)).for_each(|entry| is_used[entry.0] = true);
-        let blocks = plan(&problem.variable_cones, |variable| is_used[variable]).filter(|_| problem.row_count() > 0)?;
+        (0..problem.row_count())
+            .flat_map(|row| problem.matrix.row(row))
+            .for_each(|entry| is_used[entry.0] = true);
+        let blocks = plan(&problem.variable_cones, |variable| is_used[variable])
+            .filter(|_| problem.row_count() > 0)?;
         let dual = Decomposition { variables: problem.row_count(), blocks };
         let Reduced { problem, variable_sources, row_sources } = dual.apply(&problem.dual());
         let this = Self { dual, sources: row_sources.clone() };
-        Some((this, Reduced { problem: problem.dual(), variable_sources: row_sources, row_sources: variable_sources }))
+        Some((
+            this,
+            Reduced { problem: problem.dual(), variable_sources: row_sources, row_sources: variable_sources },
+        ))
     }
 }
 
@@ -130,7 +145,9 @@ impl Reduction for OfDual {
         let places: std::collections::HashMap<usize, usize> = self.sources.iter().copied().zip(0..).collect();
         let mut carried = SparseRows::new();
         for row in 0..functions.row_count() {
-            carried.push_row(functions.row(row).filter_map(|(variable, value)| Some((*places.get(&variable)?, value))));
+            carried.push_row(
+                functions.row(row).filter_map(|(variable, value)| Some((*places.get(&variable)?, value))),
+            );
         }
         carried
     }
