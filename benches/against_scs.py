@@ -44,6 +44,7 @@ def generated() -> Iterator[Case]:
         spike = np.r_[np.ones(n // 10), np.zeros(n - n // 10)] / math.sqrt(n // 10)
         samples = rng.normal(size=(2 * n, n)) + 1.5 * np.outer(rng.normal(size=2 * n), spike)
         yield Case(f"sparse-pca-{n}", "sparse-pca", np.cov(samples.T), 0.1 * math.sqrt(100 / n))
+        yield Case(f"sparse-pca-limit-{n}", "sparse-pca-limit", np.cov(samples.T), n / 20)
         noise = np.triu(rng.uniform(-1, 1, (n, n)), 1)
         yield Case(f"nearest-correlation-{n}", "nearest-correlation", noise + noise.T + np.eye(n))
         points = rng.normal(size=(n, 5)) + 3 * np.eye(5)[rng.integers(0, 4, n)]
@@ -75,6 +76,10 @@ def solve_by_scs(case: Case) -> tuple[float, int, Array]:
         radius = case.number if case.radius is None else case.radius[i, j]
         cost = np.r_[-data, radius * weight]
         linear = [(sp.hstack([sign * eye, -eye]), np.zeros(size)) for sign in (1, -1)]
+    elif case.kind == "sparse-pca-limit":
+        cost = np.r_[-data, np.zeros(size)]
+        linear = [(sp.hstack([sign * eye, -eye]), np.zeros(size)) for sign in (1, -1)]
+        linear.append((sp.csr_matrix(np.r_[np.zeros(size), weight]), [case.number]))
     elif case.kind == "nearest-correlation":
         cost, zero = np.r_[np.zeros(size), 1], [(eye[is_diagonal], np.ones(n))]
         second_order = [(sp.bmat([[None, -sp.identity(1)], [-eye, None]]), np.r_[0, -data])]
@@ -113,6 +118,9 @@ def measure(case: Case, x: Array) -> tuple[float, float]:
     elif case.kind == "sparse-pca":
         value = (case.centre * x).sum() - case.number * abs(x).sum()
         misses += [abs(np.trace(x) - 1)]
+    elif case.kind == "sparse-pca-limit":
+        value = (case.centre * x).sum()
+        misses += [abs(np.trace(x) - 1), abs(x).sum() / case.number - 1]
     else:
         value = x.sum()
         misses += [abs(np.trace(x) - 1), abs(case.centre * x).max()]

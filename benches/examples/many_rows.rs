@@ -49,6 +49,12 @@ impl Case {
                 subject to { tr(X) == 1; }
             }?
             .untyped(),
+            "sparse-pca-limit" => robust_sdp! {
+                var X: psd(n);
+                maximize <data, X>;
+                subject to { tr(X) == 1; sum(abs(X)) <= number; }
+            }?
+            .untyped(),
             "nearest-correlation" => robust_sdp! {
                 var X: psd(n);
                 minimize norm(X - data);

@@ -47,8 +47,15 @@ fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> 
     }
 
     // The points that are nowhere worse include the robust optima of the difference.
-    let found =
-        solve_exactly(&relative, request).map_err(|failure| failure.after(&best.optimum, tolerance))?;
+    let after_best = |failure: Failure| failure.after(&best.optimum, tolerance);
+    let by_bound = || match gain_limit(&relative, request).map_err(after_best)? <= tie {
+        true => Ok(None),
+        false => Err(Failure::unknown("could not tell whether the point is dominated")),
+    };
+    let found = match solve_exactly(&relative, request) {
+        Err(Failure::Unknown(_)) => return by_bound(),
+        found => found.map_err(after_best)?,
+    };
     let (gain, least) = (gain_at(&found.optimum.x, center), least_gain(&found.optimum.x)?);
     let possible_gain = match found.proof {
         Proof::Undominated { possible_gain } | Proof::NearlyUndominated { possible_gain } => possible_gain,
@@ -58,12 +65,7 @@ fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> 
     match is_accurate(&found) && possible_gain.is_finite() && least >= -tie {
         true if gain > tie => Ok(Some(best.moved_to(&found.optimum, Proof::Undominated { possible_gain }))),
         true if possible_gain <= tie => Ok(None),
-        _ if gain_limit(&relative, request).map_err(|failure| failure.after(&best.optimum, tolerance))?
-            <= tie =>
-        {
-            Ok(None)
-        }
-        _ => Err(Failure::unknown("could not tell whether the point is dominated")),
+        _ => by_bound(),
     }
 }
 

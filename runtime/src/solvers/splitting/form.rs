@@ -1,19 +1,16 @@
 //! Deals a problem out to the two functions of the splitting, and maps an iterate back.
 //!
-//! An iterate has an entry for each variable, and one for each row that needs the linear system.
-//! Two kinds of row do not: the trace of a matrix, and rows on a variable that no other row holds.
+//! An iterate has an entry for each variable, and one for each coupled row.
 
 use super::cones::Cones;
 use super::coupling::Coupling;
 use super::intervals::{Eliminated, Interval};
+use super::roles::{Role, Roles};
 use super::semidefinite::{Semidefinite, Trace};
 use super::separable::Separable;
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense, packed};
+use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense};
 use crate::solvers::Request;
-
-/// The scale of an equality, and of a free variable. The linear system then all but settles each by itself.
-const EMPHASIS: f64 = 100.0;
 
 pub(super) struct Form<'a> {
     problem: &'a ConicProblem,
@@ -23,6 +20,7 @@ pub(super) struct Form<'a> {
     rows: Vec<(u32, f64)>,
     /// For each trace: its block among the semidefinite ones, its row, and that row over the trace.
     traces: Vec<(usize, usize, f64)>,
+    limit: Option<usize>,
     pub cones: Cones,
     separable: Separable,
     coupling: Coupling,
@@ -30,30 +28,22 @@ pub(super) struct Form<'a> {
     pub first_step: f64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    /// Its multiplier is known.
-    Constant,
-    Trace,
-    Separable,
-    Coupled,
-}
-
 impl<'a> Form<'a> {
     pub fn new(problem: &'a ConicProblem, request: &Request) -> Result<Self> {
-        let mut eliminated = Eliminated::new(problem);
-        let (mut roles, mut scales) =
-            (initial_roles(problem, &eliminated), vec![1.0; problem.variable_count()]);
-        let trace_rows = take_traces(problem, &eliminated, &mut roles, &mut scales);
-        take_separable_rows(problem, &eliminated, &mut roles);
-        let row_scales = balance(problem, &eliminated, &roles, &mut scales);
-
+        let Roles { mut eliminated, roles, trace_rows, limit, scales, row_scales } = Roles::new(problem);
         let kept = (0..problem.variable_count()).filter(|&variable| !eliminated.is_eliminated[variable]);
         let variables: Vec<(u32, f64)> = kept.map(|variable| (variable as u32, scales[variable])).collect();
         let mut places = vec![0; problem.variable_count()];
         variables.iter().enumerate().for_each(|(place, own)| places[own.0 as usize] = place);
         let mut separable =
             Separable::new(variables.iter().map(|&(j, scale)| eliminated.cost[j as usize] * scale).collect());
+        if let Some(row) = limit {
+            let (cost, constant) = (problem.cost(), eliminated.constant());
+            separable.limit(
+                variables.iter().map(|&(j, scale)| cost[j as usize] * scale).collect(),
+                problem.offset[row] - constant,
+            );
+        }
         let (mut cones, mut traces) = (Cones::default(), Vec::new());
         for (cone, range) in cone_ranges(&problem.variable_cones).filter(|block| !block.1.is_empty()) {
             if cone.is_linear() {
@@ -97,9 +87,20 @@ impl<'a> Form<'a> {
             }
         }
         let coupling = Coupling::new(&matrix, &offset, variables.len(), request)?;
-        let first_step = first_step(problem, &eliminated);
+        let first_step = first_step(problem, &eliminated, separable.objective());
         eliminated.matrix = SparseRows::new();
-        Ok(Self { problem, eliminated, variables, rows, traces, cones, separable, coupling, first_step })
+        Ok(Self {
+            problem,
+            eliminated,
+            variables,
+            rows,
+            traces,
+            limit,
+            cones,
+            separable,
+            coupling,
+            first_step,
+        })
     }
 
     pub fn length(&self) -> usize {
@@ -120,19 +121,26 @@ impl<'a> Form<'a> {
         self.variables.iter().zip(projected).for_each(|(&(j, scale), value)| x[j as usize] = scale * value);
         self.eliminated.restore_point(problem, &mut x);
 
+        // Under a limit the intervals are per unit of its multiplier, and so at first are all multipliers.
+        let price = self.separable.price();
         let mut y: Vec<f64> = self.eliminated.intervals.iter().map(|interval| interval.clamp(0.0)).collect();
         for (&(row, unit), (before, after)) in
             self.rows.iter().zip(iterate[count..].iter().zip(&projected[count..]))
         {
-            y[row as usize] = self.eliminated.intervals[row as usize].clamp((after - before) / (step * unit));
+            y[row as usize] =
+                self.eliminated.intervals[row as usize].clamp((after - before) / (step * unit * price));
         }
         for &(block, row, weight) in &self.traces {
-            y[row] = -self.cones.semidefinite[block].1.level / (step * weight);
+            y[row] = -self.cones.semidefinite[block].1.level / (step * weight * price);
         }
         let reflected: Vec<f64> =
             iterate[..count].iter().zip(projected).map(|(before, after)| 2.0 * after - before).collect();
-        self.separable.write_multipliers(&reflected, step, &self.eliminated.intervals, &mut y);
+        self.separable.write_multipliers(reflected, step, &self.eliminated.intervals, &mut y);
         self.eliminated.restore_multipliers(&mut y);
+        if let Some(row) = self.limit {
+            y[row] = 1.0;
+            y.iter_mut().for_each(|multiplier| *multiplier *= price);
+        }
         [x, y]
     }
 
@@ -161,128 +169,14 @@ impl Cones {
     }
 }
 
-fn initial_roles(problem: &ConicProblem, eliminated: &Eliminated) -> Vec<Role> {
-    let mut roles = vec![Role::Coupled; problem.row_count()];
-    for row in linear_rows(problem) {
-        let Interval { lower, upper } = eliminated.intervals[row];
-        if lower == upper {
-            roles[row] = Role::Constant;
-        }
-    }
-    roles
-}
-
-fn linear_rows(problem: &ConicProblem) -> impl Iterator<Item = usize> + '_ {
-    cone_ranges(&problem.constraint_cones).filter(|block| block.0.is_linear()).flat_map(|block| block.1)
-}
-
-/// For each matrix variable with a row that weighs its whole diagonal, its first entry and that row. A
-/// diagonal congruence, written to `scales`, makes the weights equal.
-fn take_traces(
-    problem: &ConicProblem,
-    eliminated: &Eliminated,
-    roles: &mut [Role],
-    scales: &mut [f64],
-) -> Vec<(usize, usize)> {
-    /// More unequal weights are units that the matrix needs.
-    const SPREAD: f64 = 1e3;
-    let blocks: Vec<_> =
-        cone_ranges(&problem.variable_cones).filter(|block| matches!(block.0, Cone::Psd(2..))).collect();
-    let (mut traces, mut is_taken) = (Vec::new(), vec![false; blocks.len()]);
-    for row in linear_rows(problem) {
-        let (columns @ [first, _, ..], weights) = eliminated.matrix.row_slices(row) else { continue };
-        let Ok(block) = blocks.binary_search_by_key(&(*first as usize), |block| block.1.start) else {
-            continue;
-        };
-        let (cone, range) = &blocks[block];
-        let largest = dense::max_abs(weights);
-        if !is_taken[block]
-            && cone.diagonal().map(|entry| (range.start + entry) as u32).eq(columns.iter().copied())
-            && weights
-                .iter()
-                .all(|weight| weight * eliminated.offset[row] < 0.0 && SPREAD * weight.abs() >= largest)
-        {
-            let roots: Vec<f64> = weights.iter().map(|weight| (largest / weight.abs()).sqrt()).collect();
-            for j in 0..roots.len() {
-                (0..=j).for_each(|i| scales[range.start + packed::index(i, j)] = roots[i] * roots[j]);
-            }
-            (roles[row], is_taken[block]) = (Role::Trace, true);
-            traces.push((range.start, row));
-        }
-    }
-    traces
-}
-
-/// Marks the linear rows of each variable that stands alone in all its rows, if they have one kink.
-fn take_separable_rows(problem: &ConicProblem, eliminated: &Eliminated, roles: &mut [Role]) {
-    let (mut kinks, mut is_coupled) =
-        (vec![f64::NAN; problem.variable_count()], vec![false; problem.variable_count()]);
-    for (cone, rows) in cone_ranges(&problem.constraint_cones) {
-        for row in rows.filter(|&row| roles[row] == Role::Coupled) {
-            match eliminated.matrix.row_slices(row) {
-                (&[variable], &[value]) if cone.is_linear() => {
-                    let kink = -eliminated.offset[row] / value;
-                    let other = std::mem::replace(&mut kinks[variable as usize], kink);
-                    is_coupled[variable as usize] |= !other.is_nan() && other != kink;
-                }
-                (variables, _) => variables.iter().for_each(|&variable| is_coupled[variable as usize] = true),
-            }
-        }
-    }
-    for (row, role) in roles.iter_mut().enumerate().filter(|own| *own.1 == Role::Coupled) {
-        if matches!(eliminated.matrix.row_slices(row).0, &[variable] if !is_coupled[variable as usize]) {
-            *role = Role::Separable;
-        }
-    }
-}
-
-/// Gives the coupled rows the length 1, and the columns of linear variables too. Returns the rows' units.
-fn balance(problem: &ConicProblem, eliminated: &Eliminated, roles: &[Role], scales: &mut [f64]) -> Vec<f64> {
-    const PASSES: usize = 3;
-    let coupled = || (0..roles.len()).filter(|&row| roles[row] == Role::Coupled);
-    let linear = || cone_ranges(&problem.variable_cones).filter(|block| block.0.is_linear());
-    let mut units = vec![1.0; roles.len()];
-    for pass in 1..=PASSES {
-        for (cone, rows) in cone_ranges(&problem.constraint_cones) {
-            let square = |row: usize| {
-                eliminated.matrix.row(row).map(|(j, value)| (value * scales[j]).powi(2)).sum::<f64>()
-            };
-            let length = |square: f64| if square > 0.0 { square.sqrt() } else { 1.0 };
-            if cone.is_linear() {
-                rows.filter(|&row| roles[row] == Role::Coupled)
-                    .for_each(|row| units[row] = length(square(row)));
-            } else {
-                let used = rows.clone().filter(|&row| eliminated.matrix.row(row).len() > 0).count().max(1);
-                units[rows.clone()].fill(length(rows.map(square).sum::<f64>() / used as f64));
-            }
-        }
-        if pass < PASSES {
-            let mut squares = vec![0.0; scales.len()];
-            for row in coupled() {
-                eliminated.matrix.row(row).for_each(|(j, value)| squares[j] += (value / units[row]).powi(2));
-            }
-            let held = linear().flat_map(|block| block.1).filter(|&j| squares[j] > 0.0);
-            held.for_each(|j| scales[j] = 1.0 / squares[j].sqrt());
-        }
-    }
-    let free = linear().filter(|block| matches!(block.0, Cone::Free(_))).flat_map(|block| block.1);
-    free.for_each(|j| scales[j] *= EMPHASIS);
-    let equalities =
-        linear_rows(problem).filter(|&row| eliminated.intervals[row] == Interval::of(Cone::Zero(1)));
-    equalities.filter(|&row| roles[row] == Role::Coupled).for_each(|row| units[row] /= EMPHASIS);
-    units
-}
-
 /// It errs on the long side, where the first projections have a low rank.
-fn first_step(problem: &ConicProblem, eliminated: &Eliminated) -> f64 {
+fn first_step(problem: &ConicProblem, eliminated: &Eliminated, cost: &[f64]) -> f64 {
     let distance = |row: usize| {
         let length = dense::norm(eliminated.matrix.row_slices(row).1);
         if length > 0.0 { eliminated.offset[row] / length } else { 0.0 }
     };
     let primal = dense::norm(&(0..problem.row_count()).map(distance).collect::<Vec<_>>());
-    let costs = eliminated.cost.iter().zip(&eliminated.is_eliminated).filter(|own| !own.1);
     // The cost spreads over all eigenvalues, and the solution over few.
-    let step = (problem.largest_order().max(1) as f64).sqrt() * primal
-        / dense::norm(&costs.map(|own| *own.0).collect::<Vec<_>>());
+    let step = (problem.largest_order().max(1) as f64).sqrt() * primal / dense::norm(cost);
     if step.is_normal() { 3.0 * step } else { 1.0 }
 }

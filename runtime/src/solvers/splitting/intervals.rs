@@ -69,20 +69,27 @@ struct Bound {
 }
 
 impl Eliminated {
-    pub fn new(problem: &ConicProblem) -> Self {
+    /// A `limit` is a row `b - h'x >= 0` that is left out, and whose h stands in for the cost.
+    pub fn new(problem: &ConicProblem, limit: Option<usize>) -> Self {
         let mut row_cones = Vec::with_capacity(problem.row_count());
         for (cone, rows) in cone_ranges(&problem.constraint_cones) {
             row_cones.extend(rows.map(|_| cone.is_linear().then(|| Interval::of(cone))));
         }
+        let mut cost = problem.cost();
+        if let Some(row) = limit {
+            row_cones[row] = Some(Interval::ZERO);
+            cost.fill(0.0);
+            problem.matrix.row(row).for_each(|(variable, value)| cost[variable] = -value);
+        }
         let mut this = Self {
-            cost: problem.cost(),
+            cost,
             is_eliminated: vec![false; problem.variable_count()],
             matrix: SparseRows::with_capacity(problem.matrix.nonzero_count()),
             offset: problem.offset.clone(),
             intervals: row_cones.iter().map(|own| own.unwrap_or(Interval::of(Cone::Zero(1)))).collect(),
             slacks: vec![[NONE; 2]; problem.row_count()],
             bounds: Vec::new(),
-            columns: columns(problem),
+            columns: columns(problem, limit),
         };
         // For each of the two rows of a bound, its variable.
         let mut bounded = vec![NONE; problem.row_count()];
@@ -160,6 +167,12 @@ impl Eliminated {
         }
     }
 
+    /// What the rows that moved into the cost add to it.
+    pub fn constant(&self) -> f64 {
+        let moved = self.intervals.iter().zip(&self.offset).filter(|(own, _)| own.lower == own.upper);
+        moved.map(|(own, offset)| -own.lower * offset).sum()
+    }
+
     /// Gives the eliminated variables, which are 0 in `x`, their best values.
     pub fn restore_point(&self, problem: &ConicProblem, x: &mut [f64]) {
         let value = |row: usize, x: &[f64]| problem.matrix.row_dot(row, x) + problem.offset[row];
@@ -198,9 +211,9 @@ impl Eliminated {
     }
 }
 
-fn columns(problem: &ConicProblem) -> Vec<Column> {
+fn columns(problem: &ConicProblem, skipped: Option<usize>) -> Vec<Column> {
     let mut columns = vec![Column::default(); problem.variable_count()];
-    for row in 0..problem.row_count() {
+    for row in (0..problem.row_count()).filter(|&row| Some(row) != skipped) {
         for (variable, value) in problem.matrix.row(row) {
             let column = &mut columns[variable];
             if column.count < 2 {

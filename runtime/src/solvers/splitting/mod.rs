@@ -7,7 +7,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `intervals` | Turns slack variables into intervals for multipliers, so that a box is projected on and not dualized |
-//! | `form` | Deals the problem out to the two functions, and maps an iterate back |
+//! | `roles`, `form` | Deal the problem out to the two functions, and map an iterate back |
 //! | `cones`, `semidefinite`, `eigenspace` | The first proximal map |
 //! | `separable`, `coupling` | The second |
 //! | `iteration`, `balance`, `anderson` | The loop, its step size and its acceleration |
@@ -22,6 +22,7 @@ mod form;
 mod intervals;
 mod iteration;
 mod rays;
+mod roles;
 mod semidefinite;
 mod separable;
 mod stopping;
