@@ -180,6 +180,47 @@ fn a_penalty_on_absolute_values_is_an_interval_for_each_entry() {
 }
 
 #[test]
+fn a_limit_on_absolute_values_agrees_with_the_interior_point_solver() {
+    let covariance = random_symmetric(12, &mut ChaCha8Rng::seed_from_u64(3));
+    // The last limit does not bind, and the first cannot be met.
+    for limit in [-1.2, 1.5, 4.0, 50.0] {
+        let model = robust_sdp! {
+            var X: psd(12);
+            maximize <covariance, X>;
+            subject to { tr(X) == 1; sparse: sum(abs(X - 0.01)) + X[0, 1] <= limit + 1.44; X[2, 3] >= 0; }
+        };
+        let [own, other] = [Solver::Splitting, Solver::InteriorPoint]
+            .map(|solver| model.clone().unwrap().with_settings(Settings::default().solver(solver)).solve());
+        match (own, other) {
+            (Ok(own), Ok(other)) => {
+                assert_close(own.worst_case_value(), other.worst_case_value(), 1e-6);
+                assert!((own.dual("sparse").unwrap() - other.dual("sparse").unwrap()).abs() < 1e-4);
+            }
+            (own, other) => assert_eq!(
+                (own.unwrap_err().kind(), other.unwrap_err().kind()),
+                (ErrorKind::Infeasible, ErrorKind::Infeasible)
+            ),
+        }
+    }
+}
+
+#[test]
+fn unequal_variances_are_no_obstacle() {
+    // With a diagonal centre, any weight off the diagonal only loses. So the largest lower end wins.
+    let deviations = DVector::from_fn(ORDER, |i, _| 1.15_f64.powi(i as i32 - 30));
+    let (centre, radius) = (
+        DMatrix::from_diagonal(&deviations.map(|own| own * own)),
+        0.1 * &deviations * deviations.transpose(),
+    );
+    let best = Planted { low: &centre - &radius, high: &centre + radius, nominal: centre.max() }
+        .model()
+        .solve()
+        .unwrap();
+    assert!(best.status() == Status::Optimal && best.pareto().is_proved(), "{best}");
+    assert_close(best.worst_case_value(), 0.9 * centre.max(), 1e-7);
+}
+
+#[test]
 fn k_means_finds_clusters_that_are_far_apart() {
     let mut points = random_matrix(2, ORDER, &mut ChaCha8Rng::seed_from_u64(1));
     (0..ORDER).for_each(|i| points[(0, i)] += 20.0 * (i % 3) as f64);

@@ -24,7 +24,7 @@ impl Counterpart {
         let certain = &program.certain;
         // Room for the copies and the dense vectors of any solve.
         let entries = certain.size() + program.loadings.nonzero_count();
-        ensure_memory(100.0 * entries as f64 + 400.0 * program.shifts.len() as f64, || {
+        ensure_memory(100.0 * entries as f64 + 700.0 * program.shifts.len() as f64, || {
             format!(
                 "a model with {} scalar unknowns and {} parameters",
                 certain.variable_count(),

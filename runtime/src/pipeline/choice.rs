@@ -71,8 +71,10 @@ fn interior_choices(problem: &ConicProblem) -> Vec<Choice> {
 }
 
 /// The splitting solver comes first where it is estimated to be quicker. It gives way once it has taken
-/// as long as the next would.
+/// about as long as the next would.
 fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
+    /// Late iterations need no full eigendecomposition, and take about this share of the estimate.
+    const LATE_SHARE: f64 = 0.25;
     let (problem, mut choices) = (presolved.problem(), interior_choices(presolved.problem()));
     let seconds = INTERIOR_ITERATIONS * choices[0].seconds;
     if problem.largest_order() > 1 && seconds > QUICK && !request.needs_interior {
@@ -80,7 +82,11 @@ fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
         if affordable > Splitting::TYPICAL_ITERATIONS {
             choices.insert(
                 0,
-                Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS.min(affordable as usize)),
+                Choice::splitting(
+                    presolved,
+                    request,
+                    Splitting::MOST_ITERATIONS.min((affordable / LATE_SHARE) as usize),
+                ),
             );
         }
     }

@@ -41,7 +41,8 @@ pub(super) fn run(
         count += 1;
         let residual = match request.proceed().and_then(|()| state.evaluate(request)) {
             Err(stop) if matches!(stop.kind(), ErrorKind::TimeLimit | ErrorKind::Cancelled) => {
-                return Ok(stopping.answer(Claim::Stopped, count));
+                let first = || if count > 1 { state.solution() } else { Default::default() };
+                return Ok(stopping.answer(Claim::Stopped, count, first));
             }
             residual => residual?,
         };
@@ -55,7 +56,7 @@ pub(super) fn run(
         }
         if stopping.is_due(count, residual / state.size()) {
             if stopping.is_over(count, state.solution()) {
-                return Ok(stopping.answer(Claim::Solved, count));
+                return Ok(stopping.answer(Claim::Solved, count, Default::default));
             }
             state.form.cones.semidefinite.iter_mut().for_each(|(_, block)| block.discard_eigenspace());
         }

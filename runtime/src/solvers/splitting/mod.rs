@@ -54,7 +54,7 @@ pub(crate) struct Splitting {
 
 impl Splitting {
     /// A typical count on the models that it is chosen for.
-    pub const TYPICAL_ITERATIONS: f64 = 500.0;
+    pub const TYPICAL_ITERATIONS: f64 = 200.0;
     pub const MOST_ITERATIONS: usize = 100_000;
 
     /// About how long an iteration takes.

@@ -102,8 +102,6 @@ fn take_traces(
     roles: &mut [Role],
     scales: &mut [f64],
 ) -> Vec<(usize, usize)> {
-    /// More unequal weights are units that the matrix needs.
-    const SPREAD: f64 = 1e3;
     let blocks: Vec<_> =
         cone_ranges(&problem.variable_cones).filter(|block| matches!(block.0, Cone::Psd(2..))).collect();
     let (mut traces, mut is_taken) = (Vec::new(), vec![false; blocks.len()]);
@@ -116,9 +114,7 @@ fn take_traces(
         let largest = dense::max_abs(weights);
         if !is_taken[block]
             && cone.diagonal().map(|entry| (range.start + entry) as u32).eq(columns.iter().copied())
-            && weights
-                .iter()
-                .all(|weight| weight * eliminated.offset[row] < 0.0 && SPREAD * weight.abs() >= largest)
+            && weights.iter().all(|weight| weight * eliminated.offset[row] < 0.0)
         {
             let roots: Vec<f64> = weights.iter().map(|weight| (largest / weight.abs()).sqrt()).collect();
             for j in 0..roots.len() {

@@ -71,8 +71,14 @@ impl<'a> Stopping<'a> {
         self.is_last(count) || error <= self.request.needed_accuracy()
     }
 
-    pub fn answer(self, claim: Claim, iterations: usize) -> Answer {
-        let [x, y] = self.best.1;
+    /// The best measured point, or else an `unmeasured` one.
+    pub fn answer(
+        self,
+        claim: Claim,
+        iterations: usize,
+        unmeasured: impl FnOnce() -> [Vec<f64>; 2],
+    ) -> Answer {
+        let [x, y] = if self.measured_at > 0 { self.best.1 } else { unmeasured() };
         Answer::new(claim, x, y, iterations)
     }
 }
