@@ -105,10 +105,8 @@ fn a_robust_model_with_a_matrix_variable_in_a_matrix_inequality_is_exported() {
 #[test]
 fn what_is_not_supported_is_named() {
     for (lines, words) in [
-        ("VAR|3 1|EXP 3", "line 5: the exponential cone `EXP`"),
-        ("CON|3 1|EXP* 3", "dual exponential cone"),
-        ("VAR|3 1|@0:POW 3", "power cone `@0:POW`"),
-        ("POW*CONES|1 2|2|1|1", "line 3: power cones (POW*CONES)"),
+        ("POWCONES|1 2|2|1|1|VAR|4 1|@0:POW 4", "power cone `@0:POW` has the size 4"),
+        ("POW*CONES|1 3|3|1|1|1", "line 5: this power cone has 3 weights"),
         ("VAR|3 1|SVECPSD 3", "`SVECPSD`"),
         ("OBJSENSE|MIN|VAR|1 1|F 1|CHANGE", "line 8: CHANGE"),
     ] {

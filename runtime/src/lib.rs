@@ -5,6 +5,7 @@ mod counterpart;
 mod error;
 mod expr;
 pub mod formats;
+pub mod functions;
 pub mod limits;
 #[doc(hidden)]
 pub mod macro_support;
@@ -20,7 +21,7 @@ pub mod solvers;
 mod words;
 
 pub use error::{Error, ErrorKind, Result};
-pub use expr::{Data, Expr, Selection, Shape};
+pub use expr::{Data, Expr, Selection, Shape, kron, ones, zeros};
 #[cfg(feature = "serde")]
 pub use model::StoredSolution;
 pub use model::{

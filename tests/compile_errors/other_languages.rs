@@ -12,9 +12,8 @@ fn main() {
             X[:, 0] >= 0;
             x[0] in [0, 1];
             x.T * c <= 1;
-            max(x) <= 1;
-            lambda_max(X) <= 1;
-            sum_squares(x) <= 1;
+            x.max() <= 1;
+            square(x[0]) <= 1;
         }
     };
 }

@@ -22,6 +22,8 @@ mod manual {
     struct Extending;
     #[doc = include_str!("../../docs/formats.md")]
     struct Formats;
+    #[doc = include_str!("../../docs/functions.md")]
+    struct Functions;
     #[doc = include_str!("../../docs/integers.md")]
     struct Integers;
     #[doc = include_str!("../../docs/language.md")]

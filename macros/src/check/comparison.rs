@@ -1,7 +1,7 @@
 //! Constraints: whether the two sides of each comparison fit, and whether it is convex.
 
 use super::Checker;
-use super::form::Form;
+use super::form::{Curve, Form};
 use super::kind::Kind;
 use crate::diagnostics::Extent;
 use crate::syntax::{Constraint, Link, Relation};
@@ -17,8 +17,8 @@ impl Checker<'_, '_> {
                 self.refuse(extent, message);
                 return;
             }
-            if let Some((extent, advice)) = misplaced_curve(left, link.relation, right) {
-                self.refuse(extent, format!("this makes the model non-convex: {advice}"));
+            if let Some((curve, rule)) = misplaced_curve(left, link.relation, right) {
+                self.refuse(curve.extent, format!("this makes the model non-convex: {rule}"));
             }
             (left, left_extent) = (right, link.right.extent);
         }
@@ -68,19 +68,20 @@ pub(super) fn is_lone_scalar(scalar: Form, matrix: Form) -> bool {
         && matrix.kind.is_some_and(|kind| kind.is_matrix() && !kind.has_one_entry())
 }
 
-fn misplaced_curve(left: Form, relation: Relation, right: Form) -> Option<(Extent, &'static str)> {
-    let (left, right) = (left.curvature, right.curvature);
-    let bounded = "a `norm` or `abs` can only be bounded from above, as in `norm(x) <= t`";
-    let (extent, advice) = match relation {
-        Relation::AtMost | Relation::EntrywiseAtMost => (left.concave.or(right.convex), bounded),
-        Relation::AtLeast | Relation::EntrywiseAtLeast => (left.convex.or(right.concave), bounded),
+/// The function that bends the wrong way, and the rule that it breaks.
+fn misplaced_curve(left: Form, relation: Relation, right: Form) -> Option<(Curve, &'static str)> {
+    let (left, right) = (left.curves, right.curves);
+    let sides = "the smaller side of an inequality must be convex, and the larger side concave";
+    let (curve, rule) = match relation {
+        Relation::AtMost | Relation::EntrywiseAtMost => (left.concave.or(right.convex), sides),
+        Relation::AtLeast | Relation::EntrywiseAtLeast => (left.convex.or(right.concave), sides),
         Relation::Equal => {
-            (left.any.or(right.any), "an equality cannot hold a `norm` or `abs`; bound it with `<=`")
+            (left.any.or(right.any), "both sides of an equality must be affine; write an inequality")
         }
         Relation::SemidefiniteAtMost | Relation::SemidefiniteAtLeast => (
             left.any.or(right.any),
-            "a matrix inequality cannot hold a `norm` or `abs`; use a variable `t` with `norm(x) <= t`",
+            "both sides of a matrix inequality must be affine; bound this by a new variable, and use that",
         ),
     };
-    Some((extent?, advice))
+    Some((curve?, rule))
 }

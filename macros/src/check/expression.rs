@@ -6,16 +6,16 @@ use proc_macro2::Ident;
 
 use super::Checker;
 use super::comparison::is_lone_scalar;
-use super::form::{Curvature, Form};
+use super::form::{Form, PossibleSigns};
 use super::kind::Kind;
 use super::scope::Meaning;
 use crate::diagnostics::Extent;
-use crate::syntax::{Expr, Function, Node, Scaling, Sign};
+use crate::syntax::{Expr, Function, Mirror, Node, Scaling, Sign};
 
 impl Checker<'_, '_> {
     pub(super) fn expression(&mut self, value: &Expr) -> Form {
         match &value.node {
-            Node::Number(number) => Form { number: Some(*number), ..Form::of_kind(Kind::SCALAR) },
+            Node::Number(number) => Form::of_number(*number),
             Node::Name { name, is_declared } => self.name(name, is_declared),
             Node::Rust(code) => {
                 self.rust(code);
@@ -30,15 +30,8 @@ impl Checker<'_, '_> {
                 let form = self.expression(term).scaled(Some(if *sign == Sign::Minus { -1.0 } else { 1.0 }));
                 self.sum(total, form, first.extent.through(term.extent))
             }),
-            Node::Product(first, rest) => {
-                rest.iter().fold(self.expression(first), |product, (scaling, factor)| {
-                    let form = self.expression(factor);
-                    match scaling {
-                        Scaling::Times => self.product(product, form, first.extent.through(factor.extent)),
-                        Scaling::Over => self.quotient(product, form, factor.extent),
-                    }
-                })
-            }
+            Node::Product(first, rest, mirror) => self.factors(first, rest, mirror.as_ref()),
+            Node::Call(call) => self.call(call, value.extent),
             Node::Inner(left, right) => {
                 let (left, right) = (self.expression(left), self.expression(right));
                 self.inner_product(left, right, value.extent)
@@ -64,8 +57,12 @@ impl Checker<'_, '_> {
         match self.scope.meaning(name) {
             Some(Meaning::Expression(form) | Meaning::Arithmetic(form, _)) => {
                 is_declared.set(true);
-                Form { curvature: form.curvature.seen_at(name.span().into()), ..form }
+                Form { curves: form.curves.seen_at(name.span().into()), ..form }
             }
+            Some(Meaning::Array(_)) => self.refuse(
+                name.span(),
+                format!("`{name}` is an array of variables; pick one, as in `{name}[i]`"),
+            ),
             None if self.scope.upcoming.contains(&name) => self.refuse(
                 name.span(),
                 format!("`{name}` is used before it is declared; move its declaration up"),
@@ -95,8 +92,56 @@ impl Checker<'_, '_> {
         };
         Form {
             number: left.number.zip(right.number).map(|(left, right)| left + right),
+            signs: PossibleSigns(left.signs.0.plus(right.signs.0)),
             ..left.join(right, kind)
         }
+    }
+
+    /// A product, in which the factors between a `mirror` may be a quadratic form.
+    fn factors(&mut self, first: &Expr, rest: &[(Scaling, Expr)], mirror: Option<&Mirror>) -> Form {
+        let all = std::iter::once((Scaling::Times, first))
+            .chain(rest.iter().map(|(scaling, factor)| (*scaling, factor)));
+        let mut factors: Vec<_> =
+            all.map(|(scaling, factor)| (scaling, self.expression(factor), factor.extent)).collect();
+        if let Some(&Mirror { first, last, is_negated, ref is_quadratic }) = mirror
+            && let [(Scaling::Times, _, start), ref middle @ .., (Scaling::Times, x, end)] =
+                factors[first..=last]
+            && x.has_variable
+            && x.kind.is_none_or(|kind| kind.columns.length() == Some(1))
+            && middle.iter().all(|factor| factor.0 != Scaling::Entrywise)
+        {
+            is_quadratic.set(true);
+            let matrix = self.fold_factors(Form::of_number(1.0), start, middle);
+            let form = self.quadratic_form([x, matrix], start.through(end)).scaled(Some(if is_negated {
+                -1.0
+            } else {
+                1.0
+            }));
+            factors.splice(first..=last, [(Scaling::Times, form, start.through(end))]);
+        }
+        self.fold_factors(factors[0].1, first.extent, &factors[1..])
+    }
+
+    fn fold_factors(&mut self, first: Form, start: Extent, rest: &[(Scaling, Form, Extent)]) -> Form {
+        rest.iter().fold(first, |product, &(scaling, factor, extent)| match scaling {
+            Scaling::Times => self.product(product, factor, start.through(extent)),
+            Scaling::Over => self.quotient(product, factor, extent),
+            Scaling::Entrywise => self.entrywise_product(product, factor, start.through(extent)),
+        })
+    }
+
+    fn entrywise_product(&mut self, left: Form, right: Form, extent: Extent) -> Form {
+        let (kind, misfit) = match (left.kind, right.kind) {
+            (Some(Kind::SCALAR), kind) | (kind, Some(Kind::SCALAR)) | (None, kind) | (kind, None) => {
+                (kind, None)
+            }
+            (Some(left), Some(right)) => {
+                let message =
+                    || format!("mismatched shapes: cannot multiply {left} and {right} entry by entry");
+                (left.common(right), left.common(right).is_none().then(message))
+            }
+        };
+        self.multiply(left, right, kind, misfit, extent)
     }
 
     fn product(&mut self, left: Form, right: Form, extent: Extent) -> Form {
@@ -121,7 +166,7 @@ impl Checker<'_, '_> {
     }
 
     /// What the two kinds of product share.
-    fn multiply(
+    pub(super) fn multiply(
         &mut self,
         left: Form,
         right: Form,
@@ -130,9 +175,16 @@ impl Checker<'_, '_> {
         extent: Extent,
     ) -> Form {
         if left.has_variable && right.has_variable {
-            let message = "a product of two decision variables is not linear; \
-                           bound `norm(x)`, or let a `psd` variable stand for `x * x^T`";
-            return self.refuse(extent, message);
+            let advice = match left.curves.any.or(right.curves.any) {
+                Some(curve) if curve.name == "log" => {
+                    "`x * log(x)` is `-entr(x)`, and `x * log(x / y)` is `rel_entr(x, y)`"
+                }
+                _ => {
+                    "a square is `x^2`, `sum_squares(x)` or `x^T * Q * x`, and the root of a product is `geo_mean([x; y])`"
+                }
+            };
+            return self
+                .refuse(extent, format!("a product of two decision variables is not linear; {advice}"));
         }
         if (left.has_rule && right.has_parameter) || (left.has_parameter && right.has_rule) {
             let message = "a variable that adapts is affine in the parameters, so its product with an \
@@ -148,14 +200,19 @@ impl Checker<'_, '_> {
             return self.refuse(extent, message);
         }
         let (scaled_left, scaled_right) = (left.scaled(right.number), right.scaled(left.number));
-        Form { number: scaled_left.number, ..scaled_left.join(scaled_right, kind) }
+        Form {
+            number: scaled_left.number,
+            signs: PossibleSigns(left.signs.0.times(right.signs.0)),
+            ..scaled_left.join(scaled_right, kind)
+        }
     }
 
     fn quotient(&mut self, dividend: Form, divisor: Form, extent: Extent) -> Form {
         if !divisor.is_constant() {
             return self.refuse(
                 extent,
-                "a divisor must be plain data, with no variable or parameter; multiply through by it",
+                "a divisor must be plain data, with no variable or parameter; multiply through by it, or write \
+                 `inv_pos(y)` for `1 / y` and `quad_over_lin(x, y)` for `x^2 / y`",
             );
         }
         if let Some(kind) = divisor.kind.filter(|kind| !kind.has_one_entry()) {
@@ -178,29 +235,6 @@ impl Checker<'_, '_> {
                 self.refuse(extent, format!("`diag` needs a square matrix or a vector, but got {kind}"))
             }
             (Function::Diag, kind) => argument.with_kind(kind.and_then(Kind::diagonal)),
-            (Function::Norm, _) => self.magnitude(argument, Some(Kind::SCALAR), extent),
-            (Function::Abs, kind) => self.magnitude(argument, kind, extent),
         }
-    }
-
-    fn magnitude(&mut self, argument: Form, kind: Option<Kind>, extent: Extent) -> Form {
-        if argument.has_rule {
-            let message = "`norm` and `abs` cannot hold a variable that adapts, as it depends on uncertain \
-                           parameters; for `abs(y) <= t` write `-t <= y <= t`";
-            return self.refuse(extent, message);
-        }
-        if argument.has_parameter {
-            let message = "`norm` and `abs` cannot hold an uncertain parameter: the result would not be \
-                affine in it; move the parameter outside";
-            return self.refuse(extent, message);
-        }
-        if let Some(inner) = argument.curvature.any {
-            let message =
-                "the argument of `norm` or `abs` must be affine; bound this by a new variable, and use that";
-            return self.refuse(inner, message);
-        }
-        let curvature =
-            if argument.has_variable { Curvature::convex_at(extent) } else { Curvature::default() };
-        Form { kind, number: argument.number.map(f64::abs), curvature, ..argument }
     }
 }

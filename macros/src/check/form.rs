@@ -1,5 +1,7 @@
 //! What the compiler knows of an expression: its kind, what it holds, and how it curves.
 
+use robust_sdp_rules::{Curvature, Signs};
+
 use super::kind::Kind;
 use crate::diagnostics::Extent;
 
@@ -14,12 +16,17 @@ pub struct Form {
     pub has_rule: bool,
     /// The value, if it is made of literals alone.
     pub number: Option<f64>,
-    pub curvature: Curvature,
+    pub curves: Curves,
+    pub signs: PossibleSigns,
 }
 
 impl Form {
     pub fn of_kind(kind: Kind) -> Self {
         Self { kind: Some(kind), ..Self::default() }
+    }
+
+    pub fn of_number(number: f64) -> Self {
+        Self { number: Some(number), signs: PossibleSigns(Signs::of(number)), ..Self::of_kind(Kind::SCALAR) }
     }
 
     pub fn is_constant(self) -> bool {
@@ -46,34 +53,57 @@ impl Form {
             has_parameter: self.has_parameter || other.has_parameter,
             has_rule: self.has_rule || other.has_rule,
             number: None,
-            curvature: self.curvature.join(other.curvature),
+            curves: self.curves.join(other.curves),
+            signs: PossibleSigns(Signs {
+                nonneg: self.signs.0.nonneg || other.signs.0.nonneg,
+                nonpos: self.signs.0.nonpos || other.signs.0.nonpos,
+            }),
         }
     }
 
     /// The contents after multiplying by `factor`, where `None` is of unknown sign.
     pub fn scaled(self, factor: Option<f64>) -> Self {
         let number = self.number.zip(factor).map(|(number, factor)| number * factor);
-        Self { number, curvature: self.curvature.scaled(factor), ..self }
+        let signs = PossibleSigns(self.signs.0.times(Signs::of(factor.unwrap_or(0.0))));
+        Self { number, curves: self.curves.scaled(factor), signs, ..self }
     }
 }
 
-/// Where the first `norm` or `abs` of a variable stands, by the sign of its weight.
+/// The signs that the rules could prove for some data. Of data alone, that is both.
+#[derive(Clone, Copy)]
+pub struct PossibleSigns(pub Signs);
+
+impl Default for PossibleSigns {
+    fn default() -> Self {
+        Self(Signs::of(0.0))
+    }
+}
+
+/// A function of a variable. One of the user's has no name here.
+#[derive(Clone, Copy)]
+pub struct Curve {
+    pub extent: Extent,
+    pub name: &'static str,
+}
+
+/// The first function that makes an expression convex, and the first that makes it concave.
 #[derive(Clone, Copy, Default)]
-pub struct Curvature {
-    pub convex: Option<Extent>,
-    pub concave: Option<Extent>,
+pub struct Curves {
+    pub convex: Option<Curve>,
+    pub concave: Option<Curve>,
     /// Of any weight, including one that only the runtime knows.
-    pub any: Option<Extent>,
+    pub any: Option<Curve>,
 }
 
-impl Curvature {
-    pub fn convex_at(extent: Extent) -> Self {
-        Self { convex: Some(extent), concave: None, any: Some(extent) }
+impl Curves {
+    pub fn of(curvature: Curvature, curve: Curve) -> Self {
+        let own = |wanted| (curvature == wanted).then_some(curve);
+        Self { convex: own(Curvature::Convex), concave: own(Curvature::Concave), any: Some(curve) }
     }
 
-    /// The same curvature, blamed on `extent`.
+    /// The same curves, blamed on `extent`.
     pub fn seen_at(self, extent: Extent) -> Self {
-        let moved = |place: Option<Extent>| place.map(|_| extent);
+        let moved = |curve: Option<Curve>| curve.map(|curve| Curve { extent, ..curve });
         Self { convex: moved(self.convex), concave: moved(self.concave), any: moved(self.any) }
     }
 

@@ -1,6 +1,7 @@
 //! Everything that can be refused without the data: names, kinds, products and convexity.
 //! The checker also resolves each name, to an expression of the model or to Rust data.
 
+mod call;
 mod comparison;
 mod expression;
 mod form;
@@ -11,14 +12,15 @@ mod set;
 mod structure;
 
 use proc_macro2::{Ident, Span};
+use robust_sdp_rules::Signs;
 
-use self::form::Form;
+use self::form::{Form, PossibleSigns};
 use self::kind::{Axis, Kind};
 use self::scope::{Meaning, Scope};
 use crate::diagnostics::{Diagnostics, Extent};
 use crate::syntax::{
-    Clause, Expr, Let, Model, Node, Objective, Rule, Sense, Statement, StatementKind, Uncertain, Variable,
-    literal_integer,
+    Clause, Domain, Expr, Let, Model, Node, Objective, Rule, Sense, Statement, StatementKind, Uncertain,
+    Variable, literal_integer,
 };
 
 pub fn model(model: &Model, diagnostics: &mut Diagnostics) {
@@ -129,8 +131,15 @@ impl<'a> Checker<'a, '_> {
         let kind = self.declared_kind(&variable.sizes);
         let kind = if variable.domain.is_square() { Kind::square(kind.rows) } else { kind };
         let has_rule = variable.rule.is_some();
-        let form = Form { has_variable: true, has_parameter: has_rule, has_rule, ..Form::of_kind(kind) };
-        self.declare(&variable.name, Meaning::Expression(form));
+        let is_nonneg = matches!(variable.domain, Domain::Nonneg | Domain::Binary);
+        let signs = PossibleSigns(if is_nonneg { Signs::of(1.0) } else { Signs::UNKNOWN });
+        let form =
+            Form { has_variable: true, has_parameter: has_rule, has_rule, signs, ..Form::of_kind(kind) };
+        let count = variable.count.as_ref().map(|count| self.size(count));
+        self.declare(
+            &variable.name,
+            if count.is_some() { Meaning::Array(form) } else { Meaning::Expression(form) },
+        );
         if let Some(rule) = &variable.rule {
             self.rule(rule);
         }
@@ -192,7 +201,7 @@ impl<'a> Checker<'a, '_> {
             Node::Number(_) => true,
             Node::Negate(operand) => accepts(operand),
             Node::Sum(first, rest) => accepts(first) && rest.iter().all(|(_, term)| accepts(term)),
-            Node::Product(first, rest) => accepts(first) && rest.iter().all(|(_, factor)| accepts(factor)),
+            Node::Product(first, rest, _) => accepts(first) && rest.iter().all(|(_, factor)| accepts(factor)),
             _ => value.as_data().is_some(),
         }
     }
@@ -208,12 +217,16 @@ impl<'a> Checker<'a, '_> {
                 format!("the objective must be a scalar, but is {kind}; use `sum`, `tr` or `<a, b>`"),
             );
         }
-        let (misplaced, advice) = match sense {
-            Sense::Maximize => (form.curvature.convex, "`maximize` can only subtract a `norm` or `abs`"),
-            Sense::Minimize => (form.curvature.concave, "`minimize` can only add a `norm` or `abs`"),
+        let (misplaced, rule) = match sense {
+            Sense::Maximize => {
+                (form.curves.convex, "what is maximized must be concave, but this part is convex")
+            }
+            Sense::Minimize => {
+                (form.curves.concave, "what is minimized must be convex, but this part is concave")
+            }
         };
-        if let Some(extent) = misplaced {
-            self.refuse(extent, format!("this makes the model non-convex: {advice}"));
+        if let Some(curve) = misplaced {
+            self.refuse(curve.extent, format!("this makes the model non-convex: {rule}"));
         }
     }
 }

@@ -5,21 +5,22 @@ use syn::visit::{self, Visit};
 
 use super::Checker;
 use super::scope::Meaning;
-use crate::syntax::Bindings;
+use crate::syntax::{Bindings, Call};
 
 /// Names of Rust functions and methods, and how a model says the same.
-const SPELLINGS: [(&[&str], &str); 12] = [
+const SPELLINGS: [(&[&str], &str); 13] = [
     (&["trace", "Tr"], "write `tr(X)`"),
     (&["transpose", "t", "T"], "write `X^T`"),
-    (&["max", "min", "maximum", "minimum"], "bound it by a new variable, as in `x <= t`"),
-    (&["lambda_max", "lambda_min"], "bound it by a new variable, as in `X << t * eye(n)`"),
     (
-        &["sum_squares", "square", "quad_form", "powi"],
-        "use `norm(x)`, or `[t, x^T; x, eye(n)] >> 0` for a sum of squares up to `t`",
+        &["max", "min", "sqrt", "exp", "ln"],
+        "a function stands before its argument, as in `max(x)`, `sqrt(x)` or `log(x)`",
     ),
+    (&["square", "powi", "powf", "pow"], "write `x^2` or `x^p`"),
+    (&["det", "determinant", "logdet"], "write `log_det(X)`"),
+    (&["multiply", "component_mul"], "write `A .* B`"),
     (&["dot", "inner"], "write `<a, b>`"),
     (&["norm", "norm2", "magnitude"], "write `norm(x)`"),
-    (&["abs", "norm1"], "write `abs(x)`, or `sum(abs(x))` for the 1-norm"),
+    (&["abs", "norm1"], "write `abs(x)`, or `norm(x, 1)` for the 1-norm"),
     (&["sum", "iter"], "write `sum(x)` or `sum(x[i] for i in 0..n)`"),
     (&["diagonal", "diagm"], "write `diag(X)`"),
     (&["row", "column"], "write `X[i, ..]` for a row and `X[.., j]` for a column"),
@@ -27,13 +28,25 @@ const SPELLINGS: [(&[&str], &str); 12] = [
 ];
 
 impl Checker<'_, '_> {
+    /// Whether Rust cannot run `code`, because it names something of the model's.
+    pub(super) fn uses_model(&self, code: &syn::Expr) -> bool {
+        free_names(code).any(|(name, _)| {
+            matches!(self.scope.meaning(&name), Some(Meaning::Expression(_) | Meaning::Array(_)))
+        })
+    }
+
+    /// Whether a call may be of a function that the user has added, and is no known slip.
+    pub(super) fn may_be_function(&self, call: &Call) -> bool {
+        let is_slip = SPELLINGS.iter().any(|(names, _)| names.iter().any(|known| call.name == known));
+        call.path.is_some()
+            || !(is_slip
+                || matches!(self.scope.meaning(&call.name), Some(Meaning::Expression(_) | Meaning::Array(_))))
+    }
+
     pub(super) fn rust(&mut self, code: &syn::Expr) {
-        let (mut mentions, mut bound) = (Mentions::default(), Bindings::default());
-        mentions.visit_expr(code);
-        bound.visit_expr(code);
-        for (name, callee) in mentions.found.into_iter().filter(|(name, _)| !bound.0.contains(name)) {
+        for (name, callee) in free_names(code) {
             match self.scope.meaning(&name) {
-                Some(Meaning::Expression(_)) => {
+                Some(Meaning::Expression(_) | Meaning::Array(_)) => {
                     let advice = advice(&name, callee.as_ref());
                     self.refuse(
                         name.span(),
@@ -48,6 +61,14 @@ impl Checker<'_, '_> {
     }
 }
 
+/// Each name that `code` does not bind itself, with the function that it is passed to.
+fn free_names(code: &syn::Expr) -> impl Iterator<Item = (Ident, Option<Ident>)> {
+    let (mut mentions, mut bound) = (Mentions::default(), Bindings::default());
+    mentions.visit_expr(code);
+    bound.visit_expr(code);
+    mentions.found.into_iter().filter(move |(name, _)| !bound.0.contains(name))
+}
+
 fn advice(name: &Ident, callee: Option<&Ident>) -> String {
     let Some(callee) = callee else {
         return "indices, sizes, iterators, conditions and `{ ... }` take data only".to_owned();
@@ -57,7 +78,7 @@ fn advice(name: &Ident, callee: Option<&Ident>) -> String {
     }
     let known = SPELLINGS.iter().find(|(names, _)| names.iter().any(|known| callee == known));
     known
-        .map_or("the functions of a model are `tr`, `diag`, `sum`, `norm` and `abs`", |(_, advice)| advice)
+        .map_or("a function of the model stands by itself, as in `sum_squares(x)`, with no method or cast after it", |(_, advice)| advice)
         .to_owned()
 }
 

@@ -9,6 +9,8 @@ use crate::syntax::Let;
 pub enum Meaning {
     /// A variable, a parameter or a `let` that only the model can use.
     Expression(Form),
+    /// An array of variables, with the form of each.
+    Array(Form),
     /// A `let` of arithmetic on data, which Rust code can use too; with its number in [`Scope`].
     Arithmetic(Form, usize),
     /// A `let` of one piece of data, which is a Rust binding.

@@ -3,11 +3,22 @@
 use super::Checker;
 use super::form::Form;
 use super::kind::{Axis, Kind};
+use super::scope::Meaning;
 use crate::diagnostics::Extent;
-use crate::syntax::{Expr, literal_integer, ungrouped};
+use crate::syntax::{Expr, Node, literal_integer, ungrouped};
 
 impl Checker<'_, '_> {
     pub(super) fn index(&mut self, base: &Expr, subscripts: &[syn::Expr], extent: Extent) -> Form {
+        if let Node::Name { name, is_declared } = &base.node
+            && let Some(Meaning::Array(form)) = self.scope.meaning(name)
+        {
+            is_declared.set(true);
+            subscripts.iter().for_each(|subscript| self.rust(subscript));
+            return match subscripts {
+                [only] if !matches!(ungrouped(only), syn::Expr::Range(_)) => form,
+                _ => self.refuse(extent, format!("`{name}` is an array of variables, and takes one index: `{name}[i]`, then `{name}[i][r, c]`")),
+            };
+        }
         let form = self.expression(base);
         subscripts.iter().for_each(|subscript| self.rust(subscript));
         let Some(kind) = form.kind else { return form };

@@ -2,9 +2,10 @@
 
 use proc_macro2::TokenStream;
 
+use super::call::method_on;
 use super::statement::optional;
-use super::{Expander, hygienic, local};
-use crate::syntax::{Expr, Function, Node, Scaling, Sign, ungrouped};
+use super::{Expander, hygienic, local, text_of};
+use crate::syntax::{Expr, Function, Mirror, Node, Scaling, Sign, ungrouped};
 
 impl Expander {
     pub(super) fn expression(&mut self, value: &Expr) -> TokenStream {
@@ -40,11 +41,16 @@ impl Expander {
                 let operand = self.expression(operand);
                 hygienic!(#operand.transpose())
             }
-            Node::Sum(first, rest) => self.fold(first, rest, |sign, term| match sign {
-                Sign::Plus => hygienic!(__sdp_result += #term;),
-                Sign::Minus => hygienic!(__sdp_result -= #term;),
-            }),
-            Node::Product(first, rest) => self.product(first, rest),
+            Node::Sum(first, rest) => {
+                let first = self.expression(first);
+                let steps = rest.iter().map(|(sign, term)| match (sign, self.expression(term)) {
+                    (Sign::Plus, term) => hygienic!(__sdp_result += #term;),
+                    (Sign::Minus, term) => hygienic!(__sdp_result -= #term;),
+                });
+                folded(first, steps)
+            }
+            Node::Product(first, rest, mirror) => self.product(first, rest, mirror.as_ref()),
+            Node::Call(call) => self.call(call),
             Node::Inner(left, right) => {
                 let (left, right) = (self.expression(left), self.expression(right));
                 hygienic!(#left.inner(#right))
@@ -69,31 +75,36 @@ impl Expander {
         }
     }
 
-    /// One statement for each operand, so that a long chain does not nest.
-    fn fold<Operator: Copy>(
-        &mut self,
-        first: &Expr,
-        rest: &[(Operator, Expr)],
-        step: impl Fn(Operator, TokenStream) -> TokenStream,
-    ) -> TokenStream {
-        let first = self.expression(first);
-        let steps = rest.iter().map(|(operator, operand)| step(*operator, self.expression(operand)));
-        hygienic!(({ let mut __sdp_result = #first; #(#steps)* __sdp_result }))
-    }
-
-    fn product(&mut self, first: &Expr, rest: &[(Scaling, Expr)]) -> TokenStream {
-        self.fold(first, rest, |scaling, factor| match scaling {
-            Scaling::Times => hygienic!(__sdp_result = __sdp_result * #factor;),
-            Scaling::Over => hygienic!(__sdp_result = __sdp_result / #factor;),
-        })
+    fn product(&mut self, first: &Expr, rest: &[(Scaling, Expr)], mirror: Option<&Mirror>) -> TokenStream {
+        let all = std::iter::once((Scaling::Times, first))
+            .chain(rest.iter().map(|(scaling, factor)| (*scaling, factor)));
+        let mut factors: Vec<_> = all.map(|(scaling, factor)| (scaling, self.expression(factor))).collect();
+        if let Some(&Mirror { first, last, is_negated, .. }) =
+            mirror.filter(|mirror| mirror.is_quadratic.get())
+        {
+            let matrix = multiplied(hygienic!(__sdp_support::data(&1_u8)), &factors[first + 1..last]);
+            let form = method_on("quad_form", vec![factors[last].1.clone(), matrix]);
+            factors.splice(
+                first..=last,
+                [(Scaling::Times, if is_negated { hygienic!((-#form)) } else { form })],
+            );
+        }
+        multiplied(factors[0].1.clone(), &factors[1..])
     }
 
     fn function(&mut self, function: Function, argument: &Expr) -> TokenStream {
+        // One cone for the whole sum is smaller than one for each square.
+        if let (Function::Sum, Node::Call(call)) = (function, &argument.node)
+            && let Some(base) = call.squared()
+        {
+            return self.method("sum_squares", &[base]);
+        }
         if function == Function::Trace
-            && let Node::Product(first, rest) = &argument.node
+            && let Node::Product(first, rest, mirror) = &argument.node
+            && mirror.as_ref().is_none_or(|mirror| !mirror.is_quadratic.get())
             && let [middle @ .., (Scaling::Times, last)] = &rest[..]
         {
-            let (left, right) = (self.product(first, middle), self.expression(last));
+            let (left, right) = (self.product(first, middle, None), self.expression(last));
             return hygienic!(#left.trace_of_product(#right));
         }
         let argument = self.expression(argument);
@@ -101,13 +112,6 @@ impl Expander {
             Function::Trace => hygienic!(#argument.trace()),
             Function::Diag => hygienic!(#argument.diag()),
             Function::Sum => hygienic!(#argument.sum()),
-            // The argument may need the builder too.
-            Function::Norm => {
-                hygienic!(({ let __sdp_argument = #argument; __sdp_builder.norm(__sdp_argument) }))
-            }
-            Function::Abs => {
-                hygienic!(({ let __sdp_argument = #argument; __sdp_builder.abs(__sdp_argument) }))
-            }
         }
     }
 
@@ -120,6 +124,12 @@ impl Expander {
 
     /// Indexing that Rust has no form for. Of data, only the part that is picked is converted.
     fn index(&mut self, base: &Expr, subscripts: &[syn::Expr]) -> TokenStream {
+        if let (Node::Name { name, .. }, [index]) = (&base.node, subscripts)
+            && self.arrays.contains(name)
+        {
+            let (array, name, index) = (local(name), text_of(name), self.integer(index));
+            return hygienic!(__sdp_support::member(&#array, #name, #index));
+        }
         let Some(data) = base.as_data() else {
             let base = self.expression(base);
             let selections = subscripts.iter().map(|subscript| self.selection(subscript));
@@ -158,4 +168,18 @@ impl Expander {
             optional(range.end.as_deref().map(|end| self.integer(end)).map(|end| hygienic!(#end #past_end)));
         hygienic!(#start, #end)
     }
+}
+
+/// One statement for each operand, so that a long chain does not nest.
+fn folded(first: TokenStream, steps: impl Iterator<Item = TokenStream>) -> TokenStream {
+    hygienic!(({ let mut __sdp_result = #first; #(#steps)* __sdp_result }))
+}
+
+fn multiplied(first: TokenStream, rest: &[(Scaling, TokenStream)]) -> TokenStream {
+    let steps = rest.iter().map(|(scaling, factor)| match scaling {
+        Scaling::Times => hygienic!(__sdp_result = __sdp_result * #factor;),
+        Scaling::Over => hygienic!(__sdp_result = __sdp_result / #factor;),
+        Scaling::Entrywise => hygienic!(__sdp_result = __sdp_result.entrywise_times(#factor);),
+    });
+    if rest.is_empty() { first } else { folded(first, steps) }
 }

@@ -3,6 +3,7 @@
 //! A model becomes one labelled block of plain statements and `for` loops. A failure breaks out
 //! of the block. There are no closures, so the user's own `?` returns from the user's function.
 
+mod call;
 mod expression;
 mod rust;
 mod set;
@@ -46,7 +47,7 @@ fn text_of(name: &Ident) -> String {
 
 pub fn model(model: &Model, runtime: TokenStream) -> TokenStream {
     let (items, solution_type) = solution::for_model(model, &runtime);
-    let mut expander = Expander { runtime, quiet_bindings: Vec::new() };
+    let mut expander = Expander { runtime, quiet_bindings: Vec::new(), arrays: Vec::new() };
     let statements = expander.statements(&model.statements);
     let runtime = expander.runtime;
     hygienic!({
@@ -68,6 +69,8 @@ struct Expander {
     runtime: TokenStream,
     /// The Rust bindings in scope whose names are not snake case, and so were given quiet spans.
     quiet_bindings: Vec<Ident>,
+    /// The arrays of variables so far.
+    arrays: Vec<Ident>,
 }
 
 impl Expander {

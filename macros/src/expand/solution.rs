@@ -7,7 +7,8 @@ use super::{hygienic, quiet, text_of};
 use crate::syntax::{Model, SolutionField, SolutionStruct, StatementKind, Variable};
 
 /// The type of a variable's field, by its number of axes.
-const FIELD_TYPES: [&str; 3] = ["f64", "DVector<f64>", "DMatrix<f64>"];
+const FIELD_TYPES: [&str; 6] =
+    ["f64", "DVector<f64>", "DMatrix<f64>", "Vec<f64>", "Vec<DVector<f64>>", "Vec<DMatrix<f64>>"];
 
 /// The items that define or check a model's solution type, and the path of that type.
 pub(super) fn for_model(model: &Model, runtime: &TokenStream) -> (TokenStream, TokenStream) {
@@ -27,11 +28,7 @@ pub(super) fn for_model(model: &Model, runtime: &TokenStream) -> (TokenStream, T
         attributes: Vec::new(),
         visibility: syn::Visibility::Public(syn::token::Pub::default()),
         name: variable.name.clone(),
-        value_type: syn::Type::Verbatim(match variable.axes() {
-            0 => hygienic!(::core::primitive::f64),
-            1 => hygienic!(#runtime::nalgebra::DVector<::core::primitive::f64>),
-            _ => hygienic!(#runtime::nalgebra::DMatrix<::core::primitive::f64>),
-        }),
+        value_type: syn::Type::Verbatim(field_type(variable.axes(), runtime)),
     };
     let declaration = SolutionStruct {
         attributes: Vec::new(),
@@ -40,6 +37,18 @@ pub(super) fn for_model(model: &Model, runtime: &TokenStream) -> (TokenStream, T
         fields: variables.iter().map(field).collect(),
     };
     (solution_struct(&declaration, runtime), hygienic!(#name))
+}
+
+fn field_type(axes: usize, runtime: &TokenStream) -> TokenStream {
+    match axes {
+        0 => hygienic!(::core::primitive::f64),
+        1 => hygienic!(#runtime::nalgebra::DVector<::core::primitive::f64>),
+        2 => hygienic!(#runtime::nalgebra::DMatrix<::core::primitive::f64>),
+        _ => {
+            let member = field_type(axes - 3, runtime);
+            hygienic!(#runtime::macro_support::Vec<#member>)
+        }
+    }
 }
 
 /// Constants that fail to compile unless the fields of `path` are exactly the `variables`.
@@ -89,7 +98,7 @@ pub fn solution_struct(declaration: &SolutionStruct, runtime: &TokenStream) -> T
             const FIELDS: &'static [&'static str] = &[#(#texts),*];
 
             fn from_solution(__sdp_solution: #runtime::Solution) -> #runtime::Result<Self> {
-                ::core::result::Result::Ok(Self { #(#names: __sdp_solution.get::<#types>(#texts)?,)* __sdp_solution })
+                ::core::result::Result::Ok(Self { #(#names: <#types as #runtime::macro_support::FieldType>::read(&__sdp_solution, #texts)?,)* __sdp_solution })
             }
 
             fn solution(&self) -> &#runtime::Solution {
@@ -97,7 +106,7 @@ pub fn solution_struct(declaration: &SolutionStruct, runtime: &TokenStream) -> T
             }
 
             fn write_point(&self, __sdp_point: &mut #runtime::Point) {
-                #(__sdp_point.set(#texts, &self.#names);)*
+                #(<#types as #runtime::macro_support::FieldType>::write(&self.#names, __sdp_point, #texts);)*
             }
         }
 

@@ -59,11 +59,18 @@ impl Expander {
         hygienic!((#(#sizes),*))
     }
 
-    fn variable(&mut self, Variable { name, domain, sizes, rule }: &Variable) -> TokenStream {
+    fn variable(&mut self, Variable { name, count, domain, sizes, rule }: &Variable) -> TokenStream {
         let (shape, local, text) = (self.shape(sizes), local(name), text_of(name));
-        let (runtime, constructor) = (&self.runtime, Ident::new(domain.name(), Span::mixed_site()));
-        let variable = self
-            .unwrap(hygienic!(__sdp_builder.variable(#text, #runtime::Domain::#constructor(__sdp_shape))));
+        let (runtime, constructor) = (self.runtime.clone(), Ident::new(domain.name(), Span::mixed_site()));
+        let domain = hygienic!(#runtime::Domain::#constructor(__sdp_shape));
+        let variable = match count.as_ref().map(|count| self.size(count)) {
+            Some(count) => {
+                self.arrays.push(name.clone());
+                let declare = self.unwrap(hygienic!(__sdp_builder.variables(#text, __sdp_count, #domain)));
+                hygienic!(let __sdp_count = #count; #declare)
+            }
+            None => self.unwrap(hygienic!(__sdp_builder.variable(#text, #domain))),
+        };
         let rule = rule.as_ref().map(|rule| self.rule(&local, rule));
         hygienic!(let #local = { let __sdp_shape = #shape; #variable }; #rule)
     }

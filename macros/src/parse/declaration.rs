@@ -17,6 +17,16 @@ pub fn variable(cursor: &mut Cursor) -> Result<Variable> {
     if cursor.at_symbol(",") {
         return Err(cursor.error("declare each variable in a `var` statement of its own"));
     }
+    let length = |brackets: proc_macro2::Group| match <[syn::Expr; 1]>::try_from(rust::list(&brackets)?) {
+        Ok([count]) => Ok(count),
+        Err(_) => Err(syn::Error::new(
+            brackets.span(),
+            format!(
+                "an array has one length, as in `var {name}[k]: psd(n);`; a matrix is `var {name}: real(m, n);`"
+            ),
+        )),
+    };
+    let count = cursor.eat_group(Delimiter::Bracket).map(length).transpose()?;
     cursor.expect_symbol(":", &format!("var {name}: real(n);"))?;
     let start = cursor.position();
     let domain = domain(cursor)?;
@@ -36,8 +46,11 @@ pub fn variable(cursor: &mut Cursor) -> Result<Variable> {
             format!("a variable has at most two sizes: `{keyword}`, `{keyword}(n)` or `{keyword}(m, n)`");
         return Err(cursor.extent_since(start).error(message));
     }
+    if count.is_some() && cursor.at_word("adapts") {
+        return Err(cursor.error("an array of variables cannot adapt; declare one matrix, whose parts can"));
+    }
     let rule = cursor.at_word("adapts").then(|| rule(cursor, &name, domain)).transpose()?;
-    Ok(Variable { name, domain, sizes, rule })
+    Ok(Variable { name, count, domain, sizes, rule })
 }
 
 fn rule(cursor: &mut Cursor, name: &Ident, domain: Domain) -> Result<Rule> {

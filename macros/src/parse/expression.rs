@@ -1,37 +1,57 @@
-//! Operators, from the loosest to the tightest: `+ -`, then `* /`, then signs, then `^T` and indexing.
+//! Operators, from the loosest to the tightest: `+ -`, then `* / .*`, then signs, then `^` and indexing.
+
+use std::cell::Cell;
 
 use proc_macro2::{Delimiter, TokenTree};
 use syn::Result;
 
+use super::call::power;
 use super::cursor::Cursor;
 use super::{operand, rust};
-use crate::syntax::{Expr, Node, Scaling, Sign};
+use crate::syntax::{Expr, Mirror, Node, Scaling, Sign};
 
 pub fn expression(cursor: &mut Cursor) -> Result<Expr> {
-    chain(cursor, [("+", Sign::Plus), ("-", Sign::Minus)], product, Node::Sum)
+    chain(cursor, &[("+", Sign::Plus), ("-", Sign::Minus)], product, |first, rest, _| Node::Sum(first, rest))
 }
 
 fn product(cursor: &mut Cursor) -> Result<Expr> {
-    chain(cursor, [("*", Scaling::Times), ("/", Scaling::Over)], signed, Node::Product)
+    let operators = [("*", Scaling::Times), ("/", Scaling::Over), (".*", Scaling::Entrywise)];
+    chain(cursor, &operators, signed, |first, rest, factors| Node::Product(first, rest, mirror(factors)))
 }
 
-/// Parses operands joined by `operators` of one precedence.
+/// Parses operands joined by `operators` of one precedence. The `node` also gets the tokens of each.
 fn chain<Operator: Copy>(
     cursor: &mut Cursor,
-    operators: [(&str, Operator); 2],
+    operators: &[(&str, Operator)],
     operand: fn(&mut Cursor) -> Result<Expr>,
-    node: impl FnOnce(Box<Expr>, Vec<(Operator, Expr)>) -> Node,
+    node: impl FnOnce(Box<Expr>, Vec<(Operator, Expr)>, &[&[TokenTree]]) -> Node,
 ) -> Result<Expr> {
     let start = cursor.position();
     let first = operand(cursor)?;
-    let mut rest = Vec::new();
+    let (mut rest, mut ends) = (Vec::new(), vec![(start, cursor.position())]);
     while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| cursor.eat_symbol(symbol)) {
+        let own = cursor.position();
         rest.push((operator, operand(cursor)?));
+        ends.push((own, cursor.position()));
     }
     if rest.is_empty() {
         return Ok(first);
     }
-    Ok(Expr { extent: cursor.extent_since(start), node: node(Box::new(first), rest) })
+    let tokens: Vec<_> = ends.into_iter().map(|(own, end)| &cursor.since(own)[..end - own]).collect();
+    Ok(Expr { extent: cursor.extent_since(start), node: node(Box::new(first), rest, &tokens) })
+}
+
+/// The outermost two `factors` that are written `e^T` and `e`.
+fn mirror(factors: &[&[TokenTree]]) -> Option<Mirror> {
+    let text =
+        |tokens: &[TokenTree]| tokens.iter().map(ToString::to_string).collect::<String>().replace(' ', "");
+    factors.iter().enumerate().find_map(|(first, tokens)| {
+        let (base, _) = tokens.split_last_chunk::<2>().filter(|(_, suffix)| text(&suffix[..]) == "^T")?;
+        let base = text(base);
+        let (is_negated, base) = base.strip_prefix('-').map_or((false, &base[..]), |rest| (true, rest));
+        let last = factors.iter().rposition(|other| text(other) == base).filter(|&last| last > first)?;
+        Some(Mirror { first, last, is_negated, is_quadratic: Cell::new(false) })
+    })
 }
 
 fn signed(cursor: &mut Cursor) -> Result<Expr> {
@@ -50,24 +70,41 @@ fn suffixed(cursor: &mut Cursor) -> Result<Expr> {
     let start = cursor.position();
     let mut value = operand::operand(cursor)?;
     loop {
-        let suffix = cursor.position();
         let node = if let Some(brackets) = cursor.eat_group(Delimiter::Bracket) {
             Node::Index(Box::new(value), rust::subscripts(&brackets)?)
         } else if cursor.eat_symbol("^") {
-            if !cursor.eat_word("T") {
-                cursor.skip(1);
-                return Err(cursor.extent_since(suffix).error(
-                    "`^` is only for the transpose, `^T`; for a power of data write `a.powi(2)`, \
-                     and for a sum of squares bound `norm(x)`",
-                ));
+            match cursor.eat_word("T") {
+                true => Node::Transpose(Box::new(value)),
+                false => Node::Call(Box::new(power(value, cursor.nested(exponent)?))),
             }
-            Node::Transpose(Box::new(value))
         } else {
             return Ok(value);
         };
         cursor.descend()?;
         value = Expr { extent: cursor.extent_since(start), node };
     }
+}
+
+/// One operand, with its sign and its subscripts.
+fn exponent(cursor: &mut Cursor) -> Result<Expr> {
+    let start = cursor.position();
+    let is_negated = cursor.eat_symbol("-");
+    let mut value = operand::operand(cursor)?;
+    while let Some(brackets) = cursor.eat_group(Delimiter::Bracket) {
+        cursor.descend()?;
+        value = Expr {
+            extent: cursor.extent_since(start),
+            node: Node::Index(Box::new(value), rust::subscripts(&brackets)?),
+        };
+    }
+    if cursor.at_symbol("^") && cursor.word(1).is_none_or(|word| word != "T") {
+        return Err(cursor.error("a power of a power needs parentheses: `(x^a)^b` or `x^(a^b)`"));
+    }
+    Ok(if is_negated {
+        Expr { extent: cursor.extent_since(start), node: Node::Negate(Box::new(value)) }
+    } else {
+        value
+    })
 }
 
 pub fn expect_end(cursor: &Cursor, closing: &str) -> Result<()> {
@@ -83,7 +120,6 @@ pub fn unexpected(cursor: &Cursor, expected: &str) -> syn::Error {
         _ if cursor.at_symbol("<=") || cursor.at_symbol(">=") => {
             "; a comparison is a constraint of its own, inside `subject to { ... }`"
         }
-        _ if cursor.at_symbol(".*") => "; there is no entrywise product, but `diag(c) * x` scales a vector",
         _ if cursor.at_symbol("&&") || cursor.at_symbol(",") => "; write each as a statement of its own",
         _ if cursor.at_symbol(".") => {
             "; methods are for Rust data, and a model writes `A^T`, `tr(A)` and `<A, B>`"

@@ -1,5 +1,6 @@
 //! From tokens to the syntax tree. After an error, parsing resumes at the next statement.
 
+mod call;
 mod constraint;
 mod cursor;
 mod declaration;

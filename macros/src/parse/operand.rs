@@ -5,18 +5,14 @@ use std::cell::Cell;
 use proc_macro2::{Delimiter, Group, Literal, TokenTree};
 use syn::Result;
 
+use super::call::call;
 use super::cursor::Cursor;
 use super::expression::{expect_end, expression};
 use super::rust;
 use crate::syntax::{Expr, Function, Node};
 
-const FUNCTIONS: [(&str, Function); 5] = [
-    ("tr", Function::Trace),
-    ("diag", Function::Diag),
-    ("sum", Function::Sum),
-    ("norm", Function::Norm),
-    ("abs", Function::Abs),
-];
+const FUNCTIONS: [(&str, Function); 3] =
+    [("tr", Function::Trace), ("diag", Function::Diag), ("sum", Function::Sum)];
 
 /// Words that end an expression, and so cannot start one.
 const CLAUSE_WORDS: [&str; 4] = ["for", "in", "as", "else"];
@@ -25,6 +21,8 @@ pub fn operand(cursor: &mut Cursor) -> Result<Expr> {
     let start = cursor.position();
     let node = if let Some(node) = function(cursor)? {
         node
+    } else if let Some(call) = call(cursor)? {
+        Node::Call(Box::new(call))
     } else if let Some(code) = rust_chain(cursor)? {
         Node::Rust(Box::new(code))
     } else {
@@ -127,11 +125,7 @@ fn function(cursor: &mut Cursor) -> Result<Option<Node>> {
             expect_end(inner, "`)`")?;
             Node::SumOver(argument, clauses)
         } else if inner.eat_symbol(",") && !inner.is_at_end() {
-            let advice = match function {
-                Function::Norm => "; it is the Euclidean norm, and the 1-norm is `sum(abs(x))`",
-                _ => "; `[a; b]` stacks several",
-            };
-            return Err(inner.error(format!("`{name}` takes one argument{advice}")));
+            return Err(inner.error(format!("`{name}` takes one argument; `[a; b]` stacks several")));
         } else {
             expect_end(inner, "`)`")?;
             Node::Apply(function, argument)
@@ -180,7 +174,7 @@ fn rust_chain(cursor: &mut Cursor) -> Result<Option<syn::Expr>> {
 }
 
 /// Moves past one path segment, field, argument list, macro body or `?`, if one is next.
-fn skip_rust_suffix(cursor: &mut Cursor) -> bool {
+pub fn skip_rust_suffix(cursor: &mut Cursor) -> bool {
     if cursor.has_joint_symbol(0, "::<") {
         cursor.skip(2);
         skip_generic_arguments(cursor);

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::conversion::rotate;
+use super::nonsymmetric::{Nonsymmetric, Triple};
 use super::{definite, dense, packed};
 
 /// A set that a run of variables or of constraint rows must lie in.
@@ -19,14 +21,51 @@ pub enum Cone {
     /// A positive semidefinite matrix of this order. Its upper triangle is packed by columns, with
     /// off-diagonal entries times √2, so that dot products equal matrix inner products.
     Psd(usize),
+    /// This many entries (u, v, w), at least two, with `2 u v >= |w|²` and neither u nor v negative.
+    RotatedSecondOrder(usize),
+    /// Three entries (x, y, z) with `y exp(x / y) <= z` and `y > 0`, and their limits.
+    Exponential,
+    /// Three entries (u, v, w) with `-u exp(v / u - 1) <= w` and `u < 0`, and their limits.
+    DualExponential,
+    /// Three entries (x, y, z) with `x^α y^(1 - α) >= |z|` and neither x nor y negative.
+    Power(Exponent),
+    /// Three entries (u, v, w) for which `(u / α, v / (1 - α), w)` is in the power cone.
+    DualPower(Exponent),
+}
+
+/// The α of a power cone: a number above 0 and below 1.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Exponent(u64);
+
+impl Exponent {
+    /// `None` unless `value` is above 0 and below 1.
+    pub fn new(value: f64) -> Option<Self> {
+        (value > 0.0 && value < 1.0).then(|| Self(value.to_bits()))
+    }
+
+    /// The number.
+    pub fn value(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+}
+
+impl std::fmt::Debug for Exponent {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.value().fmt(f)
+    }
 }
 
 impl Cone {
     /// The number of scalar entries.
     pub fn dimension(self) -> usize {
         match self {
-            Self::Free(n) | Self::Zero(n) | Self::Nonneg(n) | Self::SecondOrder(n) => n,
+            Self::Free(n)
+            | Self::Zero(n)
+            | Self::Nonneg(n)
+            | Self::SecondOrder(n)
+            | Self::RotatedSecondOrder(n) => n,
             Self::Psd(order) => packed::length(order),
+            Self::Exponential | Self::DualExponential | Self::Power(_) | Self::DualPower(_) => 3,
         }
     }
 
@@ -35,16 +74,31 @@ impl Cone {
         match self {
             Self::Free(n) => Self::Zero(n),
             Self::Zero(n) => Self::Free(n),
-            Self::Nonneg(_) | Self::SecondOrder(_) | Self::Psd(_) => self,
+            Self::Nonneg(_) | Self::SecondOrder(_) | Self::Psd(_) | Self::RotatedSecondOrder(_) => self,
+            Self::Exponential => Self::DualExponential,
+            Self::DualExponential => Self::Exponential,
+            Self::Power(exponent) => Self::DualPower(exponent),
+            Self::DualPower(exponent) => Self::Power(exponent),
         }
+    }
+
+    /// The cone that it is a [linear image](super::conversion) of, for a solver that does not take it.
+    pub(crate) fn plain(self) -> Self {
+        match self {
+            Self::RotatedSecondOrder(n) => Self::SecondOrder(n),
+            Self::DualExponential | Self::DualPower(_) => self.dual(),
+            _ => self,
+        }
+    }
+
+    /// Whether it is an exponential or a power cone, or the dual of one.
+    pub(crate) fn is_nonsymmetric(self) -> bool {
+        Nonsymmetric::of(self).is_some()
     }
 
     /// Whether each entry is restricted by itself.
     pub(crate) fn is_linear(self) -> bool {
-        match self {
-            Self::Free(_) | Self::Zero(_) | Self::Nonneg(_) => true,
-            Self::SecondOrder(_) | Self::Psd(_) => false,
-        }
+        matches!(self, Self::Free(_) | Self::Zero(_) | Self::Nonneg(_))
     }
 
     /// Whether no finite set of linear inequalities describes it.
@@ -57,15 +111,17 @@ impl Cone {
         !matches!(self, Self::Free(_) | Self::Zero(_))
     }
 
-    /// The entries at which the cone's identity is 1. No point of the cone is negative there.
+    /// The entries at which no point of the cone is negative. The identity of a symmetric cone is 1 there.
     pub(crate) fn diagonal(self) -> impl Iterator<Item = usize> {
-        let (count, is_matrix) = match self {
-            Self::Free(_) | Self::Zero(_) => (0, false),
-            Self::Nonneg(n) => (n, false),
-            Self::SecondOrder(n) => (n.min(1), false),
-            Self::Psd(order) => (order, true),
+        let entries = match self {
+            Self::Free(_) | Self::Zero(_) => 0..0,
+            Self::Nonneg(n) | Self::Psd(n) => 0..n,
+            Self::SecondOrder(n) => 0..n.min(1),
+            Self::RotatedSecondOrder(_) | Self::Power(_) | Self::DualPower(_) => 0..2,
+            Self::Exponential => 1..3,
+            Self::DualExponential => 2..3,
         };
-        (0..count).map(move |i| if is_matrix { packed::index(i, i) } else { i })
+        entries.map(move |i| if matches!(self, Self::Psd(_)) { packed::index(i, i) } else { i })
     }
 
     /// How far `point` is outside: the most negative entry or eigenvalue, as a positive number.
@@ -80,6 +136,7 @@ impl Cone {
             Self::Nonneg(_) => point.iter().fold(0.0, |worst, value| worst.max(-value)),
             Self::SecondOrder(_) => (dense::norm(&point[1..]) - point[0]).max(0.0),
             Self::Psd(order) => definite::negative_part(point, order),
+            _ => (-self.depth(point)).max(0.0),
         }
     }
 
@@ -92,7 +149,19 @@ impl Cone {
             Self::Nonneg(_) => point.iter().all(|&value| value > margin),
             Self::SecondOrder(_) => point[0] - dense::norm(&point[1..]) > margin,
             Self::Psd(order) => definite::is_definite(point, order, -margin),
+            _ => self.depth(point) > margin,
         }
+    }
+
+    /// For a rotated or a nonsymmetric cone, the most of its identity that can be taken from `point` within it.
+    fn depth(self, point: &[f64]) -> f64 {
+        Nonsymmetric::of(self).map_or_else(
+            || {
+                let [head, first] = rotate([point[0], point[1]]);
+                (head - first.hypot(dense::norm(&point[2..]))) / std::f64::consts::SQRT_2
+            },
+            |cone| cone.depth(Triple::from_column_slice(point)),
+        )
     }
 }
 
@@ -112,7 +181,7 @@ pub(crate) fn pieces(cones: &[Cone]) -> impl Iterator<Item = (Cone, Range<usize>
             Cone::Free(_) => Cone::Free(1),
             Cone::Zero(_) => Cone::Zero(1),
             Cone::Nonneg(_) => Cone::Nonneg(1),
-            Cone::SecondOrder(_) | Cone::Psd(_) => cone,
+            _ => cone,
         };
         range.step_by(piece.dimension().max(1)).map(move |first| (piece, first..first + piece.dimension()))
     })
@@ -131,7 +200,10 @@ pub(crate) fn cones_keeping(cones: &[Cone], is_kept: &[bool]) -> Vec<Cone> {
 pub(crate) fn identity(cones: &[Cone]) -> Vec<f64> {
     let mut identity = vec![0.0; total_dimension(cones)];
     for (cone, range) in cone_ranges(cones) {
-        cone.diagonal().for_each(|entry| identity[range.start + entry] = 1.0);
+        match Nonsymmetric::of(cone) {
+            Some(cone) => identity[range].copy_from_slice(cone.center().as_slice()),
+            None => cone.diagonal().for_each(|entry| identity[range.start + entry] = 1.0),
+        }
     }
     identity
 }

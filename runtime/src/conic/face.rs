@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use faer::Mat;
 
+use super::nonsymmetric::{BoundaryRay, Nonsymmetric, Triple};
 use super::{Cone, SparseRows, cone_ranges, dense, packed};
 
 /// A face of the cone that covers the entries in `range`.
@@ -23,6 +24,8 @@ pub(crate) enum Span {
     Entries(Vec<usize>),
     /// The ray through (1, u) of a second-order cone, for this unit vector u.
     Ray(Vec<f64>),
+    /// The ray of a nonsymmetric cone with this direction, of length 1.
+    Direction(Triple),
     /// The matrices `V W V'`, for this V. Coordinates are orthonormal if its columns are.
     Range(Mat<f64>),
 }
@@ -34,7 +37,7 @@ impl ConeFace {
             Span::Nothing => Cone::Nonneg(0),
             Span::Whole => self.cone,
             Span::Entries(entries) => Cone::Nonneg(entries.len()),
-            Span::Ray(_) => Cone::Nonneg(1),
+            Span::Ray(_) | Span::Direction(_) => Cone::Nonneg(1),
             Span::Range(basis) if basis.ncols() == 1 => Cone::Nonneg(1),
             Span::Range(basis) => Cone::Psd(basis.ncols()),
         }
@@ -46,7 +49,13 @@ impl ConeFace {
 
     /// Whether nearby faces have the same rank, so that a solution shows this one only roughly.
     pub fn can_rotate(&self) -> bool {
-        matches!(self.span, Span::Ray(_) | Span::Range(_))
+        matches!(self.span, Span::Ray(_) | Span::Direction(_) | Span::Range(_))
+    }
+
+    /// For a ray of a nonsymmetric cone, how the boundary bends there.
+    pub fn boundary_ray(&self) -> Option<BoundaryRay> {
+        let Span::Direction(direction) = self.span else { return None };
+        Nonsymmetric::of(self.cone)?.ray_through(direction)
     }
 
     /// The face of the dual cone that is orthogonal to this one.
@@ -58,6 +67,9 @@ impl ConeFace {
                 Span::Entries((0..self.range.len()).filter(|k| entries.binary_search(k).is_err()).collect())
             }
             Span::Ray(axis) => Span::Ray(axis.iter().map(|u| -u).collect()),
+            Span::Direction(_) => {
+                Span::Direction(self.boundary_ray().map_or(Triple::repeat(f64::NAN), |ray| ray.normal()))
+            }
             Span::Range(basis) => Span::Range(basis.qr().compute_Q().get(.., basis.ncols()..).to_owned()),
         };
         Self { cone: self.cone.dual(), range: self.range.clone(), span }
@@ -68,7 +80,7 @@ impl ConeFace {
         match &self.span {
             Span::Nothing => false,
             Span::Entries(entries) => entries.binary_search(&entry).is_ok(),
-            Span::Whole | Span::Ray(_) | Span::Range(_) => true,
+            Span::Whole | Span::Ray(_) | Span::Direction(_) | Span::Range(_) => true,
         }
     }
 
@@ -85,6 +97,7 @@ impl ConeFace {
                 out[0] = FRAC_1_SQRT_2
                     * entries.map(|(k, value)| if k == 0 { value } else { value * axis[k - 1] }).sum::<f64>()
             }
+            Span::Direction(direction) => out[0] = entries.map(|(k, value)| value * direction[k]).sum(),
             Span::Range(basis) if 16 * entries.len() < basis.nrows() => {
                 entries.for_each(|(index, value)| add_congruence(packed::position(index), value, basis, out))
             }
@@ -104,6 +117,7 @@ impl ConeFace {
                 out[0] = FRAC_1_SQRT_2 * coordinates[0];
                 dense::add_scaled(&mut out[1..], FRAC_1_SQRT_2 * coordinates[0], axis);
             }
+            Span::Direction(direction) => out.copy_from_slice((coordinates[0] * direction).as_slice()),
             Span::Range(basis) => packed::pack(
                 (basis * packed::unpack(coordinates, basis.ncols()) * basis.transpose()).as_ref(),
                 out,
@@ -114,7 +128,7 @@ impl ConeFace {
     /// The number of values that `overlap` writes.
     pub fn overlap_count(&self) -> usize {
         match &self.span {
-            Span::Ray(_) => self.range.len(),
+            Span::Ray(_) | Span::Direction(_) => self.range.len(),
             Span::Range(basis) => basis.nrows() * basis.ncols(),
             Span::Nothing | Span::Whole | Span::Entries(_) => self.dimension(),
         }
@@ -130,6 +144,13 @@ impl ConeFace {
                 let along = 0.5 * (out[0] - dense::dot(&out[1..], axis));
                 out[0] -= along;
                 dense::add_scaled(&mut out[1..], along, axis);
+            }
+            Span::Direction(_) => {
+                entries.for_each(|(k, value)| out[k] = value);
+                // With no normal, the whole vector counts as the error.
+                let normal = self.boundary_ray().map_or(Triple::zeros(), |ray| ray.normal());
+                let along = dense::dot(out, normal.as_slice());
+                dense::add_scaled(out, -along, normal.as_slice());
             }
             Span::Range(basis) => {
                 faer::MatMut::from_column_major_slice_mut(out, basis.nrows(), basis.ncols())

@@ -5,10 +5,12 @@
 
 pub(crate) mod compact;
 mod cone;
+pub(crate) mod conversion;
 pub(crate) mod definite;
 pub(crate) mod dense;
 pub(crate) mod face;
 pub(crate) mod margin;
+pub(crate) mod nonsymmetric;
 pub(crate) mod packed;
 mod problem;
 mod residuals;
@@ -21,7 +23,7 @@ mod tests;
 pub(crate) mod tridiagonal;
 mod units;
 
-pub use cone::Cone;
+pub use cone::{Cone, Exponent};
 pub(crate) use cone::{cone_ranges, cones_keeping, identity, pieces, push_cone, total_dimension};
 pub use problem::{ConicProblem, Sense};
 pub(crate) use residuals::GAP_FLOOR;

@@ -87,6 +87,9 @@ impl ConicProblem {
     /// Checks that the sizes agree, are within the limits, and that every number is finite.
     pub fn validate(&self) -> Result<()> {
         ensure_within(self.largest_order(), MAX_ORDER, "the order of a semidefinite block")?;
+        if self.cones().any(|cone| matches!(cone, Cone::RotatedSecondOrder(..2))) {
+            return Err(Error::invalid("a rotated second-order cone has at least two entries"));
+        }
         let (variables, rows) =
             (total_dimension(&self.variable_cones), total_dimension(&self.constraint_cones));
         ensure_within(variables, MAX_ENTRIES, "the number of variables")?;

@@ -89,15 +89,24 @@ impl Units {
     }
 }
 
-/// Makes `sizes` such that dividing by them maps each cone to itself. A second-order cone takes its
-/// largest size throughout. A matrix keeps those of its diagonal d, since `D X D` is semidefinite
+/// Makes `sizes` such that dividing by them maps each cone to itself. A second-order or exponential cone
+/// takes its largest size throughout. A rotated or power cone keeps its first two, and the rest take their mean. A matrix keeps those of its diagonal d, since `D X D` is semidefinite
 /// with X, and so entry (i, j) takes `√(d_i d_j)`.
 pub(crate) fn fit_to_cones(cones: &[Cone], sizes: &mut [f64]) {
     for (cone, range) in cone_ranges(cones) {
         let sizes = &mut sizes[range];
         match cone {
             Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) => {}
-            Cone::SecondOrder(_) => sizes.fill(dense::max_abs(sizes)),
+            Cone::SecondOrder(_) | Cone::Exponential | Cone::DualExponential => {
+                sizes.fill(dense::max_abs(sizes))
+            }
+            Cone::RotatedSecondOrder(_) => {
+                let mean = sizes[0].sqrt() * sizes[1].sqrt();
+                sizes[2..].fill(mean);
+            }
+            Cone::Power(alpha) | Cone::DualPower(alpha) => {
+                sizes[2] = sizes[0].powf(alpha.value()) * sizes[1].powf(1.0 - alpha.value())
+            }
             Cone::Psd(order) => {
                 let roots: Vec<f64> = (0..order).map(|i| sizes[packed::index(i, i)].sqrt()).collect();
                 let products = (0..order).flat_map(|j| roots[..=j].iter().zip(std::iter::repeat(roots[j])));

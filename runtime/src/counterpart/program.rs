@@ -21,6 +21,8 @@ pub(crate) struct RobustProgram {
     pub uncertainty: Uncertainty,
     /// What the parameters add to the constraints, in the order of their rows.
     pub uncertain_rows: Vec<UncertainRows>,
+    /// The variables that functions have added, in rising order. A tie in them alone is no tie.
+    pub auxiliaries: Vec<std::ops::Range<usize>>,
 }
 
 impl RobustProgram {
@@ -117,6 +119,17 @@ impl RobustProgram {
         self.uncertainty.preferences().into_iter().map(|scenario| self.cost_at(scenario)).collect()
     }
 
+    /// The variables that the user declared, each as a function by itself.
+    pub fn declared_variables(&self) -> SparseRows {
+        let mut is_declared = vec![true; self.certain.variable_count()];
+        self.auxiliaries.iter().for_each(|range| is_declared[range.clone()].fill(false));
+        let mut rows = SparseRows::new();
+        (0..is_declared.len())
+            .filter(|&variable| is_declared[variable])
+            .for_each(|variable| rows.push_row([(variable, 1.0)]));
+        rows
+    }
+
     pub fn has_integers(&self) -> bool {
         !self.certain.integers.is_empty()
     }
@@ -124,7 +137,7 @@ impl RobustProgram {
     /// A program over the same parameters, which reach it through `loadings` alone.
     pub fn with_parameters_on(&self, certain: ConicProblem, loadings: SparseRows) -> Self {
         let (shifts, uncertainty) = (vec![0.0; self.uncertainty.count()], self.uncertainty.clone());
-        Self { certain, loadings, shifts, uncertainty, uncertain_rows: Vec::new() }
+        Self { certain, loadings, shifts, uncertainty, uncertain_rows: Vec::new(), auxiliaries: Vec::new() }
     }
 
     /// The program with every parameter at its nominal value.

@@ -53,7 +53,7 @@ fn an_uncertain_row_holds_in_its_worst_scenario() {
     let mut program = on_simplex(Interval::new([1.0, 2.0], [9.0, 3.0]));
     program.add_rows(Cone::Nonneg(1), &[term(1, 1, -1.0), term(NONE, NONE, 1.5)]).unwrap();
     assert!((solved(&program).0 - 1.5).abs() < 1e-8);
-    let violation = |x: [f64; 2]| program.violation(&x, &Request::unlimited()).unwrap().relative;
+    let violation = |x: [f64; 2]| program.violation(&x, &[], &Request::unlimited()).unwrap().relative;
     assert!(violation([0.5, 0.5]) == 0.0 && violation([0.4, 0.6]) > 0.01);
 }
 

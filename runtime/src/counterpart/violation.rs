@@ -1,6 +1,7 @@
 //! How far a point is from meeting a robust program's constraints in every scenario.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -8,16 +9,22 @@ use super::dualize::Counterpart;
 use super::program::RobustProgram;
 use super::uncertain_rows::UncertainRows;
 use crate::Result;
-use crate::conic::{ConicProblem, Units};
+use crate::conic::{ConicProblem, Units, cones_keeping};
 use crate::pipeline::{self, Floors, Violation, overall_violation, own_violation};
 use crate::solvers::Request;
 
 impl RobustProgram {
     /// The constraint or domain that `x` misses by most, each in its own worst scenario.
-    pub fn violation(&self, x: &[f64], request: &Request) -> Result<Violation> {
+    /// The `ignored` rows are left out.
+    pub fn violation(&self, x: &[f64], ignored: &[Range<usize>], request: &Request) -> Result<Violation> {
         /// Below this both in absolute terms and beside the largest variable, an error is small.
         const EXACT: f64 = 1e-9;
-        let (worst, sizes) = self.in_worst_cases(x, request)?;
+        let (mut worst, sizes) = self.in_worst_cases(x, request)?;
+        if !ignored.is_empty() {
+            let mut is_kept = vec![true; worst.row_count()];
+            ignored.iter().for_each(|rows| is_kept[rows.clone()].fill(false));
+            worst.to_mut().constraint_cones = cones_keeping(&self.certain.constraint_cones, &is_kept);
+        }
         let against = |mut floors: Units| {
             floors.variables.truncate(x.len());
             floors.rows.truncate(worst.row_count());

@@ -4,6 +4,7 @@
 //! or its inner product with sparse data, costs only what is picked.
 
 mod data;
+mod helpers;
 mod infinite;
 mod products;
 mod selection;
@@ -18,6 +19,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use data::Data;
+pub use helpers::{kron, ones, zeros};
 pub use selection::Selection;
 pub(crate) use selection::Window;
 pub use shape::Shape;
@@ -140,6 +142,11 @@ impl Expr {
             Body::Symbol(symbol) => Some(symbol),
             _ => None,
         }
+    }
+
+    /// Whether it holds no variable and no parameter.
+    pub(crate) fn is_data(&self) -> bool {
+        self.origin.model == 0
     }
 
     pub(crate) fn has_variables(&self) -> bool {

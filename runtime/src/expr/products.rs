@@ -20,6 +20,28 @@ impl Expr {
         }
     }
 
+    /// The product entry by entry, `self .* other`. A scalar is repeated.
+    pub fn entrywise_times(&self, other: impl Data) -> Self {
+        let other = other.into_expr();
+        if self.shape == Shape::Scalar || other.shape == Shape::Scalar {
+            return self * other;
+        }
+        Self::attempt(|| {
+            let origin = product_origin(self, &other)?;
+            let shape = self.shape.common(other.shape).ok_or_else(|| {
+                Error::invalid(format!(
+                    "mismatched shapes: cannot multiply {} and {} entry by entry",
+                    self.shape, other.shape
+                ))
+            })?;
+            Ok(Self::new(
+                shape,
+                origin,
+                pair_entries(&self.shared().terms()?, &other.shared().terms()?, Term::entry)?,
+            ))
+        })
+    }
+
     pub(super) fn times(self, other: Self) -> Result<Self> {
         let origin = product_origin(&self, &other)?;
         if self.is_empty_sum() || other.is_empty_sum() {
@@ -58,17 +80,19 @@ impl Expr {
         let terms = match (&self.body, &other.body) {
             (_, Body::Symbol(symbol)) => pair_with_symbol(&self.terms()?, symbol)?,
             (Body::Symbol(symbol), _) => pair_with_symbol(&other.terms()?, symbol)?,
-            _ => pair_entries(&self.shared().terms()?, &other.shared().terms()?)?,
+            _ => pair_entries(&self.shared().terms()?, &other.shared().terms()?, |_| (0, 0))?,
         };
         Ok(Self::new(Shape::Scalar, origin, terms))
     }
 }
 
-fn product_origin(left: &Expr, right: &Expr) -> Result<Origin> {
+pub(super) fn product_origin(left: &Expr, right: &Expr) -> Result<Origin> {
     left.check()?;
     right.check()?;
     if left.origin.variables && right.origin.variables {
-        return Err(Error::invalid("a product of two decision variables is not linear; a term may hold one"));
+        return Err(Error::invalid(
+            "a product of two decision variables is not linear; for a square use `power`, `sum_squares` or `quad_form`",
+        ));
     }
     if left.origin.parameters && right.origin.parameters {
         return Err(Error::invalid(
@@ -157,8 +181,8 @@ fn pair_with_symbol(factors: &[Term], symbol: &Symbol) -> Result<Terms> {
     Ok(terms)
 }
 
-/// The sum over entries of the products of two merged term lists.
-fn pair_entries(left: &[Term], right: &[Term]) -> Result<Terms> {
+/// The products of two merged term lists, entry by entry, each at the `place` for its entry.
+fn pair_entries(left: &[Term], right: &[Term], place: fn(&Term) -> (usize, usize)) -> Result<Terms> {
     let (short, long) = if left.len() <= right.len() { (left, right) } else { (right, left) };
     let partners = |factor: &Term| {
         let rest = &long[long.partition_point(|term| term.entry() < factor.entry())..];
@@ -166,7 +190,8 @@ fn pair_entries(left: &[Term], right: &[Term]) -> Result<Terms> {
     };
     let mut terms = reserve(short.iter().map(|factor| partners(factor).len()).sum())?;
     for factor in short {
-        terms.extend(partners(factor).iter().map(|term| term.times(*factor, 0, 0)));
+        let (row, column) = place(factor);
+        terms.extend(partners(factor).iter().map(|term| term.times(*factor, row, column)));
     }
     Ok(terms)
 }

@@ -161,7 +161,16 @@ impl Expr {
         })
     }
 
-    fn rearranged(&self, shape: Shape, destination: impl Fn(usize, usize) -> Option<(usize, usize)>) -> Self {
+    /// The same, but a scalar stays one, so that it can be repeated.
+    pub(crate) fn stacked(&self) -> Self {
+        if self.shape == Shape::Scalar { self.clone() } else { self.flattened() }
+    }
+
+    pub(crate) fn rearranged(
+        &self,
+        shape: Shape,
+        destination: impl Fn(usize, usize) -> Option<(usize, usize)>,
+    ) -> Self {
         if self.is_empty_sum() {
             return self.clone();
         }

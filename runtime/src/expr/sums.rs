@@ -64,6 +64,19 @@ impl Expr {
         Ok(Self::new(shape, origin, terms))
     }
 
+    /// Each entry of plain data to a power.
+    pub(crate) fn powers(self, exponent: f64) -> Result<Self> {
+        let (mut terms, rows) = (reserve(self.shape.count())?, self.shape.size().0);
+        for (position, base) in self.to_numbers("the base of a power")?.into_iter().enumerate() {
+            let power = Some(base.powf(exponent)).filter(|power| power.is_finite());
+            let power = power.ok_or_else(|| {
+                Error::invalid(format!("{base} to the power {exponent} is no finite number"))
+            })?;
+            terms.push(super::Term::constant(position % rows, position / rows, power));
+        }
+        Ok(Self::from_constants(self.shape, terms))
+    }
+
     fn divided_by(self, divisor: &Self) -> Result<Self> {
         self.check()?;
         match divisor.to_numbers("a divisor")?[..] {

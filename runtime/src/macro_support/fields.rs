@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::FromValue;
+use crate::model::member_name;
+use crate::{Point, Result, Solution};
 
 /// A type declared with [`solution!`](crate::solution).
 #[diagnostic::on_unimplemented(
@@ -17,24 +18,48 @@ pub trait DeclaredSolution {
 /// The type of a field.
 #[diagnostic::on_unimplemented(
     message = "a solution cannot hold a `{Self}`",
-    note = "use `f64`, `DVector<f64>` or `DMatrix<f64>`"
+    note = "use `f64`, `DVector<f64>` or `DMatrix<f64>`, or a `Vec` of one for an array of variables"
 )]
-pub trait FieldType: FromValue {
-    /// 0 for a scalar, 1 for a vector and 2 for a matrix.
+pub trait FieldType: Sized {
+    /// 0 for a scalar, 1 for a vector and 2 for a matrix; 3 more for an array of them.
     const AXES: usize;
+
+    /// The value of the variable or the array `name`.
+    fn read(solution: &Solution, name: &str) -> Result<Self>;
+
+    /// Gives the variable or the array `name` this value.
+    fn write(&self, point: &mut Point, name: &str);
 }
 
-impl FieldType for f64 {
-    const AXES: usize = 0;
-}
+macro_rules! field_types {
+    ($($type:ty => $axes:literal),*) => {$(
+        impl FieldType for $type {
+            const AXES: usize = $axes;
 
-impl FieldType for DVector<f64> {
-    const AXES: usize = 1;
-}
+            fn read(solution: &Solution, name: &str) -> Result<Self> {
+                solution.get(name)
+            }
 
-impl FieldType for DMatrix<f64> {
-    const AXES: usize = 2;
+            fn write(&self, point: &mut Point, name: &str) {
+                point.set(name, self);
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl FieldType for Vec<$type> {
+            const AXES: usize = $axes + 3;
+
+            fn read(solution: &Solution, name: &str) -> Result<Self> {
+                solution.array(name)
+            }
+
+            fn write(&self, point: &mut Point, name: &str) {
+                self.iter().enumerate().for_each(|(index, value)| point.set(&member_name(name, index), value));
+            }
+        }
+    )*};
 }
+field_types!(f64 => 0, DVector<f64> => 1, DMatrix<f64> => 2);
 
 /// A field of a named solution.
 pub struct Field {

@@ -26,6 +26,7 @@
 /// |---|---|
 /// | `var t: real;` `var x: real(n);` `var M: real(m, n);` | A free variable; `nonneg`, `binary` and `integer` take the same shapes |
 /// | `var S: symmetric(n);` `var X: psd(n);` | A symmetric matrix; a positive semidefinite one |
+/// | `var Q[k]: psd(n);` | An array of variables, used as `Q[i]` |
 /// | `uncertain mu[k] in [lower, upper] nominal m;` | A parameter in a box; `nominal` and the sizes, `[k]` or `[m, n]`, are optional |
 /// | `uncertain z[k] in [-1, 1] & ball(r);` | An intersection; also `budget`, `ellipsoid`, `polytope`, `hull`, `spectral` and any [set](crate::sets) |
 /// | `var y: real(n) adapts to z;` `... adapts [t] to z[0..t] for t in 0..n;` | A variable that is affine in parameters |
@@ -37,7 +38,8 @@
 /// | Expression | Meaning |
 /// |---|---|
 /// | `+` `-` `*` `/` `A^T` `<A, B>` | Arithmetic, the transpose and the inner product |
-/// | `tr(A)` `diag(A)` `sum(A)` `eye(n)` `norm(A)` `abs(A)` | The functions |
+/// | `tr(A)` `diag(A)` `sum(A)` `eye(n)` `A .* B` | Affine functions |
+/// | `x^2` `x^T * Q * x` `norm(A)` `max(a, b)` `log_det(A)` and more | Convex functions, as on [`ModelBuilder`](crate::ModelBuilder) |
 /// | `x[i]` `X[i, j]` `X[1.., ..k]` `[a, b; c, d]` | Entries and slices, from 0; block matrices |
 /// | `sum(e for i in 0..n if i != j)` | A sum over Rust iterators |
 /// | `==` `<=` `>=` | Comparisons, which chain; on a matrix `.<=` and `.>=` go entry by entry |
@@ -57,7 +59,7 @@ macro_rules! robust_sdp {
 /// Declares a solution type with a name, so that a function can return a model.
 ///
 /// The struct has one field for each variable: `f64` for a scalar, `DVector<f64>` for a vector and
-/// `DMatrix<f64>` for a matrix. A model uses it through the statement `solution Name;`, which does
+/// `DMatrix<f64>` for a matrix, or a `Vec` of those for an array. A model uses it through the statement `solution Name;`, which does
 /// not compile if a field is missing, extra or of the wrong type. The struct implements `Clone`,
 /// `Debug` and `Display`, and derefs to [`Solution`](crate::Solution).
 ///

@@ -8,9 +8,10 @@ mod integer;
 mod serialize;
 
 use std::ops::Deref;
+pub use std::vec::Vec;
 
 pub use dispatch::{Probe, methods};
-pub use fields::{DeclaredSolution, Field, expect_field, expect_no_other_fields};
+pub use fields::{DeclaredSolution, Field, FieldType, expect_field, expect_no_other_fields};
 pub use integer::Exact;
 pub use robust_sdp_macros::{model, solution};
 #[cfg(feature = "serde")]
@@ -18,6 +19,7 @@ pub use serde;
 
 pub use crate::model::{IndexValue, Statement};
 
+use crate::functions::Function;
 use crate::sets::UncertaintySet;
 use crate::{Data, Expr, Model, ModelBuilder, Result, Selection, SolutionType};
 
@@ -68,6 +70,34 @@ pub fn list<T, const N: usize>(items: [T; N]) -> Vec<T> {
 /// The items of a loop, with their positions.
 pub fn numbered<I: IntoIterator>(items: I) -> impl Iterator<Item = (usize, I::Item)> {
     items.into_iter().enumerate()
+}
+
+/// A `Vec` to collect the arguments of a function in.
+pub fn no_arguments() -> Vec<Expr> {
+    Vec::new()
+}
+
+/// Adds an argument to a list, and reports a fault at once.
+pub fn collect(arguments: &mut Vec<Expr>, argument: Expr) -> Result<()> {
+    argument.checked().map(|argument| arguments.push(argument))
+}
+
+/// One variable of an array.
+pub fn member(array: &[Expr], name: &str, index: i128) -> Expr {
+    let outside = || {
+        crate::Error::invalid(format!(
+            "index {index} is out of range for the {} variables `{name}`; indices count from 0",
+            array.len()
+        ))
+    };
+    Expr::attempt(|| {
+        usize::try_from(index).ok().and_then(|index| array.get(index)).cloned().ok_or_else(outside)
+    })
+}
+
+/// A function of the user's, which is cloned so that it can be used again.
+pub fn apply<F: Function + Clone>(builder: &mut ModelBuilder, function: &F, arguments: Vec<Expr>) -> Expr {
+    builder.apply(function.clone(), arguments)
 }
 
 /// Adds a term to a sum, and reports a fault at once.

@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::definition::{Declared, Definition, Stated};
+use robust_sdp_rules::Curvature;
+
+use super::definition::{Declared, Definition, Stated, member_name};
 use super::domain::Kind;
-use super::epigraph::{Epigraph, curved_terms, ensure_convex, not_convex};
 use super::lowering::lower;
 use super::place::Place;
 use super::{Constraint, Domain, IndexValue, Model, Statement};
@@ -14,7 +15,7 @@ use crate::conic::{Cone, Sense, push_cone};
 use crate::expr::{NONE, Symbol, Term};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, MAX_PARAMETERS, ensure_within};
 use crate::sets::UncertaintySet;
-use crate::{Data, Error, ErrorKind, Expr, Result, Shape};
+use crate::{Data, Error, Expr, Result, Shape};
 
 /// Builds a [`Model`] by plain calls. [`robust_sdp!`](crate::robust_sdp) expands to these.
 ///
@@ -40,7 +41,7 @@ pub struct ModelBuilder {
     pub(super) definition: Definition,
     /// Pairs of a scalar variable and a parameter, until they become part of a rule.
     pub(super) adaptations: Vec<(usize, usize)>,
-    variable_count: usize,
+    pub(super) variable_count: usize,
     objective: Option<(Sense, crate::expr::Terms)>,
     place: Place,
 }
@@ -88,6 +89,19 @@ impl ModelBuilder {
         })
     }
 
+    /// Declares `count` variables with one domain. They are named `name[0]`, `name[1]` and so on.
+    pub fn variables(&mut self, name: &str, count: usize, domain: Domain) -> Result<Vec<Expr>> {
+        self.located(|builder| {
+            builder.ensure_new(name)?;
+            ensure_within(count, MAX_PARAMETERS, "the number of variables in an array")?;
+            let scalars =
+                count.saturating_mul(domain.cone().dimension()).saturating_add(builder.variable_count);
+            ensure_within(scalars, MAX_ENTRIES, "the number of scalar unknowns")
+        })?;
+        self.definition.arrays.insert(name.into(), count);
+        (0..count).map(|index| self.variable(&member_name(name, index), domain)).collect()
+    }
+
     /// Declares an uncertain parameter that may be anywhere in `set`. The shape is `()` for a
     /// scalar, `n` for a vector, or `(m, n)` for a matrix.
     pub fn uncertain(
@@ -122,17 +136,6 @@ impl ModelBuilder {
         })
     }
 
-    /// The Euclidean norm of a vector, or the Frobenius norm of a matrix. It may be used wherever
-    /// it keeps the model convex.
-    pub fn norm(&mut self, argument: impl Data) -> Expr {
-        Expr::attempt(|| self.epigraph(argument.into_expr(), true))
-    }
-
-    /// The absolute value of each entry. It may be used wherever it keeps the model convex.
-    pub fn abs(&mut self, argument: impl Data) -> Expr {
-        Expr::attempt(|| self.epigraph(argument.into_expr(), false))
-    }
-
     /// Asks for the largest worst-case value of a scalar.
     pub fn maximize(&mut self, objective: impl Data) -> Result<()> {
         self.located(|builder| builder.set_objective(Sense::Maximize, objective.into_expr()))
@@ -147,7 +150,7 @@ impl ModelBuilder {
     pub fn constrain(&mut self, constraint: Constraint) -> Result<()> {
         let number = Some(self.definition.constraints.len());
         let place = Place { label: constraint.label.clone(), number, ..self.place.clone() };
-        match self.add_constraint(constraint) {
+        match self.add_stated(constraint) {
             Ok((layout, rows)) => {
                 self.definition.constraints.push(Stated { place, layout, rows });
                 Ok(())
@@ -169,8 +172,8 @@ impl ModelBuilder {
             ));
         };
         definition.program.set_objective(sense, variable_count, &terms);
-        definition.has_uncertain_norm =
-            curved_terms(&definition.epigraphs, &terms).any(|term| term.parameter != NONE);
+        let has_uncertain_weight = definition.curved_terms(&terms).any(|(term, _)| term.parameter != NONE);
+        definition.has_uncertain_weight = has_uncertain_weight;
         Ok(Model::new(definition))
     }
 
@@ -199,7 +202,7 @@ impl ModelBuilder {
     }
 
     fn ensure_new(&self, name: &str) -> Result<()> {
-        match self.definition.names.contains_key(name) {
+        match self.definition.names.contains_key(name) || self.definition.arrays.contains_key(name) {
             true => Err(Error::invalid(format!("`{name}` is declared twice"))),
             false => Ok(()),
         }
@@ -210,13 +213,14 @@ impl ModelBuilder {
         Expr::from_symbol(symbol, self.identity)
     }
 
-    fn allocate(&mut self, domain: Domain) -> Result<Symbol> {
+    pub(super) fn allocate(&mut self, domain: Domain) -> Result<Symbol> {
         if domain.is_symmetric() {
             ensure_within(domain.shape.size().0, MAX_ORDER, "the order of a symmetric variable")?;
         }
         let (first, cone) = (self.variable_count, domain.cone());
         ensure_within(first.saturating_add(cone.dimension()), MAX_ENTRIES, "the number of scalar unknowns")?;
         self.variable_count += cone.dimension();
+        self.definition.nonneg.extend(matches!(cone, Cone::Nonneg(_)).then_some(first..self.variable_count));
         push_cone(&mut self.definition.program.certain.variable_cones, cone);
         Ok(Symbol { first, shape: domain.shape, symmetric: domain.is_symmetric(), uncertain: false })
     }
@@ -233,59 +237,43 @@ impl ModelBuilder {
             )));
         }
         let terms = objective.into_merged_terms()?;
-        ensure_convex(&self.definition.program, &self.definition.epigraphs, &terms, sense.cost_sign())?;
+        match sense {
+            Sense::Minimize => self.definition.ensure_curvature(
+                &terms,
+                Curvature::Convex,
+                "what is minimized must be convex",
+            )?,
+            Sense::Maximize => self.definition.ensure_curvature(
+                &terms,
+                Curvature::Concave,
+                "what is maximized must be concave",
+            )?,
+        }
         self.objective = Some((sense, terms));
         Ok(())
     }
 
-    fn add_constraint(&mut self, constraint: Constraint) -> Result<(super::lowering::Layout, Range<usize>)> {
+    fn add_stated(&mut self, constraint: Constraint) -> Result<(super::lowering::Layout, Range<usize>)> {
         constraint.left.check_owner(self.identity)?;
         constraint.right.check_owner(self.identity)?;
         let (layout, terms) = lower(constraint)?;
-        let Definition { program, epigraphs, .. } = &self.definition;
         match layout.cone {
-            Cone::Nonneg(_) => ensure_convex(program, epigraphs, &terms, -1.0)?,
-            _ if curved_terms(epigraphs, &terms).next().is_some() => return Err(not_convex()),
-            _ => {}
+            Cone::Nonneg(_) => {
+                let rule = "the smaller side of an inequality must be convex, and the larger side concave";
+                self.definition.ensure_curvature(&terms, Curvature::Concave, rule)?
+            }
+            _ => self
+                .definition
+                .ensure_affine(&terms, "both sides of an equality or a matrix inequality must be affine")?,
         }
         Ok((layout, self.add_rows(layout.cone, &terms)?))
     }
 
     /// Appends the rows that merged `terms` spell out.
-    fn add_rows(&mut self, cone: Cone, terms: &[Term]) -> Result<Range<usize>> {
+    pub(super) fn add_rows(&mut self, cone: Cone, terms: &[Term]) -> Result<Range<usize>> {
         let first = self.definition.program.certain.row_count();
         ensure_within(first + cone.dimension(), MAX_ENTRIES, "the number of scalar constraints")?;
         self.definition.program.add_rows(cone, terms)?;
         Ok(first..first + cone.dimension())
-    }
-
-    fn epigraph(&mut self, argument: Expr, is_norm: bool) -> Result<Expr> {
-        argument.check_owner(self.identity)?;
-        if argument.has_parameters() {
-            let message =
-                "`norm` and `abs` cannot hold an uncertain parameter: the result would not be affine in it";
-            return Err(Error::new(ErrorKind::Unsupported, message));
-        }
-        if !argument.has_variables() {
-            return argument.magnitude(is_norm);
-        }
-        let entries = argument.flattened();
-        if curved_terms(&self.definition.epigraphs, &entries.clone().into_merged_terms()?).next().is_some() {
-            return Err(not_convex());
-        }
-        let symbol = self.allocate(Domain::real(if is_norm { Shape::Scalar } else { argument.shape() }))?;
-        let (bound, count) = (Expr::from_symbol(symbol, self.identity), argument.shape().count());
-        let (cone, rows) = match is_norm {
-            true => (Cone::SecondOrder(count + 1), [bound.clone(), entries]),
-            false => (Cone::Nonneg(2 * count), [bound.flattened() - &entries, bound.flattened() + entries]),
-        };
-        let terms = Expr::blocks(rows.map(|part| vec![part]).into()).into_merged_terms()?;
-        let rows = self.add_rows(cone, &terms)?;
-        self.definition.epigraphs.push(Epigraph {
-            variables: symbol.first..self.variable_count,
-            rows,
-            is_norm,
-        });
-        Ok(bound)
     }
 }

@@ -56,7 +56,7 @@ pub(super) fn check(
         prefer_saddle_point(&mut solution, scenario, tolerance * optimum.scale, request)?;
     }
     if let Some(mut start) = start {
-        definition.tighten(&mut start);
+        definition.calls.tighten(&mut start);
         let before = program.value_at(&start, program.uncertainty.nominal());
         // Adding zero turns -0.0 into 0.0.
         solution.gain = program.improvement(before, solution.nominal_value) + 0.0;
@@ -92,8 +92,9 @@ pub(super) fn evaluated(
 ) -> Result<Solution> {
     let program = &definition.program;
     let mut x = optimum.x[..program.certain.variable_count()].to_vec();
-    definition.tighten(&mut x);
-    let violation = enforced.map(|enforced| enforced.violation(&x, request)).transpose()?;
+    // The pipeline has checked the conic forms, which keep each argument in its domain.
+    definition.calls.tighten(&mut x);
+    let violation = enforced.map(|enforced| definition.violation(enforced, &x, request)).transpose()?;
     if let Some(violation) = violation.filter(|violation| violation.relative > INACCURATE_LIMIT) {
         let error = Error::numerical(format!(
             "the answer from {} misses by {:.1e}",

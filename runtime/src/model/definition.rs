@@ -5,13 +5,14 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::epigraph::Epigraph;
+use super::call::Calls;
 use super::lowering::Layout;
 use super::place::Place;
 use crate::conic::{Cone, ConicProblem};
 use crate::counterpart::RobustProgram;
 use crate::expr::Symbol;
 use crate::pipeline::Violation;
+use crate::solvers::Request;
 use crate::{Error, Result, Shape};
 
 #[derive(Default)]
@@ -21,10 +22,19 @@ pub(super) struct Definition {
     /// Positions in `declared`.
     pub names: HashMap<Arc<str>, usize>,
     pub constraints: Vec<Stated>,
-    pub epigraphs: Vec<Epigraph>,
+    pub calls: Calls,
+    /// The variables that cannot be negative, in rising order.
+    pub nonneg: Vec<Range<usize>>,
+    /// The length of each array of variables.
+    pub arrays: HashMap<Arc<str>, usize>,
     pub rules: Vec<Rule>,
-    /// Whether the objective weights a `norm` or `abs` by a parameter.
-    pub has_uncertain_norm: bool,
+    /// Whether the objective weights a function by a parameter.
+    pub has_uncertain_weight: bool,
+}
+
+/// The name of a variable in an array.
+pub(crate) fn member_name(array: &str, index: usize) -> String {
+    format!("{array}[{index}]")
 }
 
 /// A variable or an uncertain parameter.
@@ -140,9 +150,9 @@ impl Definition {
         Ok(found)
     }
 
-    /// Sets every `norm` and `abs` variable to its true value.
-    pub fn tighten(&self, x: &mut [f64]) {
-        self.epigraphs.iter().for_each(|epigraph| epigraph.tighten(&self.program, x));
+    /// The constraint or domain of `program` that `x` misses by most, once its functions have their values.
+    pub fn violation(&self, program: &RobustProgram, x: &[f64], request: &Request) -> Result<Violation> {
+        program.violation(x, &self.calls.rows(), request)
     }
 
     /// Whether a variable holds the slopes of a rule. A point may leave those out, for zero.

@@ -44,7 +44,11 @@ impl Feasibility {
             }
             x[position] = whole;
         }
-        let violation = definition.program.violation(x, request)?;
+        if let Some((name, violation)) = definition.calls.tighten(x).filter(|outside| outside.1 > allowed) {
+            let fault = ("an argument is out of range".to_owned(), format!("the domain of `{name}`"));
+            return Ok(Self { violation, fault: Some(fault) });
+        }
+        let violation = definition.violation(&definition.program, x, request)?;
         Ok(judged(
             violation,
             format!("it misses by {:.1e}, relative to the size of the terms", violation.relative),

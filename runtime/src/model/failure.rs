@@ -86,7 +86,7 @@ fn so_far(definition: &Arc<Definition>, stop: &Stop, request: &Request) -> SoFar
     let best = stop.best.as_ref().and_then(|best| {
         // Certain constraints are rows of the counterpart, where the pipeline has just checked them.
         let unchecked = Some(program)
-            .filter(|program| !program.uncertain_rows.is_empty() || !definition.epigraphs.is_empty());
+            .filter(|program| !program.uncertain_rows.is_empty() || !definition.calls.0.is_empty());
         let mut solution = evaluated(definition, unchecked, best, request).ok()?;
         solution.was_stopped = true;
         solution.bound = bound.unwrap_or(solution.bound);

@@ -1,18 +1,21 @@
 //! Models: how they are built, solved and checked, and what comes back.
 
 mod adapt;
+mod apply;
 mod as_point;
 mod builder;
+mod call;
 mod check;
 mod constraint;
+mod convexity;
 mod definition;
 mod diagnosis;
 mod domain;
-mod epigraph;
 mod evaluation;
 mod failure;
 mod frontier;
 mod lowering;
+mod named_functions;
 mod place;
 mod point;
 mod print;
@@ -28,6 +31,7 @@ mod value;
 pub use as_point::AsPoint;
 pub use builder::ModelBuilder;
 pub use constraint::{Constraint, Relation};
+pub(crate) use definition::member_name;
 pub use diagnosis::{Conflict, ConflictingConstraint};
 pub use domain::Domain;
 pub use evaluation::Evaluation;

@@ -57,7 +57,7 @@ impl Point {
                 x[scalar] += factor * number;
             }
         }
-        definition.tighten(&mut x);
+        definition.calls.tighten(&mut x);
         Ok(x)
     }
 }

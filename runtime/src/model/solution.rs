@@ -110,6 +110,19 @@ impl Solution {
         value_of(name, &self.definition.symbol(name, false)?, &self.x)
     }
 
+    /// The values of an array of variables, each as the type asked for.
+    pub fn array<T: FromValue>(&self, name: &str) -> Result<Vec<T>> {
+        let arrays = &self.definition.arrays;
+        let unknown = || {
+            let mut known: Vec<&str> = arrays.keys().map(|name| &**name).collect();
+            known.sort_unstable();
+            Error::unknown_name("the model", "array", name, known.into_iter())
+        };
+        (0..*arrays.get(name).ok_or_else(unknown)?)
+            .map(|index| self.get(&super::member_name(name, index)))
+            .collect()
+    }
+
     /// The objective in the worst scenario, computed from the variables and not by the solver.
     pub fn worst_case_value(&self) -> f64 {
         self.worst_case_value

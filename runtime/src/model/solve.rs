@@ -49,7 +49,7 @@ impl Model {
 
     /// The same model, with solutions of a type that [`solution!`](crate::solution) declared.
     pub fn typed<S: SolutionType>(self) -> Result<Model<S>> {
-        for field in S::FIELDS {
+        for field in S::FIELDS.iter().filter(|field| !self.definition.arrays.contains_key(**field)) {
             self.definition.symbol(field, false)?;
         }
         Ok(self.retyped())
@@ -93,9 +93,9 @@ impl<S> Model<S> {
             return Err(left_open("has optima of its own", "those of the model are Pareto optimal"));
         }
         let verdict = self.run(pareto::all_optima_are_pareto)?;
-        // The dominated optimum might be a real one with a loose bound in place of its norm.
-        if !verdict && self.definition.has_uncertain_norm {
-            let message = "cannot decide this for an objective that weights `norm` or `abs` by a \
+        // The dominated optimum might be a real one with a loose bound in place of its function.
+        if !verdict && self.definition.has_uncertain_weight {
+            let message = "cannot decide this for an objective that weights a function by a \
                 parameter; `improve` tests any one solution";
             return Err(Error::new(ErrorKind::Unsupported, message));
         }

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::choice::Choice;
+use crate::conic::conversion::Conversion;
 use crate::conic::{Cone, ConicProblem};
 use crate::limits::ensure_memory;
 use crate::solvers::integer::Microlp;
@@ -10,10 +11,16 @@ use crate::solvers::{Answer, Claim, ConicSolver, Request};
 use crate::{Error, ErrorKind, Result};
 
 impl Choice {
-    /// Runs the solver. The integers of its point are made whole.
+    /// Runs the solver, on cones that it takes. The integers of its point are made whole.
     pub fn call(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {
         let request = if self.is_relaxed { &request.relaxed() } else { request };
-        let answer = guarded(&*self.solver, problem, request)?;
+        let answer = match Conversion::new(problem, |cone| !self.solver.takes_cone(cone)) {
+            Some((conversion, plain)) => {
+                let Answer { claim, x, y, iterations, .. } = guarded(&*self.solver, &plain, request)?;
+                Answer::new(claim, conversion.old_point(x), conversion.old_multipliers(y), iterations)
+            }
+            None => guarded(&*self.solver, problem, request)?,
+        };
         let has_point = matches!(answer.claim, Claim::Solved | Claim::Stopped)
             && answer.x.len() == problem.variable_count();
         if has_point && !problem.integers.is_empty() { rounded(problem, answer, request) } else { Ok(answer) }

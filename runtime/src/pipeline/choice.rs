@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::presolve::Presolved;
 use super::verify::measure;
+use crate::conic::standard::StandardForm;
 use crate::conic::{Cone, ConicProblem};
 use crate::solvers::integer::Microlp;
 use crate::solvers::splitting::{Splitting, Start};
@@ -61,9 +62,13 @@ fn interior_choices(problem: &ConicProblem) -> Vec<Choice> {
     let (dense, sparse) =
         (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel), problem));
     // Without a matrix, Clarabel is the more accurate, and gives way only where its sparse algebra is wasted.
-    let nonzeros = problem.matrix.nonzero_count();
-    let is_dense = nonzeros > 100_000 && 4 * nonzeros > problem.row_count() * problem.variable_count();
-    if (problem.largest_order() > 1 || is_dense) && dense.seconds <= sparse.seconds {
+    let (nonzeros, (order, free, _)) = (problem.matrix.nonzero_count(), StandardForm::plan(problem));
+    let is_dense = nonzeros > 20_000
+        && 8 * nonzeros > (order + free).pow(2)
+        && 20 * nonzeros > (order + free) * problem.row_count().max(problem.variable_count());
+    if problem.cones().any(Cone::is_nonsymmetric) {
+        vec![sparse.clone(), Choice { is_relaxed: true, ..sparse }]
+    } else if (problem.largest_order() > 1 || is_dense) && dense.seconds <= sparse.seconds {
         vec![dense, sparse]
     } else {
         vec![sparse.clone(), dense, Choice { is_relaxed: true, ..sparse }]
@@ -119,7 +124,10 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
     if let Some(cone) = problem.cones().find(|cone| has_integers && cone.is_curved()) {
         let cause = match cone {
             Cone::Psd(_) => "a semidefinite cone, from a matrix variable, inequality or uncertainty set",
-            _ => "a second-order cone, from a `norm` or from a ball or ellipsoid of scenarios",
+            _ if cone.is_nonsymmetric() => {
+                "an exponential or power cone, from a function such as `log` or a power"
+            }
+            _ => "a second-order cone, from a `norm`, from a square or from a ball or ellipsoid of scenarios",
         };
         return refuse(format!("binary and integer variables need a linear model, but this one has {cause}"));
     }
@@ -130,7 +138,7 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
         ));
     }
     for cone in problem.cones() {
-        choices.retain(|choice| choice.solver.takes_cone(cone));
+        choices.retain(|choice| choice.solver.takes_cone(cone) || choice.solver.takes_cone(cone.plain()));
         if choices.is_empty() {
             return refuse(format!(
                 "the solver `{chosen}` does not take the cone {cone:?}; use `Solver::Auto`"

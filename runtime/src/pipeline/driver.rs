@@ -162,7 +162,13 @@ impl Driver<'_> {
         let Some(Point { x, y, iterations, residuals, .. }) = attempt.review.point.clone() else {
             return Ok(());
         };
-        let (presolved, goal, request) = (attempt.presolved.clone(), self.goal, self.request.clone());
+        let ((presolved, rotation), goal, request) =
+            (attempt.presolved.unrotated(), self.goal, self.request.clone());
+        let rotated = |x, y| match &rotation {
+            Some(rotation) => (rotation.old_point(x), rotation.old_multipliers(y)),
+            None => (x, y),
+        };
+        let (x, y) = rotated(x, y);
         let is_splitting = attempt.solver.is_splitting();
         let search = move || match is_splitting {
             true => identify_complementary(
@@ -176,6 +182,7 @@ impl Driver<'_> {
         };
         attempt.face = match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
             Identified::Face { x, y, extent } => {
+                let (x, y) = rotated(x, y);
                 let review = self.review(
                     &attempt.presolved,
                     Answer::new(Claim::Solved, x, y, iterations),
@@ -227,10 +234,11 @@ impl Driver<'_> {
 
     fn reduce_to_face(&self, attempt: &mut Attempt) -> Outcome<()> {
         attempt.interior = InteriorSearch::Failed;
-        let (start, request) = (attempt.presolved.clone(), self.request.clone());
+        let (start, request) = (attempt.presolved.unrotated().0, self.request.clone());
+        let depth = start.depth();
         let search = move || find_interior(&start, DATA_MARGIN, solve_margin_problem, &request);
         match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
-            Interior::Found { presolved, .. } if presolved.depth() == attempt.presolved.depth() => {
+            Interior::Found { presolved, .. } if presolved.depth() == depth => {
                 attempt.interior = InteriorSearch::Found;
             }
             Interior::Found { presolved, .. } => {

@@ -151,7 +151,12 @@ impl Face {
             .then(|| (projected.into_iter().map(|value| value / length).collect(), length))
     }
 
-    /// The same for each of many sparse `functions` on a polished face, in time that grows with their entries.
+    /// Whether each of the `functions` is known to be constant here.
+    pub fn holds_constant(&self, functions: &SparseRows) -> bool {
+        self.presolved.is_polished() && self.varying_parts(functions).iter().all(Option::is_none)
+    }
+
+    /// As [`varying_part`](Self::varying_part), for each of many sparse `functions` on a polished face, in time that grows with their entries.
     pub fn varying_parts(&self, functions: &SparseRows) -> Vec<Option<(Vec<f64>, f64)>> {
         let units = &self.presolved.whole.units;
         let (held, carried) =

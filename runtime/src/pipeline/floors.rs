@@ -74,14 +74,13 @@ fn magnitudes(problem: &ConicProblem, x: &[f64]) -> Vec<f64> {
     sizes
 }
 
-/// The least size other than 0 of a linear entry, a second-order cone, or a row of a matrix.
+/// The least size other than 0 of a linear entry, a row of a matrix, or another cone.
 fn least_size(cones: &[Cone], values: &[f64]) -> f64 {
     let mut sizes = Vec::new();
     for (cone, range) in cone_ranges(cones) {
         let values = &values[range];
         match cone {
             Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) => sizes.extend(values),
-            Cone::SecondOrder(_) => sizes.push(dense::max_abs(values)),
             Cone::Psd(order) => {
                 let mut rows = vec![0.0_f64; order];
                 for (position, value) in values.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
@@ -90,6 +89,7 @@ fn least_size(cones: &[Cone], values: &[f64]) -> f64 {
                 }
                 sizes.extend(rows);
             }
+            _ => sizes.push(dense::max_abs(values)),
         }
     }
     dense::min_nonzero_abs(&sizes)

@@ -14,6 +14,10 @@ impl ConicSolver for Clarabel {
         "clarabel"
     }
 
+    fn takes_cone(&self, cone: Cone) -> bool {
+        cone.plain() == cone
+    }
+
     fn memory(&self, problem: &ConicProblem) -> f64 {
         // It stores a dense block for each semidefinite cone, several times over.
         let blocks = problem
@@ -157,12 +161,15 @@ impl Form {
 fn translate(cone: Cone) -> Option<SupportedConeT<f64>> {
     match cone {
         _ if cone.dimension() == 0 => None,
-        Cone::Free(_) => None,
         Cone::Zero(n) => Some(SupportedConeT::ZeroConeT(n)),
         Cone::Nonneg(n) | Cone::SecondOrder(n @ 1) | Cone::Psd(n @ 1) => {
             Some(SupportedConeT::NonnegativeConeT(n))
         }
         Cone::SecondOrder(n) => Some(SupportedConeT::SecondOrderConeT(n)),
         Cone::Psd(order) => Some(SupportedConeT::PSDTriangleConeT(order)),
+        Cone::Exponential => Some(SupportedConeT::ExponentialConeT()),
+        Cone::Power(exponent) => Some(SupportedConeT::PowerConeT(exponent.value())),
+        // The last three were converted.
+        Cone::Free(_) | Cone::RotatedSecondOrder(_) | Cone::DualExponential | Cone::DualPower(_) => None,
     }
 }

@@ -25,8 +25,9 @@ pub trait ConicSolver: Send + Sync + 'static {
         false
     }
 
-    /// Whether it can be given a problem with this cone. The default names the cones that it may
-    /// meet, so a kind that is added later reaches only the solvers that ask for it.
+    /// Whether it can be given a problem with this cone. The default is the linear, second-order
+    /// and semidefinite cones, so any other reaches only the solvers that ask for it. A rotated cone that
+    /// it does not take comes as a second-order one, and a dual cone as its primal.
     fn takes_cone(&self, cone: Cone) -> bool {
         matches!(cone, Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) | Cone::SecondOrder(_) | Cone::Psd(_))
     }

@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::coordinates::{Entry, OUTER};
+use super::power::PowerCones;
 use super::structure::{ScalarCone, Side};
 use crate::Result;
 use crate::conic::{Cone, ConicProblem, Sense, push_cone};
@@ -13,6 +14,7 @@ pub(super) struct Contents {
     pub sense: Sense,
     pub variables: Side,
     pub constraints: Side,
+    pub powers: PowerCones,
     pub integers: Vec<usize>,
     pub entries: Vec<Entry>,
 }
@@ -25,7 +27,7 @@ impl<T: Iterator<Item = (u32, f64)> + Clone> Row for T {}
 /// The entries must be sorted. Rows come in the order `CON`, `PSDCON`, then those that stand in for
 /// cones of variables.
 pub(super) fn assemble(contents: Contents) -> Result<ConicProblem> {
-    let Contents { sense, variables, constraints, integers, entries } = contents;
+    let Contents { sense, variables, constraints, integers, entries, .. } = contents;
     let mut problem = ConicProblem { sense, integers, ..Default::default() };
     let mut rest = &entries[..];
     let mut rows = (0..).map(|row: u32| {
@@ -58,7 +60,7 @@ pub(super) fn assemble(contents: Contents) -> Result<ConicProblem> {
 /// Variables in a cone that the program lacks stay as they are, free, and rows restrict them.
 fn add_variables(problem: &mut ConicProblem, variables: &Side) {
     for &(cone, size) in &variables.cones {
-        if let ScalarCone::Nonpos | ScalarCone::Rotated = cone {
+        if let ScalarCone::Nonpos | ScalarCone::Rotated | ScalarCone::Reversed(_) = cone {
             let first = problem.add_variables(Cone::Free(size));
             let rows = (first..first + size).map(|column| std::iter::once((column as u32, 1.0)));
             constrain(problem, cone, size, rows);
@@ -71,13 +73,14 @@ fn add_variables(problem: &mut ConicProblem, variables: &Side) {
     }
 }
 
-/// The cone that holds the rows, once they are negated or rotated.
+/// The cone that holds the rows, once they are negated, rotated or reversed.
 fn image(cone: ScalarCone, size: usize) -> Cone {
     match cone {
         ScalarCone::Free => Cone::Free(size),
         ScalarCone::Zero => Cone::Zero(size),
         ScalarCone::Nonneg | ScalarCone::Nonpos => Cone::Nonneg(size),
         ScalarCone::Quadratic | ScalarCone::Rotated => Cone::SecondOrder(size),
+        ScalarCone::Reversed(cone) | ScalarCone::Power(cone) => cone,
     }
 }
 
@@ -94,6 +97,9 @@ fn constrain(
         for sign in [1.0, -1.0] {
             push(problem, scaled(a.clone(), FRAC_1_SQRT_2).chain(scaled(b.clone(), sign * FRAC_1_SQRT_2)));
         }
+    }
+    if let ScalarCone::Reversed(_) = cone {
+        rows.by_ref().collect::<Vec<_>>().into_iter().rev().for_each(|row| push(problem, row));
     }
     let sign = if let ScalarCone::Nonpos = cone { -1.0 } else { 1.0 };
     rows.for_each(|row| push(problem, scaled(row, sign)));

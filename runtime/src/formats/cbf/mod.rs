@@ -2,6 +2,7 @@
 
 mod assemble;
 mod coordinates;
+mod power;
 mod read;
 mod records;
 mod structure;

@@ -79,7 +79,7 @@ fn check_order(keyword: Line<'_>, seen: &[Line<'_>]) -> Result<()> {
 }
 
 fn read_section(section: &mut Section<'_, '_>, contents: &mut Contents, file_length: usize) -> Result<()> {
-    let Contents { sense, variables, constraints, integers, entries } = contents;
+    let Contents { sense, variables, constraints, powers, integers, entries } = contents;
     let keyword = section.keyword;
     if let Some(&(_, row, column)) = SECTIONS.iter().find(|known| known.0 == keyword.text) {
         let rows = Axis { target: row, side: constraints, names: ["constraint", "matrix constraint"] };
@@ -89,8 +89,8 @@ fn read_section(section: &mut Section<'_, '_>, contents: &mut Contents, file_len
     match keyword.text {
         "VER" => read_version(section),
         "OBJSENSE" => read_sense(section).map(|found| *sense = found),
-        "VAR" => variables.read_scalars(section, file_length),
-        "CON" => constraints.read_scalars(section, file_length),
+        "VAR" => variables.read_scalars(section, powers, file_length),
+        "CON" => constraints.read_scalars(section, powers, file_length),
         "PSDVAR" => variables.read_matrices(section, file_length),
         "PSDCON" => constraints.read_matrices(section, file_length),
         "INT" => read_integers(section, variables.scalar_count).map(|found| *integers = found),
@@ -98,7 +98,7 @@ fn read_section(section: &mut Section<'_, '_>, contents: &mut Contents, file_len
             keyword,
             "CHANGE is not supported; cut the file off here to solve its first problem".into(),
         )),
-        name => Err(unsupported(keyword, format!("power cones ({name}) are not supported"))),
+        _ => powers.read(section),
     }
 }
 

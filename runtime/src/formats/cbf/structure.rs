@@ -1,7 +1,8 @@
 //! The sections that declare variables and constraints, and the limits on their sizes.
 
+use super::power::PowerCones;
 use super::records::{Section, count};
-use crate::conic::packed;
+use crate::conic::{Cone, packed};
 use crate::formats::text::{Line, Quoted};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_memory, ensure_within};
 use crate::{Error, ErrorKind, Result};
@@ -23,34 +24,42 @@ pub(super) enum ScalarCone {
     Quadratic,
     /// `2 x_0 x_1` is at least the sum of the other squares, and neither factor is negative.
     Rotated,
+    /// An exponential cone or its dual, whose entries come in the opposite order here.
+    Reversed(Cone),
+    Power(Cone),
 }
 
 impl ScalarCone {
-    fn named(line: Line<'_>, name: &str) -> Result<Self> {
-        let kind = match name {
-            "F" => return Ok(Self::Free),
-            "L+" => return Ok(Self::Nonneg),
-            "L-" => return Ok(Self::Nonpos),
-            "L=" => return Ok(Self::Zero),
-            "Q" => return Ok(Self::Quadratic),
-            "QR" => return Ok(Self::Rotated),
-            "EXP" => "exponential cone",
-            "EXP*" => "dual exponential cone",
-            _ if name.ends_with("POW") => "power cone",
-            _ if name.ends_with("POW*") => "dual power cone",
-            _ if name.starts_with(|first: char| first == '@' || first.is_ascii_alphabetic()) => "cone",
-            _ => return Err(line.error(format_args!("{} is not the name of a cone", Quoted(name)))),
-        };
-        let name = Quoted(name);
-        Err(unsupported(
-            line,
-            format!("the {kind} {name} is not supported; only F, L+, L-, L=, Q and QR are"),
-        ))
+    fn named(line: Line<'_>, name: &str, powers: &PowerCones) -> Result<Self> {
+        match name {
+            "F" => Ok(Self::Free),
+            "L+" => Ok(Self::Nonneg),
+            "L-" => Ok(Self::Nonpos),
+            "L=" => Ok(Self::Zero),
+            "Q" => Ok(Self::Quadratic),
+            "QR" => Ok(Self::Rotated),
+            "EXP" => Ok(Self::Reversed(Cone::Exponential)),
+            "EXP*" => Ok(Self::Reversed(Cone::DualExponential)),
+            _ if name.ends_with(":POW") || name.ends_with(":POW*") => {
+                powers.named(line, name).map(Self::Power)
+            }
+            _ if name.starts_with(|first: char| first == '@' || first.is_ascii_alphabetic()) => {
+                Err(unsupported(
+                    line,
+                    format!(
+                        "the cone {} is not supported; only F, L+, L-, L=, Q, QR, EXP, POW and their duals are",
+                        Quoted(name)
+                    ),
+                ))
+            }
+            _ => Err(line.error(format_args!("{} is not the name of a cone", Quoted(name)))),
+        }
     }
 
     fn least_size(self) -> usize {
         match self {
-            Self::Rotated => 2,
+            Self::Reversed(_) => 3,
+            Self::Rotated | Self::Power(_) => 2,
             Self::Quadratic => 1,
             _ => 0,
         }
@@ -83,7 +92,12 @@ impl Side {
     }
 
     /// Reads `VAR` or `CON`.
-    pub fn read_scalars(&mut self, section: &mut Section<'_, '_>, file_length: usize) -> Result<()> {
+    pub fn read_scalars(
+        &mut self,
+        section: &mut Section<'_, '_>,
+        powers: &PowerCones,
+        file_length: usize,
+    ) -> Result<()> {
         let (header, [total, cone_count, ..]) = section.fields(2)?;
         self.scalar_count = count(header, total)?;
         self.ensure_room(header)?;
@@ -97,11 +111,23 @@ impl Side {
         let mut covered: usize = 0;
         for _ in 0..count(header, cone_count)? {
             let (line, [name, size, ..]) = section.fields(2)?;
-            let (cone, size) = (ScalarCone::named(line, name)?, count(line, size)?);
+            let (cone, size) = (ScalarCone::named(line, name, powers)?, count(line, size)?);
             if size < cone.least_size() {
                 return Err(
                     line.error(format_args!("the size of a {name} cone is at least {}", cone.least_size()))
                 );
+            }
+            match cone {
+                ScalarCone::Reversed(_) if size != 3 => {
+                    return Err(line.error(format_args!("the size of an {name} cone is 3")));
+                }
+                ScalarCone::Power(_) if size != 3 => {
+                    return Err(unsupported(
+                        line,
+                        format!("the power cone {} has the size {size}; only 3 is supported", Quoted(name)),
+                    ));
+                }
+                _ => {}
             }
             covered = covered.saturating_add(size);
             self.cones.push((cone, size));

@@ -22,13 +22,14 @@ const OUTER: Place = Place { target: Target::Outer, number: 0, within: 0 };
 #[derive(Default)]
 struct Layout {
     places: Vec<Place>,
-    cones: Vec<(&'static str, usize)>,
+    cones: Vec<(String, usize)>,
     scalar_count: usize,
     orders: Vec<usize>,
 }
 
 impl Layout {
-    fn add(&mut self, cone: Cone) {
+    /// A power cone adds its exponent to the `powers`: the primal ones, or the dual ones.
+    fn add(&mut self, cone: Cone, powers: &mut [Vec<f64>; 2]) {
         let size = cone.dimension();
         let name = match cone {
             _ if size == 0 => return,
@@ -36,6 +37,15 @@ impl Layout {
             Cone::Zero(_) => "L=",
             Cone::Nonneg(_) | Cone::SecondOrder(1) => "L+",
             Cone::SecondOrder(_) => "Q",
+            Cone::RotatedSecondOrder(_) => "QR",
+            Cone::Exponential => "EXP",
+            Cone::DualExponential => "EXP*",
+            Cone::Power(exponent) | Cone::DualPower(exponent) => {
+                let is_dual = matches!(cone, Cone::DualPower(_));
+                let own = &mut powers[usize::from(is_dual)];
+                own.extend((own.last() != Some(&exponent.value())).then(|| exponent.value()));
+                &format!("@{}:POW{}", own.len() - 1, if is_dual { "*" } else { "" })
+            }
             Cone::Psd(order) => {
                 let number = self.orders.len() as u32;
                 self.places.extend((0..size as u32).map(|within| Place {
@@ -48,7 +58,11 @@ impl Layout {
         };
         let numbers = self.scalar_count as u32..(self.scalar_count + size) as u32;
         self.places.extend(numbers.map(|number| Place { target: Target::Scalar, number, within: 0 }));
-        self.cones.push((name, size));
+        if name.starts_with("EXP") {
+            let first = self.places.len() - size;
+            self.places[first..].reverse();
+        }
+        self.cones.push((name.to_owned(), size));
         self.scalar_count += size;
     }
 
@@ -71,13 +85,23 @@ type Coordinate = (Place, Place, f64);
 pub(super) fn write(problem: &ConicProblem, output: impl Write) -> io::Result<()> {
     let problem = &with_scalars_where_needed(problem);
     let (mut variables, mut constraints) = (Layout::default(), Layout::default());
-    problem.variable_cones.iter().for_each(|&cone| variables.add(cone));
-    problem.constraint_cones.iter().for_each(|&cone| constraints.add(cone));
+    let mut powers = [Vec::new(), Vec::new()];
+    problem.variable_cones.iter().for_each(|&cone| variables.add(cone, &mut powers));
+    problem.constraint_cones.iter().for_each(|&cone| constraints.add(cone, &mut powers));
 
     let mut output = BufWriter::new(output);
     let sense = if problem.sense == Sense::Minimize { "MIN" } else { "MAX" };
-    // Nothing here needs a later version, and every reader takes the first.
-    writeln!(output, "# Written by robust-sdp.\nVER\n1\n\nOBJSENSE\n{sense}")?;
+    // The earliest version that has the cones, since more readers take it.
+    let version = 1
+        + usize::from(problem.cones().any(Cone::is_nonsymmetric))
+        + usize::from(powers.iter().any(|own| !own.is_empty()));
+    writeln!(output, "# Written by robust-sdp.\nVER\n{version}")?;
+    for (keyword, own) in ["POWCONES", "POW*CONES"].into_iter().zip(powers).filter(|(_, own)| !own.is_empty())
+    {
+        writeln!(output, "\n{keyword}\n{} {}", own.len(), 2 * own.len())?;
+        own.iter().try_for_each(|alpha| writeln!(output, "2\n{alpha:?}\n{:?}", 1.0 - alpha))?;
+    }
+    writeln!(output, "\nOBJSENSE\n{sense}")?;
     variables.write("VAR", &mut output)?;
     if !problem.integers.is_empty() {
         writeln!(output, "\nINT\n{}", problem.integers.len())?;

@@ -85,7 +85,13 @@ impl Encoding {
     fn add_cone(&mut self, cone: Cone, rows: impl Iterator<Item = impl Terms>) {
         match cone {
             _ if cone.dimension() == 0 => {}
-            Cone::Free(_) => {}
+            // The caller has converted or refused all but the first.
+            Cone::Free(_)
+            | Cone::RotatedSecondOrder(_)
+            | Cone::Exponential
+            | Cone::DualExponential
+            | Cone::Power(_)
+            | Cone::DualPower(_) => {}
             Cone::Nonneg(_) => rows.for_each(|row| self.add_inequality(row)),
             Cone::Zero(_) => {
                 for row in rows {

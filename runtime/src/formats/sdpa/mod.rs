@@ -13,7 +13,8 @@ use std::path::Path;
 pub(super) use read::parse;
 
 use super::text;
-use crate::conic::ConicProblem;
+use crate::conic::conversion::Conversion;
+use crate::conic::{Cone, ConicProblem};
 use crate::{Model, Result};
 
 /// Reads a file in SDPA sparse format (`.dat-s`), as [`parse_sdpa`] does. Errors name the file.
@@ -45,10 +46,16 @@ pub fn parse_sdpa(bytes: &[u8]) -> Result<Model> {
 ///
 /// # Errors
 ///
-/// Those of [`ConicProblem::validate`], before anything is written, and [`Io`](crate::ErrorKind::Io).
+/// Those of [`ConicProblem::validate`] and one for an exponential or power cone, before anything is written, and
+/// [`Io`](crate::ErrorKind::Io).
 pub fn write_sdpa(problem: &ConicProblem, output: impl Write) -> Result<()> {
     problem.validate()?;
-    Ok(write::write(&encode::encode(problem), output)?)
+    if problem.cones().any(Cone::is_nonsymmetric) {
+        let cause = "the SDPA format has no exponential or power cones; write a CBF file";
+        return Err(crate::Error::new(crate::ErrorKind::Unsupported, cause));
+    }
+    let plain = Conversion::new(problem, |_| true);
+    Ok(write::write(&encode::encode(plain.as_ref().map_or(problem, |plain| &plain.1)), output)?)
 }
 
 /// One block on the diagonal of every matrix.

@@ -93,7 +93,7 @@ impl Search<'_> {
     fn is_infeasible(&self, kept: &[Part], centered: fn(Cone) -> bool) -> Option<bool> {
         let (program, constraints) = (self.program, &self.definition.constraints);
         let center = program.uncertainty.center().into();
-        // The rows of no constraint define a `norm` or `abs`, and always stay.
+        // The rows of no constraint are the conic forms of functions, and always stay.
         let mut is_kept = vec![true; program.certain.row_count()];
         constraints.iter().for_each(|stated| is_kept[stated.rows.clone()].fill(false));
         kept.iter().for_each(|part| is_kept[part.rows.clone()].fill(true));

@@ -30,7 +30,7 @@ pub(in crate::model) fn unbounded_variables(
                     .for_each(|sign| rays.add_row(Cone::Nonneg, [(variable, sign), (size, 1.0)], 0.0));
             }),
             Cone::Zero(_) | Cone::Nonneg(_) => rays.objective[range].fill(1.0),
-            Cone::SecondOrder(_) => cone.diagonal().for_each(|head| rays.objective[range.start + head] = 1.0),
+            _ => cone.diagonal().for_each(|head| rays.objective[range.start + head] = 1.0),
         }
     }
     let scaled = |_| known.iter().zip(&units.variables).map(|(value, unit)| value / unit).collect();

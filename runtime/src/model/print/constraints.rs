@@ -87,7 +87,10 @@ impl Printer<'_> {
             }
             Cone::SecondOrder(_) => {
                 let bound = self.sum(&self.row(rows.start), 1.0);
-                return format!("{} {at_most} {bound}", self.norm(rows.start + 1..rows.end));
+                return format!(
+                    "{} {at_most} {bound}",
+                    self.norm(&self.listed(rows.len() - 1, |k| self.sum(&self.row(rows.start + 1 + k), 1.0)))
+                );
             }
             Cone::Free(_) => {
                 return self.sum(&self.row(rows.start + entry), 1.0) + &notation.words(" is free");
@@ -95,6 +98,10 @@ impl Printer<'_> {
             Cone::Zero(_) => notation.pick("==", "="),
             Cone::Nonneg(_) if scale < 0.0 => at_most,
             Cone::Nonneg(_) => notation.pick(">=", r"\ge"),
+            _ => {
+                let entries = self.listed(rows.len(), |k| self.sum(&self.row(rows.start + k), 1.0));
+                return notation.member(&format!("({entries})"), &self.cone_name(cone));
+            }
         };
         let (left, right): (Vec<_>, Vec<_>) =
             self.row(rows.start + entry).into_iter().partition(|term| term.variable != NONE);

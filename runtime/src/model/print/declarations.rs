@@ -11,15 +11,17 @@ use crate::words::counted;
 
 /// How many cones there are of each kind, and how large.
 fn summary(cones: &[Cone]) -> String {
-    let mut kinds =
-        ["free", "zero", "nonnegative", "second-order", "semidefinite"].map(|name| (name, Vec::new()));
+    let mut kinds = ["free", "zero", "nonnegative", "second-order", "semidefinite", "exponential", "power"]
+        .map(|name| (name, Vec::new()));
     for &cone in cones {
         match cone {
             Cone::Free(size) => kinds[0].1.push(size),
             Cone::Zero(size) => kinds[1].1.push(size),
             Cone::Nonneg(size) => kinds[2].1.push(size),
-            Cone::SecondOrder(size) => kinds[3].1.push(size),
+            Cone::SecondOrder(size) | Cone::RotatedSecondOrder(size) => kinds[3].1.push(size),
             Cone::Psd(order) => kinds[4].1.push(order),
+            Cone::Exponential | Cone::DualExponential => kinds[5].1.push(3),
+            Cone::Power(_) | Cone::DualPower(_) => kinds[6].1.push(3),
         }
     }
     let describe = |(kind, (name, sizes)): (usize, &(&str, Vec<usize>))| {
@@ -29,13 +31,33 @@ fn summary(cones: &[Cone]) -> String {
         Some(match kind {
             0..3 => format!("{} {name}", sizes.iter().sum::<usize>()),
             3 => format!("{cones} of dimension {span}"),
-            _ => format!("{cones} of order {span}"),
+            4 => format!("{cones} of order {span}"),
+            _ => cones,
         })
     };
     kinds.iter().enumerate().filter_map(describe).collect::<Vec<_>>().join(", ")
 }
 
 impl Printer<'_> {
+    /// For a rotated, exponential or power cone.
+    pub fn cone_name(&self, cone: Cone) -> String {
+        let name = match cone {
+            Cone::Exponential | Cone::DualExponential => {
+                self.notation.pick("exponential", r"\mathcal{K}_{\exp}").to_owned()
+            }
+            Cone::Power(alpha) | Cone::DualPower(alpha) => {
+                let alpha = self.notation.number(alpha.value());
+                self.notation.pick(format!("power({alpha})"), format!(r"\mathcal{{P}}_{{{alpha}}}"))
+            }
+            _ => return self.notation.pick("rotated_second_order", r"\mathcal{Q}_r").to_owned(),
+        };
+        if cone.plain() == cone {
+            name
+        } else {
+            self.notation.pick(format!("dual_{name}"), format!("{name}^*"))
+        }
+    }
+
     pub fn cone_sizes(&self) -> Vec<Line> {
         let problem = &self.definition.program.certain;
         let parts = [("variables", &problem.variable_cones), ("rows", &problem.constraint_cones)];
@@ -74,6 +96,8 @@ impl Printer<'_> {
         let (problem, notation) = (&self.definition.program.certain, self.notation);
         let mut lines = Vec::new();
         for (cone, range) in cone_ranges(&problem.variable_cones).take(MOST_ITEMS) {
+            let slice =
+                notation.indexed("x", &format!("{}{}{}", range.start, notation.pick("..", ":"), range.end));
             let (plain, latex, size, note) = match cone {
                 Cone::Free(size) => ("real", r"\mathbb{R}", size, ""),
                 Cone::Zero(size) => ("zero", r"\{0\}", size, ""),
@@ -82,9 +106,11 @@ impl Printer<'_> {
                 Cone::Psd(order) => {
                     ("psd", r"\mathbb{S}_+", order, "packed, with off-diagonals times sqrt(2)")
                 }
+                _ => {
+                    lines.push(Line::new(notation.member(&slice, &self.cone_name(cone))));
+                    continue;
+                }
             };
-            let slice =
-                notation.indexed("x", &format!("{}{}{}", range.start, notation.pick("..", ":"), range.end));
             lines.push(
                 Line::new(notation.member(&slice, &self.space(plain, latex, Shape::Vector(size))))
                     .noted(note),

@@ -1,6 +1,6 @@
 //! Stored coefficients as sums, under the names that the user gave.
 
-use std::ops::Range;
+use std::cell::Cell;
 
 use super::notation::Notation;
 use crate::Shape;
@@ -19,6 +19,8 @@ pub(super) struct Printer<'a> {
     /// In the order of their scalars, as are the parameters.
     pub variables: Vec<&'a Declared>,
     pub parameters: Vec<&'a Declared>,
+    /// The number of functions around what is being printed.
+    pub depth: Cell<usize>,
 }
 
 fn term(parameter: u32, variable: u32, coefficient: f64) -> Term {
@@ -38,7 +40,7 @@ impl<'a> Printer<'a> {
     pub fn new(definition: &'a Definition, notation: Notation) -> Self {
         let (parameters, variables) =
             definition.declared.iter().partition(|declared| declared.symbol.uncertain);
-        Self { definition, notation, variables, parameters }
+        Self { definition, notation, variables, parameters, depth: Cell::new(0) }
     }
 
     pub fn objective(&self) -> String {
@@ -69,8 +71,9 @@ impl<'a> Printer<'a> {
         for term in terms.iter().take(MOST_TERMS) {
             let (mut coefficient, mut factors) = (scale * term.coefficient, Vec::new());
             let parameter = self.entry(&self.parameters, term.parameter);
-            let variable =
-                self.entry(&self.variables, term.variable).or_else(|| self.magnitude(term.variable));
+            let variable = self
+                .entry(&self.variables, term.variable)
+                .or_else(|| self.call(term.variable).map(|call| (call, 1.0)));
             for (name, weight) in parameter.into_iter().chain(variable) {
                 coefficient *= weight;
                 factors.push(name);
@@ -94,14 +97,16 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// The Euclidean norm of some rows.
-    pub fn norm(&self, rows: Range<usize>) -> String {
-        let mut entries: Vec<_> =
-            rows.clone().take(MOST_ENTRIES).map(|row| self.sum(&self.row(row), 1.0)).collect();
-        if rows.len() > MOST_ENTRIES {
-            entries.push(self.ellipsis(rows.len(), "element"));
-        }
-        let entries = entries.join(", ");
+    /// The first few of `count` entries.
+    pub fn listed(&self, count: usize, entry: impl Fn(usize) -> String) -> String {
+        let shown = (0..count.min(MOST_ENTRIES)).map(entry);
+        shown
+            .chain((count > MOST_ENTRIES).then(|| self.ellipsis(count, "element")))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    pub fn norm(&self, entries: &str) -> String {
         self.notation.pick(format!("norm({entries})"), format!(r"\lVert ({entries}) \rVert_2"))
     }
 
@@ -126,20 +131,5 @@ impl<'a> Printer<'a> {
             Shape::Matrix(rows, _) => (at((offset % rows, offset / rows)), 1.0),
             _ => (self.notation.indexed(name, &offset.to_string()), 1.0),
         })
-    }
-
-    /// The `norm` or `abs` that a scalar stands for. Neither can hold another, so the recursion ends.
-    fn magnitude(&self, variable: u32) -> Option<(String, f64)> {
-        let (epigraphs, scalar) = (&self.definition.epigraphs, variable as usize);
-        let epigraph =
-            epigraphs.get(epigraphs.partition_point(|epigraph| epigraph.variables.end <= scalar))?;
-        let offset = scalar.checked_sub(epigraph.variables.start)?;
-        if epigraph.is_norm {
-            return Some((self.norm(epigraph.rows.start + 1..epigraph.rows.end), 1.0));
-        }
-        let mut terms = self.row(epigraph.rows.start + epigraph.variables.len() + offset);
-        terms.retain(|term| term.variable != variable);
-        let inside = self.sum(&terms, 1.0);
-        Some((self.notation.pick(format!("abs({inside})"), format!(r"\lvert {inside} \rvert")), 1.0))
     }
 }

@@ -1,5 +1,6 @@
 //! Models and conic programs as readable mathematics, in plain text and in LaTeX.
 
+mod calls;
 mod constraints;
 mod declarations;
 mod formula;

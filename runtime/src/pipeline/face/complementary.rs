@@ -7,7 +7,7 @@
 use super::facial_reduction::{AFFORDABLE_FLOPS, Auxiliary, Interior, find_interior};
 use super::optimal::{Extent, Identified};
 use super::spectrum::Spectrum;
-use crate::conic::cone_ranges;
+use crate::conic::{Cone, cone_ranges};
 use crate::pipeline::outcome::Outcome;
 use crate::pipeline::presolve::{OnFace, Presolved};
 use crate::pipeline::tolerances::{FACE_MARGIN, FACE_RANK, FACE_TIE, ROUNDING, SPLITTING_ZERO};
@@ -21,7 +21,9 @@ pub(crate) fn identify_complementary(
     solve: Auxiliary,
     request: &Request,
 ) -> Outcome<Identified> {
-    let spectrum = (error <= FACE_TIE).then(|| Spectrum::new(presolved.problem(), x, y)).flatten();
+    // The ray of a nonsymmetric cone is read from the point, which here says nothing.
+    let is_readable = error <= FACE_TIE && !presolved.problem().cones().any(Cone::is_nonsymmetric);
+    let spectrum = is_readable.then(|| Spectrum::new(presolved.problem(), x, y)).flatten();
     let Some(spectrum) = spectrum else { return Ok(Identified::Unclear) };
     let (faces, gap) = spectrum.complementary_faces(SPLITTING_ZERO);
     // An error in the multipliers turns the face by its ratio to the least eigenvalue that is left out.

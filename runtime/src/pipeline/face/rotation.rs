@@ -7,6 +7,7 @@ use faer::linalg::solvers::DenseSolveCore;
 
 use crate::conic::compact::Compact;
 use crate::conic::face::{ConeFace, Faces, Span, times_basis};
+use crate::conic::nonsymmetric::{Nonsymmetric, Triple};
 use crate::conic::schur::Assembler;
 use crate::conic::standard::StandardForm;
 use crate::conic::{dense, packed};
@@ -15,6 +16,8 @@ use crate::conic::{dense, packed};
 pub(super) enum Rotation {
     Fixed,
     Ray(f64),
+    /// The tangent of a nonsymmetric cone's boundary, and one over the product of z with its bend.
+    Direction(Triple, f64),
     Range(Mat<f64>),
 }
 
@@ -22,6 +25,11 @@ impl Rotation {
     pub fn new(face: &ConeFace, z: &[f64], damping: f64) -> Self {
         match &face.span {
             Span::Ray(axis) => Self::Ray(2.0 / ((z[0] - dense::dot(&z[1..], axis)).abs() + damping)),
+            Span::Direction(direction) => face.boundary_ray().map_or(Self::Fixed, |ray| {
+                let tangent = ray.tangent - direction * direction.dot(&ray.tangent);
+                let bend = dense::dot(z, ray.bend.as_slice()).abs() / tangent.norm_squared();
+                Self::Direction(tangent.normalize(), 1.0 / (bend + damping))
+            }),
             Span::Range(basis) => {
                 // With P = V V', the matrix (I - P) Z (I - P) + P is Z on the complement and 1 on the face.
                 let order = basis.nrows();
@@ -48,6 +56,10 @@ impl Rotation {
                 out[0] = 0.0;
                 dense::add_scaled(&mut out[1..], -along, axis);
             }
+            (Self::Direction(tangent, inverse), _) => {
+                let along: f64 = z.map(|(k, value)| value * tangent[k]).sum();
+                dense::add_scaled(out, -along * inverse * weights[0], tangent.as_slice());
+            }
             (Self::Range(inverse), Span::Range(basis)) => {
                 let rotation =
                     inverse * times_basis(z, basis) * (packed::unpack(weights, basis.ncols()) * -2.0);
@@ -67,6 +79,12 @@ impl Rotation {
                 axis.iter_mut().zip(z).for_each(|(u, z)| *u -= inverse * (z - along * *u));
                 let length = dense::norm(axis);
                 axis.iter_mut().for_each(|u| *u /= length);
+            }
+            (Self::Direction(tangent, inverse), Span::Direction(direction)) => {
+                let along = dense::dot(z, tangent.as_slice()) + dense::dot(dz, tangent.as_slice());
+                let turned = Nonsymmetric::of(face.cone)
+                    .and_then(|cone| cone.ray_through(*direction - inverse * along * tangent));
+                *direction = turned.map_or(*direction, |ray| ray.direction);
             }
             (Self::Range(inverse), Span::Range(basis)) => {
                 let [image, change] = [z, dz].map(|z| times_basis(z.iter().copied().enumerate(), basis));
@@ -98,6 +116,17 @@ pub(super) fn add_coupling(
                     basis * packed::unpack(&weights[span], basis.ncols()) * basis.transpose(),
                     inverse,
                 ));
+            }
+            (Rotation::Direction(tangent, inverse), _) => {
+                let along = |row: usize| {
+                    form.a.row_part(row, face.range.clone()).map(|(k, value)| value * tangent[k]).sum::<f64>()
+                };
+                let moved: Vec<(usize, f64)> =
+                    (0..m).map(|row| (row, along(row))).filter(|entry| entry.1 != 0.0).collect();
+                let weight = inverse * weights[span.start];
+                moved
+                    .iter()
+                    .for_each(|&(j, b)| moved.iter().for_each(|&(i, a)| matrix[(i, j)] += weight * a * b));
             }
             (Rotation::Ray(inverse), Span::Ray(axis)) => {
                 let rows: Vec<usize> =

@@ -8,6 +8,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use crate::conic::face::{ConeFace, Faces, Span};
+use crate::conic::nonsymmetric::{Nonsymmetric, Triple};
 use crate::conic::{Cone, ConicProblem, cone_ranges, dense, packed};
 use crate::pipeline::tolerances::FACE_MARGIN;
 
@@ -24,7 +25,7 @@ struct Block {
     range: Range<usize>,
     /// (x, z) for each eigenvector.
     pairs: Vec<(f64, f64)>,
-    /// The eigenvectors of a matrix; for a second-order cone, the axis as one column.
+    /// The eigenvectors of a matrix; for another curved cone, the axis or the ray as one column.
     eigenvectors: Mat<f64>,
     /// The largest z of a curved cone, to which the errors of the others are relative; else 0.
     largest_dual: f64,
@@ -38,6 +39,7 @@ pub(super) const SURELY_NONZERO: f64 = 1e6;
 pub(super) const LINEAR_DOUBT: Range<f64> = 1e-2..1e3;
 
 impl Spectrum {
+    /// `None` if it cannot be read. A rotated cone must have been converted.
     pub fn new(problem: &ConicProblem, x: &[f64], y: &[f64]) -> Option<Self> {
         let cones: Vec<_> = problem.cones().collect();
         let (x, z) = ([x, &problem.slacks(x)].concat(), [&problem.reduced_costs(y), y].concat());
@@ -143,6 +145,7 @@ impl Spectrum {
                 Cone::Psd(order) => {
                     Span::Range(Mat::from_fn(order, kept.len(), |i, k| eigenvectors[(i, kept[k])]))
                 }
+                _ => Span::Direction(Triple::from_column_slice(eigenvectors.col_as_slice(0))),
             };
             ConeFace { cone: *cone, range: range.clone(), span }
         };
@@ -173,6 +176,7 @@ fn eigenvalues(cone: Cone, point: &[f64]) -> Option<Vec<f64>> {
             [-1.0, 1.0].map(|sign| (point[0] + sign * dense::norm(&point[1..])) / 2.0_f64.sqrt()).into()
         }
         Cone::Psd(order) => packed::unpack(point, order).self_adjoint_eigenvalues(faer::Side::Lower).ok()?,
+        _ => vec![Nonsymmetric::of(cone)?.depth(Triple::from_column_slice(point)), dense::norm(point)],
     };
     values.sort_by(f64::total_cmp);
     Some(values)
@@ -219,5 +223,21 @@ fn decompose(cone: Cone, x: &[f64], z: &[f64]) -> Option<Decomposition> {
             };
             ((0..order).map(pair).collect(), eigenvectors)
         }
+        _ => decompose_nonsymmetric(Nonsymmetric::of(cone)?, [x, z].map(Triple::from_column_slice))?,
     })
+}
+
+/// The length and the depth of a point stand in for its largest and least eigenvalues. `None` if both points are
+/// at an end of the curved boundary, where a face is no smooth function of the multipliers.
+fn decompose_nonsymmetric(cone: Nonsymmetric, [x, z]: [Triple; 2]) -> Option<Decomposition> {
+    const AT_END: f64 = 1e-5;
+    let pairs = [(x.norm(), cone.dual().depth(z)), (cone.depth(x), z.norm())];
+    let is_on_boundary = pairs[0].0 > pairs[0].1 && pairs[1].0 < pairs[1].1;
+    let ray = cone.ray_through(x);
+    // Towards an end the rays crowd together, so that θ hardly turns them.
+    if is_on_boundary && ray.as_ref().is_none_or(|ray| ray.direction.cross(&ray.tangent).norm() < AT_END) {
+        return None;
+    }
+    let direction = ray.map_or(Triple::repeat(f64::NAN), |ray| ray.direction);
+    Some((pairs.into(), Mat::from_fn(3, 1, |i, _| direction[i])))
 }

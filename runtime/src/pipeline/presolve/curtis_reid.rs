@@ -74,8 +74,15 @@ fn unknowns(cones: &[Cone], count: &mut usize) -> Vec<[u32; 2]> {
         let first = *count;
         let pair = |position: usize| match cone {
             Cone::Psd(_) => packed::position(position).into(),
-            Cone::SecondOrder(_) => [0; 2],
             Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) => [position; 2],
+            Cone::RotatedSecondOrder(_) => {
+                if position < 2 {
+                    [position; 2]
+                } else {
+                    [0, 1]
+                }
+            }
+            _ => [0; 2],
         };
         pairs.extend((0..range.len()).map(|position| pair(position).map(|unknown| (first + unknown) as u32)));
         *count = pairs.last().map_or(first, |last| first.max(last[1] as usize + 1));

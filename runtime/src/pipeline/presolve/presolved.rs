@@ -14,6 +14,7 @@ use super::scaling::{Method, Scaling, scale};
 use super::sieve;
 use super::substitution::{Substituted, Substitution};
 use crate::Result;
+use crate::conic::conversion::Conversion;
 use crate::conic::face::Faces;
 use crate::conic::{Cone, ConicProblem, GAP_FLOOR, SparseRows, Units, dense};
 use crate::pipeline::floors::Floors;
@@ -158,6 +159,18 @@ impl Presolved {
             ));
         }
         self
+    }
+
+    /// With its rotated cones as second-order ones, on which faces are read. The map between the two is its own inverse.
+    pub fn unrotated(&self) -> (Self, Option<Arc<Conversion>>) {
+        match Conversion::new(self.problem(), |cone| matches!(cone, Cone::RotatedSecondOrder(_))) {
+            Some((conversion, problem)) => {
+                let (conversion, Scaled { units, floors, .. }) = (Arc::new(conversion), &*self.reduced);
+                let scaled = Scaled { problem, units: units.clone(), floors: floors.clone() };
+                (self.then(conversion.clone(), Arc::new(scaled)), Some(conversion))
+            }
+            None => (self.clone(), None),
+        }
     }
 
     /// In other `units`, which are given in the present ones.

@@ -1,5 +1,6 @@
 //! What every reduction provides: the maps between its input and its output.
 
+use crate::conic::conversion::Conversion;
 use crate::conic::{ConicProblem, SparseRows, Units};
 
 /// The variables of the input are a linear function of those of the output.
@@ -34,5 +35,19 @@ impl Reduction for Units {
 
     fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
         self.original_multipliers(y)
+    }
+}
+
+impl Reduction for Conversion {
+    fn carry(&self, functions: SparseRows) -> SparseRows {
+        Conversion::carry(self, &functions)
+    }
+
+    fn point(&self, x: Vec<f64>) -> Vec<f64> {
+        self.old_point(x)
+    }
+
+    fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
+        self.old_multipliers(y)
     }
 }

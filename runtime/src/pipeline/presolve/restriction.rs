@@ -95,7 +95,7 @@ impl Restriction {
                     .into_iter()
                     .filter_map(|(k, value)| Some((kept.binary_search(&k).ok()?, value)))
                     .collect(),
-                Span::Ray(_) => projected(face, &own),
+                Span::Ray(_) | Span::Direction(_) => projected(face, &own),
                 Span::Range(_) => congruence(&self.bases[block], &own, face.dimension())
                     .unwrap_or_else(|| projected(face, &own)),
             };
@@ -126,6 +126,16 @@ impl Restriction {
                     copy(Cone::Nonneg(1), &mut (0..1));
                     push_cone(cones, Cone::Zero(axis.len()));
                     axis.iter().zip(first + 1..).for_each(|(u, row)| emit(&[(row, 1.0), (first, -u)]));
+                }
+                (Span::Direction(direction), _) => {
+                    let pivot = direction.iamax();
+                    push_cone(cones, Cone::Nonneg(1));
+                    emit(&[(first + pivot, direction[pivot].signum())]);
+                    push_cone(cones, Cone::Zero(2));
+                    let others = (0..3).filter(|&k| k != pivot);
+                    others.for_each(|k| {
+                        emit(&[(first + k, 1.0), (first + pivot, -direction[k] / direction[pivot])])
+                    });
                 }
                 (Span::Range(_), Some(Echelon { kept, pivots, basis })) => {
                     let entries =
@@ -180,7 +190,7 @@ fn sources(face: &ConeFace) -> Vec<usize> {
         Span::Nothing => Vec::new(),
         Span::Whole => (0..face.range.len()).collect(),
         Span::Entries(kept) => kept.clone(),
-        Span::Ray(_) => vec![0],
+        Span::Ray(_) | Span::Direction(_) => vec![0],
         Span::Range(basis) => {
             let rows: Vec<usize> =
                 (0..basis.ncols()).map(|k| dense::position_of_largest(basis.col_as_slice(k))).collect();

@@ -23,7 +23,8 @@ pub(super) fn exposed_faces(problem: &ConicProblem) -> Option<(Faces, Vec<f64>)>
     for (cone, rows) in cone_ranges(&problem.constraint_cones) {
         let (entries, signs): (Vec<usize>, &[f64]) = match cone {
             Cone::Zero(count) => ((0..count).collect(), &[1.0, -1.0]),
-            _ => (cone.diagonal().collect(), &[1.0]),
+            Cone::Nonneg(_) | Cone::SecondOrder(_) | Cone::Psd(_) => (cone.diagonal().collect(), &[1.0]),
+            _ => continue,
         };
         for row in
             entries.into_iter().map(|entry| rows.start + entry).filter(|&row| problem.offset[row] == 0.0)
@@ -86,7 +87,7 @@ fn is_in_dual_cones(blocks: &[(Cone, Range<usize>)], mut terms: &[(usize, f64)],
         let is_inside = match cone {
             Cone::Psd(_) => Elimination::of(&own).is_some(),
             Cone::Nonneg(_) => own.iter().all(|entry| entry.1 > 0.0),
-            Cone::Free(_) | Cone::Zero(_) | Cone::SecondOrder(_) => orthogonal_face(*cone, &own).is_some(),
+            _ => orthogonal_face(*cone, &own).is_some(),
         };
         if !is_inside {
             return false;
@@ -101,7 +102,6 @@ fn orthogonal_face(cone: Cone, entries: &[(usize, f64)]) -> Option<Span> {
     match cone {
         Cone::Zero(_) => Some(Span::Nothing),
         _ if entries.is_empty() => Some(Span::Whole),
-        Cone::Free(_) => None,
         Cone::Nonneg(count) => entries.iter().all(|entry| entry.1 > 0.0).then(|| {
             let is_absent = |k: &usize| entries.binary_search_by_key(k, |entry| entry.0).is_err();
             Span::Entries((0..count).filter(is_absent).collect())
@@ -117,6 +117,7 @@ fn orthogonal_face(cone: Cone, entries: &[(usize, f64)]) -> Option<Span> {
             }
         }
         Cone::Psd(order) => Elimination::of(entries).map(|elimination| elimination.kernel(order)),
+        _ => None,
     }
 }
 

@@ -34,7 +34,9 @@ impl Substitution {
             match &face.span {
                 Span::Nothing => {}
                 Span::Entries(kept) => kept.iter().for_each(|entry| is_open[face.range.start + entry] = true),
-                Span::Whole | Span::Ray(_) | Span::Range(_) => is_open[face.range.clone()].fill(true),
+                Span::Whole | Span::Ray(_) | Span::Direction(_) | Span::Range(_) => {
+                    is_open[face.range.clone()].fill(true)
+                }
             }
         }
         let (mut equalities, mut map) = (SparseRows::new(), SparseRows::new());

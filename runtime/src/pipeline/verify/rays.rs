@@ -5,6 +5,7 @@
 //! have zeros, which fails such a test, so its small entries are dropped first.
 
 use super::residuals::Tally;
+use crate::conic::nonsymmetric::{Nonsymmetric, Triple};
 use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense, fit_to_cones, packed};
 use crate::pipeline::tolerances::{self, RAY_LEAST_ENTRY};
 
@@ -48,13 +49,20 @@ pub(super) fn rays<'a>(
 fn without_small_entries(cones: &[Cone], ray: &[f64], least: f64) -> Vec<f64> {
     let mut ray: Vec<f64> = ray.iter().map(|&value| if value.abs() > least { value } else { 0.0 }).collect();
     for (cone, range) in cone_ranges(cones) {
-        if let Cone::Psd(order) = cone {
-            let matrix = &mut ray[range];
-            for i in 0..order {
-                if matrix[packed::index(i, i)] == 0.0 {
-                    (0..order).for_each(|j| matrix[packed::index(i, j)] = 0.0);
+        // An entry cannot outlast one that bounds it.
+        let own = &mut ray[range];
+        match cone {
+            Cone::Psd(order) => {
+                for i in 0..order {
+                    if own[packed::index(i, i)] == 0.0 {
+                        (0..order).for_each(|j| own[packed::index(i, j)] = 0.0);
+                    }
                 }
             }
+            Cone::RotatedSecondOrder(_) | Cone::Power(_) | Cone::DualPower(_) if own[..2].contains(&0.0) => {
+                own[2..].fill(0.0)
+            }
+            _ => {}
         }
     }
     ray
@@ -77,6 +85,11 @@ fn stays_in_cones(problem: &ConicProblem, direction: &[f64], allowed: f64) -> bo
         if matches!(cone, Cone::SecondOrder(_)) && rests_on_a_square(values, allowed) {
             return false;
         }
+        if matches!(cone, Cone::Exponential | Cone::DualExponential)
+            && rests_on_an_exponential(cone, values, sizes, allowed)
+        {
+            return false;
+        }
     }
     fit_to_cones(&cones, &mut sizes);
     Tally::new(&cones, &values, &sizes, None).worst <= allowed
@@ -88,4 +101,13 @@ fn rests_on_a_square(point: &[f64], allowed: f64) -> bool {
     let (head, tail) = (point[0], &point[1..]);
     head - dense::norm(tail) <= allowed * head
         && tail.iter().any(|entry| *entry != 0.0 && entry.abs() < RAY_LEAST_ENTRY * head)
+}
+
+/// Beside an x of 50, `exp(-x)` is lost in any error that the entries share, though it is all that stops a ray.
+/// So each entry may only move by a share of its own terms.
+fn rests_on_an_exponential(cone: Cone, point: &[f64], sizes: &[f64], allowed: f64) -> bool {
+    let room = allowed * Triple::from_column_slice(sizes);
+    Nonsymmetric::of(cone).is_some_and(|cone| {
+        !cone.contains(Triple::from_column_slice(point) + room.component_mul(&cone.center()))
+    })
 }

@@ -119,8 +119,8 @@ impl Tally {
                 tally.effect += f64::abs(effect);
             } else {
                 let violation = cone.violation(&range.clone().map(relative).collect::<Vec<_>>());
-                tally.effect +=
-                    violation * cone.diagonal().map(|k| weight(range.start + k).abs()).sum::<f64>();
+                let shifted = if cone.is_nonsymmetric() { Cone::Nonneg(3) } else { cone }.diagonal();
+                tally.effect += violation * shifted.map(|k| weight(range.start + k).abs()).sum::<f64>();
                 tally.record(violation, range.start);
             }
         }

@@ -100,7 +100,8 @@ impl<'a> Iterate<'a> {
                 }
                 Cone::SecondOrder(_) => Box::new(SecondOrder::new(columns(), &rows)),
                 Cone::Nonneg(_) => Box::new(Linear::new(columns())),
-                Cone::Free(_) | Cone::Zero(_) => {
+                // It takes no other cone than these, so what is left is free.
+                _ => {
                     free.extend(range);
                     all.push((place, None));
                     continue;

@@ -7,14 +7,17 @@ use rayon::prelude::*;
 use super::intervals::Interval;
 use super::semidefinite::Semidefinite;
 use crate::Result;
-use crate::conic::dense;
+use crate::conic::conversion::rotate;
+use crate::conic::nonsymmetric::{Nonsymmetric, Triple};
+use crate::conic::{Cone, dense};
 use crate::solvers::Request;
 
 #[derive(Default)]
 pub(super) struct Cones {
     /// Each linear entry that is not free, with the interval of its multiplier.
     pub linear: Vec<(u32, Interval)>,
-    pub second_order: Vec<Range<usize>>,
+    /// The curved cones other than matrices.
+    pub vectors: Vec<(Cone, Range<usize>)>,
     /// In rising order.
     pub semidefinite: Vec<(Range<usize>, Semidefinite)>,
 }
@@ -28,7 +31,7 @@ impl Cones {
             let value = &mut out[entry as usize];
             *value += multipliers.times(step).clamp(-*value);
         }
-        self.second_order.iter().for_each(|range| project_second_order(&mut out[range.clone()]));
+        self.vectors.iter().for_each(|(cone, range)| project(*cone, &mut out[range.clone()]));
         let (mut rest, mut end, mut blocks) = (out, 0, Vec::with_capacity(self.semidefinite.len()));
         for (range, block) in &mut self.semidefinite {
             let (own, after) = rest[range.start - end..].split_at_mut(range.len());
@@ -41,6 +44,20 @@ impl Cones {
             blocks.into_iter().try_for_each(|(block, own)| block.project(own, step, request))
         }
     }
+}
+
+fn project(cone: Cone, point: &mut [f64]) {
+    if let Some(cone) = Nonsymmetric::of(cone) {
+        return point.copy_from_slice(cone.project(Triple::from_column_slice(point)).as_slice());
+    }
+    let turn = |point: &mut [f64]| {
+        if let (Cone::RotatedSecondOrder(_), Some(first)) = (cone, point.first_chunk_mut()) {
+            *first = rotate(*first);
+        }
+    };
+    turn(point);
+    project_second_order(point);
+    turn(point);
 }
 
 fn project_second_order(point: &mut [f64]) {

@@ -164,7 +164,7 @@ impl Cones {
         let range = first..first + cone.dimension();
         match cone {
             Cone::Psd(order) => self.semidefinite.push((range, Semidefinite::new(order, trace))),
-            _ => self.second_order.push(range),
+            _ => self.vectors.push((cone, range)),
         }
     }
 }

@@ -61,6 +61,7 @@ impl Splitting {
     pub fn seconds_each(problem: &ConicProblem) -> f64 {
         let eigenvectors = |cone| match cone {
             Cone::Psd(order) => (order as f64).powi(3) / 1e10 + 8e-8 * (order as f64).powi(2),
+            _ if cone.is_nonsymmetric() => 2e-6,
             _ => 0.0,
         };
         // Rows of many entries that share variables fill the factor of the coupling.
@@ -73,6 +74,10 @@ impl Splitting {
 impl ConicSolver for Splitting {
     fn name(&self) -> &str {
         NAME
+    }
+
+    fn takes_cone(&self, _cone: Cone) -> bool {
+        true
     }
 
     fn memory(&self, problem: &ConicProblem) -> f64 {

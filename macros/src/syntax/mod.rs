@@ -1,10 +1,13 @@
 //! The syntax tree of a model. Rust code inside the model is held as `syn` trees.
 
+mod call;
+
 use std::cell::Cell;
 
 use proc_macro2::Ident;
 use syn::visit::Visit;
 
+pub use self::call::{Arguments, Call, Method};
 use crate::diagnostics::Extent;
 
 pub struct Model {
@@ -43,6 +46,8 @@ pub enum StatementKind {
 
 pub struct Variable {
     pub name: Ident,
+    /// The length, if it is an array of variables.
+    pub count: Option<syn::Expr>,
     pub domain: Domain,
     pub sizes: Vec<syn::Expr>,
     pub rule: Option<Rule>,
@@ -57,9 +62,10 @@ pub struct Rule {
 }
 
 impl Variable {
-    /// 0 for a scalar, 1 for a vector and 2 for a matrix.
+    /// 0 for a scalar, 1 for a vector and 2 for a matrix; 3 more for an array of them.
     pub fn axes(&self) -> usize {
-        if self.domain.is_square() { 2 } else { self.sizes.len() }
+        let own = if self.domain.is_square() { 2 } else { self.sizes.len() };
+        if self.count.is_some() { own + 3 } else { own }
     }
 }
 
@@ -230,9 +236,10 @@ pub enum Node {
     Negate(Box<Expr>),
     Transpose(Box<Expr>),
     Sum(Box<Expr>, Vec<(Sign, Expr)>),
-    Product(Box<Expr>, Vec<(Scaling, Expr)>),
+    Product(Box<Expr>, Vec<(Scaling, Expr)>, Option<Mirror>),
     Inner(Box<Expr>, Box<Expr>),
     Apply(Function, Box<Expr>),
+    Call(Box<Call>),
     Eye(Box<syn::Expr>),
     Index(Box<Expr>, Subscripts),
     Blocks(Vec<Vec<Expr>>),
@@ -249,6 +256,17 @@ pub enum Sign {
 pub enum Scaling {
     Times,
     Over,
+    Entrywise,
+}
+
+/// Two factors of a product that are written `e^T` and `e`, counted from 0.
+pub struct Mirror {
+    pub first: usize,
+    pub last: usize,
+    /// Whether the first is written `-e^T`.
+    pub is_negated: bool,
+    /// The checker sets it if e holds a variable, so that they enclose a quadratic form.
+    pub is_quadratic: Cell<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -256,8 +274,6 @@ pub enum Function {
     Trace,
     Diag,
     Sum,
-    Norm,
-    Abs,
 }
 
 /// What stands between square brackets: one or two positions or ranges.
@@ -275,6 +291,7 @@ impl Expr {
                 Some(syn::ExprPath { attrs: Vec::new(), qself: None, path: name.clone().into() }.into())
             }
             Node::Rust(code) => Some((**code).clone()),
+            Node::Call(call) if !call.is_model.get() => call.rust.clone(),
             Node::Index(base, Subscripts { key: Some(key), .. }) => Some(syn::Expr::Index(syn::ExprIndex {
                 attrs: Vec::new(),
                 expr: Box::new(base.as_data()?),

@@ -1,0 +1,225 @@
+//! F with `Q = F'F`, for a Q that is semidefinite up to rounding. A sparse Q has a sparse F.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky,
+};
+use faer::sparse::{SparseColMat, Triplet};
+use faer::{Mat, Par, Side};
+
+use crate::conic::definite::has_cholesky;
+use crate::conic::{SparseRows, dense};
+use crate::expr::{Term, Terms};
+use crate::limits::ensure_memory;
+use crate::words::number;
+use crate::{Error, Expr, Result, Shape};
+
+/// With a unit diagonal, an eigenvalue this far below 0 is still the rounding of the data.
+const ROUNDING: f64 = 1e-8;
+/// With a unit diagonal, a smaller pivot or eigenvalue is 0.
+const NEGLIGIBLE: f64 = 1e-13;
+
+pub(super) struct Factor {
+    pub matrix: SparseRows,
+    pub factor: Expr,
+}
+
+impl Factor {
+    /// For the symmetric part of a square `matrix` of data, times the sign that is also given.
+    pub fn new(matrix: &Expr) -> Result<(Self, f64)> {
+        let order = matrix.shape().size().0;
+        let terms = (0.5 * matrix + 0.5 * matrix.transpose()).into_merged_terms()?;
+        let mut diagonal = vec![0.0; order];
+        terms
+            .iter()
+            .filter(|term| term.row == term.column)
+            .for_each(|term| diagonal[term.row as usize] = term.coefficient);
+        let sign = if diagonal.iter().sum::<f64>() < 0.0 { -1.0 } else { 1.0 };
+        // A unit diagonal makes the test the same in any units. An entry that is only rounding keeps the largest's.
+        let largest =
+            terms.iter().fold(f64::MIN_POSITIVE, |largest, term| term.coefficient.abs().max(largest));
+        let roots: Vec<f64> =
+            diagonal.iter().map(|own| if sign * own > 0.0 { sign * own } else { largest }.sqrt()).collect();
+        let scaled = |roots: &[f64]| {
+            let unit =
+                |term: &Term| term.scaled(sign / roots[term.row as usize] / roots[term.column as usize]);
+            Symmetric { order, terms: terms.iter().map(unit).collect() }
+        };
+        let even = vec![largest.sqrt(); order];
+        for roots in [&roots, &even] {
+            if let Some((rank, mut entries)) = scaled(roots).factor()? {
+                entries.iter_mut().for_each(|term| term.coefficient *= roots[term.column as usize]);
+                let factor = Expr::from_constants(Shape::Matrix(rank, order), entries).shared();
+                return Ok((Self { matrix: rows(order, &terms, sign), factor }, sign));
+            }
+        }
+        let least = Symmetric { order, terms }.least_eigenvalue()?;
+        Err(Error::invalid(format!(
+            "the matrix of a quadratic form must be semidefinite, but this one is indefinite, with the least eigenvalue {}",
+            number(least)
+        )))
+    }
+}
+
+fn rows(order: usize, mut terms: &[Term], factor: f64) -> SparseRows {
+    let mut rows = SparseRows::new();
+    for row in 0..order {
+        let own;
+        (own, terms) = terms.split_at(terms.partition_point(|term| term.row as usize == row));
+        rows.push_row(own.iter().map(|term| (term.column as usize, factor * term.coefficient)));
+    }
+    rows
+}
+
+struct Symmetric {
+    order: usize,
+    terms: Terms,
+}
+
+impl Symmetric {
+    fn is_dense(&self) -> bool {
+        self.terms.len() > self.order * self.order / 10
+    }
+
+    fn dense(&self) -> Mat<f64> {
+        let mut matrix = Mat::zeros(self.order, self.order);
+        self.terms.iter().for_each(|term| matrix[term.entry()] = term.coefficient);
+        matrix
+    }
+
+    /// The lower triangle, with `shift` added to the diagonal.
+    fn sparse(&self, shift: f64) -> Result<SparseColMat<usize, f64>> {
+        let lower = self.terms.iter().filter(|term| term.row >= term.column);
+        let entries =
+            lower.map(|term| Triplet::new(term.row as usize, term.column as usize, term.coefficient));
+        let entries: Vec<_> = entries.chain((0..self.order).map(|i| Triplet::new(i, i, shift))).collect();
+        SparseColMat::try_new_from_triplets(self.order, self.order, &entries).map_err(failed)
+    }
+
+    fn analysis(&self) -> Result<SymbolicCholesky<usize>> {
+        let params = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SIMPLICIAL,
+            ..Default::default()
+        };
+        let symbolic = factorize_symbolic_cholesky(
+            self.sparse(1.0)?.symbolic(),
+            Side::Lower,
+            SymmetricOrdering::Amd,
+            params,
+        )
+        .map_err(failed)?;
+        ensure_memory(100.0 * symbolic.len_val() as f64, || "the factor of a quadratic form".to_owned())?;
+        Ok(symbolic)
+    }
+
+    /// The number of rows of F, and its entries. `None` if the matrix is not semidefinite.
+    fn factor(&self) -> Result<Option<(usize, Terms)>> {
+        match self.order {
+            0 => Ok(Some((0, Terms::new()))),
+            _ if self.is_dense() => Ok(self.dense_factor()),
+            _ => self.sparse_factor(),
+        }
+    }
+
+    fn dense_factor(&self) -> Option<(usize, Terms)> {
+        let matrix = self.dense();
+        // Without pivoting, Cholesky's method is stable only while no pivot is small.
+        let is_stable =
+            |lower: &Mat<f64>| lower.diagonal().column_vector().iter().all(|root| root * root > ROUNDING);
+        let columns =
+            match matrix.llt(Side::Lower).ok().map(|factors| factors.L().to_owned()).filter(is_stable) {
+                Some(lower) => lower,
+                None => {
+                    let (values, vectors) = dense::eigen(matrix.as_ref())?;
+                    let size = values[self.order - 1].max(1.0);
+                    let first = (values[0] >= -ROUNDING * size)
+                        .then(|| values.partition_point(|&value| value <= NEGLIGIBLE * size))?;
+                    Mat::from_fn(self.order, self.order - first, |i, k| {
+                        vectors[(i, first + k)] * values[first + k].sqrt()
+                    })
+                }
+            };
+        let entries = (0..columns.ncols()).flat_map(|k| {
+            columns.col_as_slice(k).iter().enumerate().map(move |(i, &value)| Term::constant(k, i, value))
+        });
+        Some((columns.ncols(), entries.filter(|term| term.coefficient != 0.0).collect()))
+    }
+
+    fn sparse_factor(&self) -> Result<Option<(usize, Terms)>> {
+        /// Stands in for a pivot of 0, so that its column changes nothing and can be told.
+        const SKIPPED: f64 = 1e100;
+        let symbolic = self.analysis()?;
+        if !has_cholesky(&symbolic, self.sparse(ROUNDING)?.as_ref(), Side::Lower) {
+            return Ok(None);
+        }
+        let (mut values, signs) = (vec![0.0; symbolic.len_val()], vec![1; self.order]);
+        let skipping = LdltRegularization {
+            dynamic_regularization_signs: Some(&signs),
+            dynamic_regularization_delta: SKIPPED,
+            dynamic_regularization_epsilon: NEGLIGIBLE,
+        };
+        let mut memory =
+            MemBuffer::new(symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()));
+        let (lower, stack) = (self.sparse(0.0)?, MemStack::new(&mut memory));
+        symbolic
+            .factorize_numeric_ldlt(
+                &mut values,
+                lower.as_ref(),
+                Side::Lower,
+                skipping,
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .map_err(failed)?;
+        let SymbolicCholeskyRaw::Simplicial(pattern) = symbolic.raw() else {
+            return Err(failed("it is supernodal"));
+        };
+        let original = |place: usize| symbolic.perm().map_or(place, |order| order.arrays().0[place]);
+        let (mut rank, mut entries) = (0, Terms::new());
+        // Each column starts with its pivot, in place of the 1 of L.
+        for column in pattern.col_ptr().windows(2).filter(|ends| values[ends[0]] < SKIPPED) {
+            let root = values[column[0]].sqrt();
+            let entry = |k: usize| {
+                Term::constant(
+                    rank,
+                    original(pattern.row_idx()[k]),
+                    if k == column[0] { root } else { root * values[k] },
+                )
+            };
+            entries.extend((column[0]..column[1]).map(entry));
+            rank += 1;
+        }
+        Ok(Some((rank, entries)))
+    }
+
+    /// For a matrix that is not semidefinite.
+    fn least_eigenvalue(&self) -> Result<f64> {
+        if self.is_dense() {
+            return self
+                .dense()
+                .self_adjoint_eigenvalues(Side::Lower)
+                .map(|values| values[0])
+                .map_err(failed);
+        }
+        let (symbolic, size) =
+            (self.analysis()?, self.terms.iter().map(|term| term.coefficient.abs()).sum::<f64>());
+        let (mut fails, mut suffices) = (1e-30 * size, 2.0 * size);
+        while suffices > (1.0 + 1e-8) * fails {
+            let middle = fails.sqrt() * suffices.sqrt();
+            *(if has_cholesky(&symbolic, self.sparse(middle)?.as_ref(), Side::Lower) {
+                &mut suffices
+            } else {
+                &mut fails
+            }) = middle;
+        }
+        Ok(-suffices)
+    }
+}
+
+fn failed(cause: impl std::fmt::Debug) -> Error {
+    Error::numerical(format!("the matrix of a quadratic form could not be factored: {cause:?}"))
+}

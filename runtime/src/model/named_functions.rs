@@ -1,0 +1,148 @@
+//! The built-in functions, as methods of the builder.
+
+use std::sync::Arc;
+
+use super::ModelBuilder;
+use crate::functions::{QuadForm, built_in};
+use crate::{Data, Error, Expr, Result, Shape};
+
+macro_rules! methods {
+    ($($(#[$doc:meta])* $method:ident($($argument:ident),*) = $function:ident;)*) => {$(
+        $(#[$doc])*
+        pub fn $method(&mut self, $($argument: impl Data),*) -> Expr {
+            self.apply(built_in::$function, [$($argument.into_expr()),*])
+        }
+    )*};
+}
+
+/// Each of these may be used wherever it keeps the model convex, and is simply evaluated on data.
+impl ModelBuilder {
+    methods! {
+        /// The sum of the absolute values of all entries.
+        norm1(e) = NORM1;
+        /// The largest absolute value of an entry.
+        norm_inf(e) = NORM_INF;
+        /// Each entry, or 0 if that is larger.
+        pos(e) = POS;
+        /// The largest entry.
+        max(e) = MAX;
+        /// The least entry.
+        min(e) = MIN;
+        /// The sum of the `k` largest entries. A fraction of `k` takes that share of the next.
+        sum_largest(e, k) = SUM_LARGEST;
+        /// The sum of the squares of all entries.
+        sum_squares(e) = SUM_SQUARES;
+        /// The sum of the squares of `e`, over a positive scalar `t`.
+        quad_over_lin(e, t) = QUAD_OVER_LIN;
+        /// For each entry, its square up to the size `m`, and `2 m |e| - m²` beyond.
+        huber(e, m) = HUBER;
+        /// The square root of each entry, which cannot be negative.
+        sqrt(e) = SQRT;
+        /// One over each entry, which must be positive.
+        inv_pos(e) = INV_POS;
+        /// The geometric mean of the entries, which cannot be negative.
+        geo_mean(e) = GEO_MEAN;
+        /// The largest eigenvalue of a symmetric matrix.
+        lambda_max(a) = LAMBDA_MAX;
+        /// The least eigenvalue of a symmetric matrix.
+        lambda_min(a) = LAMBDA_MIN;
+        /// The largest singular value.
+        sigma_max(a) = SIGMA_MAX;
+        /// The sum of the singular values.
+        norm_nuclear(a) = NORM_NUCLEAR;
+        /// `x' P⁻¹ x` for a positive definite `p`, or its trace if `x` is a matrix.
+        matrix_frac(x, p) = MATRIX_FRAC;
+        /// The logarithm of the determinant of a positive definite matrix.
+        log_det(a) = LOG_DET;
+        /// The exponential of each entry.
+        exp(e) = EXP;
+        /// The natural logarithm of each entry, which must be positive.
+        log(e) = LOG;
+        /// `-e log(e)` for each entry, which cannot be negative.
+        entr(e) = ENTR;
+        /// `x log(x / y)` for each pair of entries, which cannot be negative.
+        rel_entr(x, y) = REL_ENTR;
+        /// The logarithm of the sum of the exponentials of all entries.
+        log_sum_exp(e) = LOG_SUM_EXP;
+        /// `log(1 + exp(e))` for each entry.
+        logistic(e) = LOGISTIC;
+    }
+
+    /// The Euclidean norm of a vector, or the Frobenius norm of a matrix.
+    pub fn norm(&mut self, argument: impl Data) -> Expr {
+        self.magnitude(argument.into_expr(), true)
+    }
+
+    /// The absolute value of each entry.
+    pub fn abs(&mut self, argument: impl Data) -> Expr {
+        self.magnitude(argument.into_expr(), false)
+    }
+
+    /// The largest of several expressions, entry by entry. A scalar is repeated.
+    pub fn maximum(&mut self, arguments: impl IntoIterator<Item = impl Data>) -> Expr {
+        self.apply(built_in::MAXIMUM, arguments)
+    }
+
+    /// The least of several expressions, entry by entry. A scalar is repeated.
+    pub fn minimum(&mut self, arguments: impl IntoIterator<Item = impl Data>) -> Expr {
+        self.apply(built_in::MINIMUM, arguments)
+    }
+
+    /// Each entry of a scalar or a vector to the power `p`, which is a number. Unless `p` is an even number above
+    /// 0, or 0 or 1, no entry can be negative.
+    pub fn power(&mut self, e: impl Data, p: impl Data) -> Expr {
+        let (e, p) = (e.into_expr(), p.into_expr());
+        Expr::attempt(|| {
+            let (exponent, shape) =
+                (p.to_numbers_for(Shape::Scalar, "an exponent")?[0], e.clone().checked()?.shape());
+            if shape.size().0 > 1 && shape.size().1 > 1 {
+                return Err(Error::invalid(format!(
+                    "a power of {shape} is ambiguous; write `A * A`, `A .* A` or `sum_squares(A)`"
+                )));
+            }
+            match built_in::power(exponent) {
+                _ if e.is_data() => e.powers(exponent),
+                Some(power) => self.call(Arc::new(power), vec![e, p], ""),
+                None if exponent == 1.0 => Ok(e),
+                None => 1.to_expr().repeated(shape),
+            }
+        })
+    }
+
+    /// `x' Q x`. It is convex if `q` is positive semidefinite up to rounding, and concave if its negative is.
+    /// A scalar `q` stands for that multiple of the identity. If `x` is data, `q` may be any expression.
+    pub fn quad_form(&mut self, x: impl Data, q: impl Data) -> Expr {
+        Expr::attempt(|| self.quadratic_form(x.into_expr().checked()?, q.into_expr().checked()?))
+    }
+
+    fn quadratic_form(&mut self, x: Expr, q: Expr) -> Result<Expr> {
+        let (shape, order) = (x.shape(), x.shape().count());
+        if shape.size().0.min(shape.size().1) > 1
+            || (q.shape() != Shape::Scalar && q.shape().size() != (order, order))
+        {
+            return Err(Error::invalid(format!(
+                "mismatched shapes: a quadratic form needs a vector and a square matrix of its length, but got {shape} and {}",
+                q.shape()
+            )));
+        }
+        if x.is_data() {
+            return x.flattened().inner(q * x.flattened()).checked();
+        }
+        if q.shape() == Shape::Scalar {
+            return (q * self.sum_squares(x)).checked();
+        }
+        q.check_constant("the matrix of a quadratic form")?;
+        let (form, sign) = QuadForm::new(&q)?;
+        let remark =
+            if sign < 0.0 { "; its matrix is negative semidefinite, which turns the sign" } else { "" };
+        Ok(sign * self.call(Arc::new(form), vec![x], remark)?)
+    }
+
+    /// Sparse data stay sparse.
+    fn magnitude(&mut self, argument: Expr, is_norm: bool) -> Expr {
+        match argument.is_data() {
+            true => Expr::attempt(|| argument.magnitude(is_norm)),
+            false => self.apply(if is_norm { built_in::NORM } else { built_in::ABS }, [argument]),
+        }
+    }
+}
