@@ -103,7 +103,8 @@ fn each_function_meets_its_closed_form() {
         minimize [sum(at .* x) + sum(M .* matrix) + sum(kron(ones(2), x)) + sum(zeros((2, 2)) .* M)] 21.0 + 10.0 + 6.0;
         minimize [exp(pos(x[1]) + abs(x[0]))^2 + inv_pos(sqrt(x[2])) + min(x[1], 0)^2] e * e + 0.5 + 4.0;
     }
-    let product = robust_sdp! { var t: real; minimize t; subject to { kron(&matrix, &matrix) << t * eye(4); } };
+    let product =
+        robust_sdp! { var t: real; minimize t; subject to { kron(&matrix, &matrix) << t * eye(4); } };
     assert_value(product, 9.0);
 }
 

@@ -187,7 +187,7 @@ fn a_limit_on_absolute_values_agrees_with_the_interior_point_solver() {
         let model = robust_sdp! {
             var X: psd(12);
             maximize <covariance, X>;
-            subject to { tr(X) == 1; sparse: sum(abs(X - 0.01)) + X[0, 1] <= limit + 1.44; X[2, 3] >= 0; }
+            subject to { tr(X) == 1; sparse: sum(abs(X - 0.01 * robust_sdp::ones((12, 12)))) + X[0, 1] <= limit + 1.44; X[2, 3] >= 0; }
         };
         let [own, other] = [Solver::Splitting, Solver::InteriorPoint]
             .map(|solver| model.clone().unwrap().with_settings(Settings::default().solver(solver)).solve());

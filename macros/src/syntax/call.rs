@@ -65,7 +65,9 @@ impl Call {
                 Node::Number(2.0) => (name, &values[..1]),
                 Node::Name { name: word, .. } if word == "inf" => (name + "_inf", &values[..1]),
                 _ => {
-                    return Err(kind.extent.error("the norms are `norm(x)`, `norm(x, 1)` and `norm(x, inf)`"));
+                    return Err(kind
+                        .extent
+                        .error("the norms are `norm(x)`, `norm(x, 1)` and `norm(x, inf)`"));
                 }
             },
             _ => (name, &values[..]),

@@ -126,6 +126,11 @@ impl Nonsymmetric {
 }
 
 impl BoundaryRay {
+    /// The part of the tangent that is orthogonal to the ray.
+    pub fn turn(&self) -> Triple {
+        self.tangent - self.direction * self.direction.dot(&self.tangent)
+    }
+
     /// The direction of the dual cone's ray that is orthogonal to this one.
     pub fn normal(&self) -> Triple {
         let normal = self.direction.cross(&self.tangent).normalize();

@@ -16,8 +16,8 @@ use crate::conic::{dense, packed};
 pub(super) enum Rotation {
     Fixed,
     Ray(f64),
-    /// The tangent of a nonsymmetric cone's boundary, and one over the product of z with its bend.
-    Direction(Triple, f64),
+    /// One over the product of z with the bend of a nonsymmetric cone's boundary.
+    Direction(f64),
     Range(Mat<f64>),
 }
 
@@ -25,10 +25,9 @@ impl Rotation {
     pub fn new(face: &ConeFace, z: &[f64], damping: f64) -> Self {
         match &face.span {
             Span::Ray(axis) => Self::Ray(2.0 / ((z[0] - dense::dot(&z[1..], axis)).abs() + damping)),
-            Span::Direction(direction) => face.boundary_ray().map_or(Self::Fixed, |ray| {
-                let tangent = ray.tangent - direction * direction.dot(&ray.tangent);
-                let bend = dense::dot(z, ray.bend.as_slice()).abs() / tangent.norm_squared();
-                Self::Direction(tangent.normalize(), 1.0 / (bend + damping))
+            Span::Direction(_) => face.boundary_ray().map_or(Self::Fixed, |ray| {
+                let bend = dense::dot(z, ray.bend.as_slice()).abs() / ray.turn().norm_squared();
+                Self::Direction(1.0 / (bend + damping))
             }),
             Span::Range(basis) => {
                 // With P = V V', the matrix (I - P) Z (I - P) + P is Z on the complement and 1 on the face.
@@ -56,7 +55,8 @@ impl Rotation {
                 out[0] = 0.0;
                 dense::add_scaled(&mut out[1..], -along, axis);
             }
-            (Self::Direction(tangent, inverse), _) => {
+            (Self::Direction(inverse), _) => {
+                let tangent = unit_tangent(face);
                 let along: f64 = z.map(|(k, value)| value * tangent[k]).sum();
                 dense::add_scaled(out, -along * inverse * weights[0], tangent.as_slice());
             }
@@ -72,6 +72,7 @@ impl Rotation {
     /// Rotates the face so that it is orthogonal to `z + dz`, to first order. The two stay apart, since
     /// rounding their sum would rotate the face by more than the step allowed for.
     pub fn apply(&self, [z, dz]: [&[f64]; 2], face: &mut ConeFace, weights: &mut [f64]) {
+        let tangent = unit_tangent(face);
         match (self, &mut face.span) {
             (Self::Ray(inverse), Span::Ray(axis)) => {
                 let z: Vec<f64> = z.iter().zip(dz).skip(1).map(|(z, dz)| z + dz).collect();
@@ -80,7 +81,7 @@ impl Rotation {
                 let length = dense::norm(axis);
                 axis.iter_mut().for_each(|u| *u /= length);
             }
-            (Self::Direction(tangent, inverse), Span::Direction(direction)) => {
+            (Self::Direction(inverse), Span::Direction(direction)) => {
                 let along = dense::dot(z, tangent.as_slice()) + dense::dot(dz, tangent.as_slice());
                 let turned = Nonsymmetric::of(face.cone)
                     .and_then(|cone| cone.ray_through(*direction - inverse * along * tangent));
@@ -96,6 +97,11 @@ impl Rotation {
             _ => {}
         }
     }
+}
+
+/// The way that a ray of a nonsymmetric cone can turn. It moves with the ray, so it is never kept from an earlier step.
+fn unit_tangent(face: &ConeFace) -> Triple {
+    face.boundary_ray().map_or(Triple::zeros(), |ray| ray.turn().normalize())
 }
 
 /// Adds `A H A'` to the leading block of `matrix`.
@@ -117,7 +123,8 @@ pub(super) fn add_coupling(
                     inverse,
                 ));
             }
-            (Rotation::Direction(tangent, inverse), _) => {
+            (Rotation::Direction(inverse), _) => {
+                let tangent = unit_tangent(face);
                 let along = |row: usize| {
                     form.a.row_part(row, face.range.clone()).map(|(k, value)| value * tangent[k]).sum::<f64>()
                 };
