@@ -12,7 +12,7 @@ use faer::{Mat, Par, Side};
 
 use crate::conic::definite::has_cholesky;
 use crate::conic::{SparseRows, dense};
-use crate::expr::{Term, Terms};
+use crate::expr::{Term, Terms, asymmetric_entry};
 use crate::limits::ensure_memory;
 use crate::words::number;
 use crate::{Error, Expr, Result, Shape};
@@ -31,7 +31,10 @@ impl Factor {
     /// For the symmetric part of a square `matrix` of data, times the sign that is also given.
     pub fn new(matrix: &Expr) -> Result<(Self, f64)> {
         let order = matrix.shape().size().0;
-        let terms = (0.5 * matrix + 0.5 * matrix.transpose()).into_merged_terms()?;
+        let mut terms = matrix.clone().into_merged_terms()?;
+        if asymmetric_entry(&terms, 0.0).is_some() {
+            terms = (0.5 * matrix + 0.5 * matrix.transpose()).into_merged_terms()?;
+        }
         let mut diagonal = vec![0.0; order];
         terms
             .iter()

@@ -40,9 +40,10 @@ impl ConicSolver for Clarabel {
     }
 }
 
-fn settings(accuracy: f64) -> DefaultSettings<f64> {
-    // Its measures are laxer than ours, and the last digits take it few iterations.
-    let tolerance = (accuracy / 100.0).max(1e-11);
+fn settings(request: &Request, is_symmetric: bool) -> DefaultSettings<f64> {
+    // Its measures are laxer than ours. On symmetric cones the last digits take it few iterations.
+    let accuracy = request.accuracy();
+    let tolerance = if is_symmetric { accuracy / 100.0 } else { request.needed_accuracy() / 5.0 }.max(1e-11);
     DefaultSettings {
         verbose: false,
         tol_gap_abs: tolerance,
@@ -51,6 +52,8 @@ fn settings(accuracy: f64) -> DefaultSettings<f64> {
         tol_infeas_abs: 1e-10,
         // The default is too little for dependent rows and columns together, and more costs digits.
         static_regularization_constant: accuracy.clamp(1e-8, 1e-7),
+        // The other cones need their iterates nearer the central path.
+        max_step_fraction: if is_symmetric { 0.99 } else { 0.95 },
         presolve_enable: false,
         // With decomposition it calls a wrong answer to SDPLIB's control1 solved, and changes the duals.
         chordal_decomposition_enable: false,
@@ -61,6 +64,7 @@ fn settings(accuracy: f64) -> DefaultSettings<f64> {
 /// The rows `rows x + b` and their cones: the constraints, and then the variables' own cones.
 struct Form {
     cost: Vec<f64>,
+    is_symmetric: bool,
     row_count: usize,
     rows: SparseRows,
     b: Vec<f64>,
@@ -80,6 +84,7 @@ impl Form {
         variables.iter().enumerate().for_each(|(column, &variable)| columns[variable] = Some(column));
         let mut form = Self {
             cost: problem.objective.clone(),
+            is_symmetric: !problem.cones().any(Cone::is_nonsymmetric),
             row_count: problem.row_count(),
             rows: SparseRows::new(),
             b: Vec::new(),
@@ -128,7 +133,7 @@ impl Form {
             &a,
             &self.b,
             &self.cones,
-            settings(request.accuracy()),
+            settings(request, self.is_symmetric),
         )
         .map_err(|error| Error::numerical(format!("Clarabel refused the problem: {error}")))?;
         let watcher = request.clone();

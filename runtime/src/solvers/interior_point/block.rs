@@ -69,14 +69,3 @@ pub(super) trait Block: Send + Sync {
     /// Adds `A H A'` of any other block to the lower triangle of a matrix of this order.
     fn add_schur(&mut self, _matrix: &mut [f64], _order: usize) {}
 }
-
-/// Adds `weight * a a'` to a lower triangle, for a sparse a with rising indices.
-pub(super) fn add_outer(matrix: &mut [f64], order: usize, weight: f64, (rows, values): (&[u32], &[f64])) {
-    for (k, (&row, value)) in rows.iter().zip(values).enumerate() {
-        let (column, factor) = (&mut matrix[row as usize * order..][..order], weight * value);
-        rows[k..]
-            .iter()
-            .zip(&values[k..])
-            .for_each(|(&later, value)| column[later as usize] += factor * value);
-    }
-}

@@ -1,6 +1,7 @@
 //! The nonnegative cone: `H = x / z`, entry by entry.
 
-use super::block::{Block, Sides, Terms, Use, add_outer};
+use super::block::{Block, Sides, Terms, Use};
+use super::gram::add_gram;
 use crate::conic::{SparseRows, packed};
 
 pub(super) struct Linear {
@@ -79,7 +80,6 @@ impl Block for Linear {
     }
 
     fn add_schur(&mut self, matrix: &mut [f64], order: usize) {
-        (0..self.x.len())
-            .for_each(|k| add_outer(matrix, order, self.x[k] / self.z[k], self.columns.row_slices(k)));
+        add_gram(matrix, order, &self.columns, |k| self.x[k] / self.z[k]);
     }
 }

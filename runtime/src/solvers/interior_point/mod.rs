@@ -5,6 +5,7 @@
 //! step rules follow Toh, Todd and Tütüncü. Every buffer is allocated before the first iteration.
 
 mod block;
+mod gram;
 mod iterate;
 mod lanczos;
 mod linear;

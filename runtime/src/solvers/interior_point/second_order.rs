@@ -4,7 +4,8 @@
 //! e² (2 w w' - J)`, chosen so that `H z = x`. Then `l = W z = W⁻¹ x`, and the second-order term is
 //! `W (l \ (W⁻¹ dx ∘ W dz))`, in the cone's Jordan product.
 
-use super::block::{Block, Sides, Terms, Use, add_outer};
+use super::block::{Block, Sides, Terms, Use};
+use super::gram::{add_gram, add_outer};
 use crate::conic::SparseRows;
 use crate::conic::dense::{add_scaled, dot, norm};
 
@@ -13,6 +14,8 @@ pub(super) struct SecondOrder {
     columns: SparseRows,
     rows: Vec<u32>,
     image: Vec<f64>,
+    /// `-A J A'`, which never changes. It is kept where it is not much larger than the columns.
+    gram: Option<Vec<f64>>,
     x: Vec<f64>,
     z: Vec<f64>,
     dx: Vec<f64>,
@@ -34,7 +37,7 @@ impl SecondOrder {
         let [x, z, dx, w, second_order, scratch, output] =
             std::array::from_fn(|_| vec![0.0; columns.row_count()]);
         let (image, rows) = (vec![0.0; rows.len()], rows.iter().map(|&row| row as u32).collect());
-        Self { columns, rows, image, x, z, dx, w, size: 1.0, second_order, scratch, output }
+        Self { columns, rows, image, gram: None, x, z, dx, w, size: 1.0, second_order, scratch, output }
     }
 }
 
@@ -133,13 +136,26 @@ impl Block for SecondOrder {
     }
 
     fn add_schur(&mut self, matrix: &mut [f64], order: usize) {
-        let weight = self.size * self.size;
-        self.image.fill(0.0);
-        for (k, w) in self.w.iter().enumerate() {
-            add_outer(matrix, order, if k == 0 { -weight } else { weight }, self.columns.row_slices(k));
-            self.columns.row(k).for_each(|(row, value)| {
-                self.image[self.rows.partition_point(|&other| (other as usize) < row)] += w * value
+        let (weight, sign) = (self.size * self.size, |k: usize| if k == 0 { -1.0 } else { 1.0 });
+        if order * order <= 4 * self.columns.nonzero_count() {
+            let gram = self.gram.get_or_insert_with(|| {
+                let mut gram = vec![0.0; order * order];
+                add_gram(&mut gram, order, &self.columns, sign);
+                gram
             });
+            (0..order)
+                .map(|j| j * (order + 1)..(j + 1) * order)
+                .for_each(|lower| add_scaled(&mut matrix[lower.clone()], weight, &gram[lower]));
+        } else {
+            add_gram(matrix, order, &self.columns, |k| sign(k) * weight);
+        }
+        self.image.fill(0.0);
+        let is_whole = self.rows.len() == order;
+        for (k, w) in self.w.iter().enumerate() {
+            let place = |row: usize| {
+                if is_whole { row } else { self.rows.partition_point(|&other| (other as usize) < row) }
+            };
+            self.columns.row(k).for_each(|(row, value)| self.image[place(row)] += w * value);
         }
         add_outer(matrix, order, 2.0 * weight, (&self.rows, &self.image));
     }

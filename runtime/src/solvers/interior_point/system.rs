@@ -9,7 +9,7 @@ use faer::linalg::cholesky::llt::factor::cholesky_in_place_scratch;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::block::add_outer;
+use super::gram::add_gram;
 use super::iterate::{Blocks, Iterate};
 use super::lanczos::{solve, solve_transposed};
 use super::panels;
@@ -100,9 +100,7 @@ impl<'a> System<'a> {
             let largest = rows.iter().map(|&row| self.matrix[row as usize * (order + 1)]).fold(0.0, f64::max);
             *weight = if largest > 0.0 { (largest / dot(values, values)).min(1.0 / FREE_FLOOR) } else { 1.0 };
         }
-        for (k, &weight) in self.free_weights.iter().enumerate() {
-            add_outer(&mut self.matrix, order, weight, self.free_columns.row_slices(k));
-        }
+        add_gram(&mut self.matrix, order, &self.free_columns, |k| self.free_weights[k]);
         if !factor_shifted(
             MatMut::from_column_major_slice_mut(&mut self.matrix, order, order),
             self.shift,
