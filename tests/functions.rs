@@ -5,11 +5,7 @@ use robust_sdp::nalgebra_sparse::CooMatrix;
 use robust_sdp::{
     ErrorKind, Model, Pareto, Point, Result, Settings, Solver, Status, kron, ones, robust_sdp, zeros,
 };
-use robust_sdp_tests::assert_close;
-
-fn table(k: usize) -> DMatrix<f64> {
-    DMatrix::from_fn(6, 3, |i, j| ((1 + k + 3 * i + 7 * j + i * j) as f64).sin())
-}
+use robust_sdp_tests::{assert_close, sines};
 
 #[track_caller]
 fn assert_value<S>(model: Result<Model<S>>, expected: f64) {
@@ -32,8 +28,8 @@ fn assert_refused<S>(model: Result<Model<S>>, parts: &[&str]) {
 
 #[test]
 fn known_answers() {
-    let (a, b) = (table(0), DVector::from_fn(6, |i, _| ((1 + 2 * i) as f64).cos()));
-    let (s, t) = (a.tr_mul(&a), table(1).tr_mul(&table(1)));
+    let (a, b) = (sines(6, 3, 0), DVector::from_fn(6, |i, _| ((1 + 2 * i) as f64).cos()));
+    let (s, t) = (a.tr_mul(&a), sines(6, 3, 1).tr_mul(&sines(6, 3, 1)));
     macro_rules! least {
         ($x:ident, $r:ident, $value:literal: $($objective:tt)*) => {
             assert_value(robust_sdp! { var $x: real(3); let $r = a * $x - b; minimize $($objective)*; }, $value)

@@ -5,4 +5,4 @@
 pub mod built_in;
 mod signature;
 
-pub use signature::{Argument, Curvature, Layout, Region, Signature, Signs};
+pub use signature::{Argument, Curvature, Layout, Monotonicity, Region, Signature, Signs};

@@ -62,11 +62,16 @@ impl Signs {
     }
 }
 
+/// How a function moves with an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Monotonicity {
+pub enum Monotonicity {
+    /// Either way.
     Neither,
+    /// It never falls as an entry rises.
     Increasing,
+    /// It never rises as an entry does.
     Decreasing,
+    /// It depends only on the size of each entry, and rises with that.
     WithSize,
 }
 
@@ -99,7 +104,8 @@ pub enum Region {
 /// How a function depends on one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Argument {
-    monotonicity: Monotonicity,
+    #[doc(hidden)]
+    pub monotonicity: Monotonicity,
     #[doc(hidden)]
     pub layout: Layout,
     #[doc(hidden)]
@@ -114,7 +120,7 @@ impl Argument {
     pub const INCREASING: Self = Self { monotonicity: Monotonicity::Increasing, ..Self::AFFINE };
     /// The function never rises as an entry does.
     pub const DECREASING: Self = Self { monotonicity: Monotonicity::Decreasing, ..Self::AFFINE };
-    /// The function rises with the size of each entry, as a norm does.
+    /// The function depends only on the size of each entry and rises with it, as a norm does.
     pub const WITH_SIZE: Self = Self { monotonicity: Monotonicity::WithSize, ..Self::AFFINE };
     /// One number, which is plain data.
     pub const NUMBER: Self = Self { layout: Layout::Number, ..Self::AFFINE };

@@ -18,6 +18,7 @@ pub mod plot;
 pub mod problems;
 pub mod sets;
 pub mod solvers;
+mod supremum;
 mod words;
 
 pub use error::{Error, ErrorKind, Result};

@@ -13,6 +13,13 @@ pub const MAX_ORDER: usize = 20_000;
 /// The most uncertain scalar parameters in a model.
 pub const MAX_PARAMETERS: usize = 1 << 24;
 
+/// The most levels of functions around an uncertain parameter.
+pub const MAX_UNCERTAIN_DEPTH: usize = 64;
+
+/// The most terms met in writing out one constraint entry or objective with parameters inside functions. A
+/// function that is used twice counts twice.
+pub const MAX_UNCERTAIN_TERMS: usize = 1 << 27;
+
 /// The most nodes in a graph.
 pub const MAX_NODES: usize = 50_000_000;
 

@@ -2,9 +2,11 @@
 
 mod case;
 mod planted;
+mod scenarios;
 
 pub use case::{Case, MatrixSolution};
 pub use planted::{Plant, random_matrix, random_symmetric};
+pub use scenarios::{assert_exact, corners, sample, sines};
 
 /// Asserts that two numbers agree to `tolerance`, relative to the larger of 1 and the expected one.
 #[track_caller]

@@ -50,7 +50,7 @@ impl Checker<'_, '_> {
             Method::Kron => both(self, |checker, [left, right], _, extent| {
                 checker.multiply(left, right, None, None, extent)
             }),
-            Method::User => self.user_function(&call.name.to_string(), &forms, extent),
+            Method::User => Self::user_function(&forms, extent),
         }
     }
 
@@ -61,8 +61,8 @@ impl Checker<'_, '_> {
             Err(message) => return self.refuse(extent, message),
         };
         for ((form, operand), &rule) in forms.iter().zip(operands).zip(&rules) {
-            if let Some(message) = uncertain(name, form).or_else(|| misfit(name, rule, form)) {
-                return self.refuse(if form.has_parameter { extent } else { operand.extent }, message);
+            if let Some(message) = misfit(name, rule, form) {
+                return self.refuse(operand.extent, message);
             }
             for (curve, inner) in
                 [(form.curves.convex, Curvature::Convex), (form.curves.concave, Curvature::Concave)]
@@ -90,8 +90,8 @@ impl Checker<'_, '_> {
                 };
             }
         }
-        let has_variable = forms.iter().any(|form| form.has_variable);
-        let curves = Curves::of(signature.curvature(), Curve { extent, name });
+        let has_variable = !forms.iter().all(|form| form.is_constant());
+        let curves = Curves::of(signature.curvature(), Curve::new(extent, name, forms));
         let signs =
             PossibleSigns(signature.signs(&forms.iter().map(|form| form.signs.0).collect::<Vec<_>>()));
         if has_variable {
@@ -120,10 +120,8 @@ impl Checker<'_, '_> {
             Some((_, Some(signature))) => self.apply(&signature, &[base, exponent], operands, extent),
             Some((1.0, None)) => base,
             Some((_, None)) => Form { kind: base.kind, ..Form::default() },
-            // The exponent may be 1.
-            None if base.has_parameter => {
-                Form { curves: Curves::default(), signs: PossibleSigns::default(), ..base }
-            }
+            // The exponent may be 1, and the result then a parameter that a variable can be multiplied by.
+            None if !base.has_variable => Form { signs: PossibleSigns::default(), ..base },
             None => Form { kind: base.kind, has_variable: true, ..Form::default() },
         }
     }
@@ -144,8 +142,11 @@ impl Checker<'_, '_> {
         if x.is_constant() {
             return matrix.scaled(None).with_kind(Some(Kind::SCALAR));
         }
-        if matrix.has_variable || (matrix.has_parameter && matrix.kind != Some(Kind::SCALAR)) {
-            return self.refuse(extent, "the matrix of a quadratic form in variables must be plain data; `x^T * P^-1 * x` is `matrix_frac(x, P)`");
+        if matrix.has_variable {
+            return self.refuse(extent, "the matrix of a quadratic form in variables cannot hold a variable; `x^T * P^-1 * x` is `matrix_frac(x, P)`");
+        }
+        if x.has_parameter && matrix.has_parameter && matrix.kind.is_some_and(Kind::is_matrix) {
+            return self.refuse(extent, "the vector and the matrix of a quadratic form cannot both be uncertain; fix one of them, or remove `adapts`");
         }
         if let Some(curve) =
             x.curves.convex.or(x.curves.concave).filter(|_| matrix.kind != Some(Kind::SCALAR))
@@ -155,10 +156,7 @@ impl Checker<'_, '_> {
                 "the vector of a quadratic form must be affine; `sum_squares` takes more",
             );
         }
-        if let Some(message) = uncertain("quad_form", &x) {
-            return self.refuse(extent, message);
-        }
-        let curves = Curves::of(Curvature::Convex, Curve { extent, name: "quad_form" });
+        let curves = Curves::of(Curvature::Convex, Curve::new(extent, "quad_form", &[x]));
         let square = Form {
             has_variable: true,
             curves,
@@ -169,31 +167,17 @@ impl Checker<'_, '_> {
     }
 
     /// Only the run knows its shape and curvature.
-    fn user_function(&mut self, name: &str, forms: &[Form], extent: Extent) -> Form {
-        if let Some(message) = forms.iter().find_map(|form| uncertain(name, form)) {
-            return self.refuse(extent, message);
-        }
-        let has_variable = forms.iter().any(|form| form.has_variable);
-        let curves = Curves { any: has_variable.then_some(Curve { extent, name: "" }), ..Curves::default() };
+    fn user_function(forms: &[Form], extent: Extent) -> Form {
+        let has_variable = !forms.iter().all(|form| form.is_constant());
+        let curves =
+            Curves { any: has_variable.then_some(Curve::new(extent, "", forms)), ..Curves::default() };
         Form { has_variable, curves, ..Form::default() }
-    }
-}
-
-fn uncertain(name: &str, argument: &Form) -> Option<String> {
-    match argument {
-        Form { has_rule: true, .. } => Some(format!(
-            "`{name}` cannot hold a variable that adapts, as it depends on uncertain parameters; for `abs(y) <= t` write `-t <= y <= t`"
-        )),
-        Form { has_parameter: true, .. } => Some(format!(
-            "`{name}` cannot hold an uncertain parameter: the result would not be affine in it; move the parameter outside"
-        )),
-        _ => None,
     }
 }
 
 fn misfit(name: &str, rule: Argument, argument: &Form) -> Option<String> {
     match (rule.layout, argument.kind) {
-        (Layout::Number, _) if argument.has_variable => {
+        (Layout::Number, _) if !argument.is_constant() => {
             Some(format!("this argument of `{name}` must be plain data"))
         }
         (Layout::Number | Layout::Scalar, Some(kind)) if !kind.has_one_entry() => {

@@ -106,7 +106,7 @@ impl Checker<'_, '_> {
         if let Some(&Mirror { first, last, is_negated, ref is_quadratic }) = mirror
             && let [(Scaling::Times, _, start), ref middle @ .., (Scaling::Times, x, end)] =
                 factors[first..=last]
-            && x.has_variable
+            && !x.is_constant()
             && x.kind.is_none_or(|kind| kind.columns.length() == Some(1))
             && middle.iter().all(|factor| factor.0 != Scaling::Entrywise)
         {
@@ -175,6 +175,14 @@ impl Checker<'_, '_> {
         extent: Extent,
     ) -> Form {
         if left.has_variable && right.has_variable {
+            if let Some(curve) = [left, right]
+                .iter()
+                .find_map(|form| form.curves.any.filter(|curve| curve.is_of_parameters_alone))
+            {
+                let message = "a variable times a function of parameters has no safe treatment; declare the function's \
+                    value as a parameter of its own, over the range that it takes";
+                return self.refuse(curve.extent, message);
+            }
             let advice = match left.curves.any.or(right.curves.any) {
                 Some(curve) if curve.name == "log" => {
                     "`x * log(x)` is `-entr(x)`, and `x * log(x / y)` is `rel_entr(x, y)`"

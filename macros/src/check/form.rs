@@ -79,11 +79,21 @@ impl Default for PossibleSigns {
     }
 }
 
-/// A function of a variable. One of the user's has no name here.
+/// A function of a variable or a parameter, which counts as a variable. One of the user's has no name here.
 #[derive(Clone, Copy)]
 pub struct Curve {
     pub extent: Extent,
     pub name: &'static str,
+    pub is_of_parameters_alone: bool,
+}
+
+impl Curve {
+    pub fn new(extent: Extent, name: &'static str, arguments: &[Form]) -> Self {
+        let is_free = |form: &Form| {
+            !form.has_variable || form.curves.any.is_some_and(|inner| inner.is_of_parameters_alone)
+        };
+        Self { extent, name, is_of_parameters_alone: arguments.iter().all(is_free) }
+    }
 }
 
 /// The first function that makes an expression convex, and the first that makes it concave.

@@ -1,11 +1,11 @@
 //! The robust counterpart: one conic program, with every worst case dualized.
 
-use super::matrix_inequality;
+use super::matrix;
 use super::program::RobustProgram;
 use super::uncertain_rows::{Cover, UncertainRows};
 use super::worst_case::{Affine, Dualizer, Purpose, Slope};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, SparseRows, dense, push_cone};
+use crate::conic::{Cone, ConicProblem, SparseRows, cones_keeping, dense, packed, push_cone};
 use crate::limits::ensure_memory;
 
 /// A conic program whose first variables and rows are those of the robust program.
@@ -13,7 +13,7 @@ pub(crate) struct Counterpart {
     pub problem: ConicProblem,
     /// Pairs of a parameter and the row whose multiplier is its worst-case deviation from the origin.
     deviations: Vec<(usize, usize)>,
-    /// Pairs of a row of the robust program and a copy of it at another vertex. Their multipliers add up.
+    /// Pairs of a row of the robust program and a copy of it in another scenario. Their multipliers add up.
     copies: Vec<(usize, usize)>,
     /// Parameters that count as their sum, under the first.
     pairs: Vec<[usize; 2]>,
@@ -72,19 +72,32 @@ impl Counterpart {
             (rows.row_count()..end)
                 .for_each(|row| rows.push_row(certain.matrix.row(row), certain.offset[row]))
         };
+        let mut is_in_place = vec![true; certain.row_count()];
         for constraint in &program.uncertain_rows {
             copy_up_to(&mut rows, constraint.rows.start);
             let own = |row: usize| Affine {
                 entries: certain.matrix.row(row).collect(),
                 constant: certain.offset[row],
             };
-            let mut own: Vec<Affine> = constraint.rows.clone().map(own).collect();
-            if constraint.cone.is_linear() {
-                enforce_linear(constraint, &mut own, &mut dualizer);
-            } else {
-                for first in matrix_inequality::enforce(constraint, &mut own, &mut dualizer.added) {
-                    copies.extend(constraint.rows.clone().zip(certain.row_count() + first..));
-                }
+            let own: Vec<Affine> = constraint.rows.clone().map(own).collect();
+            let mut matrices = match &constraint.cover {
+                Cover::Set | Cover::Scenario(_) => vec![enforce_linear(constraint, own, &mut dualizer)],
+                Cover::Scenarios(_, scenarios) => matrix::at_scenarios(&own, &constraint.terms, scenarios),
+                Cover::Matrix(structure) => matrix::enforce(
+                    structure,
+                    (&own, &constraint.terms),
+                    &program.uncertainty,
+                    &mut dualizer.added,
+                )?,
+            };
+            // A copy with a border does not fit the constraint's own rows, which then stay empty.
+            let fits = matrices[0].len() == constraint.rows.len();
+            let own = if fits { matrices.remove(0) } else { vec![Affine::default(); constraint.rows.len()] };
+            is_in_place[constraint.rows.clone()].fill(fits);
+            for copy in matrices {
+                let (added, cone) = (&mut dualizer.added, Cone::Psd(packed::position(copy.len()).1));
+                copies.extend(constraint.rows.clone().zip(certain.row_count() + added.row_count()..));
+                added.add_rows(cone, copy.into_iter().map(|row| (row.entries, row.constant)));
             }
             own.into_iter().for_each(|row| rows.push_row(row.entries, row.constant));
         }
@@ -93,7 +106,10 @@ impl Counterpart {
         let Dualizer { added, mut deviations, pairs, .. } = dualizer;
         deviations.iter_mut().for_each(|(_, row)| *row += certain.row_count());
         (0..added.row_count()).for_each(|row| rows.push_row(added.matrix.row(row), added.offset[row]));
-        let mut constraint_cones = certain.constraint_cones.clone();
+        let mut constraint_cones = match is_in_place.contains(&false) {
+            true => cones_keeping(&certain.constraint_cones, &is_in_place),
+            false => certain.constraint_cones.clone(),
+        };
         added.constraint_cones.iter().for_each(|&cone| push_cone(&mut constraint_cones, cone));
         let problem = ConicProblem {
             sense: certain.sense,
@@ -132,11 +148,15 @@ impl Counterpart {
 }
 
 /// Each row becomes its value at the origin, less the most that a deviation can take from it.
-fn enforce_linear(constraint: &UncertainRows, rows: &mut [Affine], dualizer: &mut Dualizer<'_>) {
+fn enforce_linear(
+    constraint: &UncertainRows,
+    mut rows: Vec<Affine>,
+    dualizer: &mut Dualizer<'_>,
+) -> Vec<Affine> {
     let purpose =
         if matches!(constraint.cone, Cone::Zero(_)) { Purpose::Equality } else { Purpose::Inequality };
     let origin = if let Cover::Scenario(scenario) = &constraint.cover { scenario } else { dualizer.origin };
-    for (number, row) in constraint.rows.clone().zip(rows) {
+    for (number, row) in constraint.rows.clone().zip(&mut rows) {
         let mut slopes = constraint.slopes(number);
         for (parameter, slope) in &mut slopes {
             row.add(origin[*parameter], slope);
@@ -147,4 +167,5 @@ fn enforce_linear(constraint: &UncertainRows, rows: &mut [Affine], dualizer: &mu
             row.add(-1.0, &dualizer.largest(&slopes, purpose));
         }
     }
+    rows
 }

@@ -2,16 +2,19 @@
 
 mod dualize;
 mod low_rank;
-mod matrix_inequality;
+mod matrix;
 mod program;
 #[cfg(test)]
 pub(crate) mod tests;
 mod uncertain_rows;
 mod uncertainty;
+mod vertices;
 mod violation;
 mod worst_case;
 
 pub(crate) use dualize::Counterpart;
 pub(crate) use low_rank::LowRankProgram;
+pub(crate) use matrix::{Search, Structure, Treatment};
 pub(crate) use program::RobustProgram;
-pub(crate) use uncertainty::Uncertainty;
+pub(crate) use uncertainty::{ParameterBlock, PartialScenario, Uncertainty, lookup};
+pub(crate) use vertices::Vertices;

@@ -23,13 +23,16 @@ pub(crate) struct RobustProgram {
     pub uncertain_rows: Vec<UncertainRows>,
     /// The variables that functions have added, in rising order. A tie in them alone is no tie.
     pub auxiliaries: Vec<std::ops::Range<usize>>,
+    /// For an objective that is not affine in the parameters, and so only has its worst case in `certain`: a cost
+    /// whose least value over the auxiliary variables is the nominal one.
+    pub nominal_cost: Option<Vec<f64>>,
 }
 
 impl RobustProgram {
     /// Appends the rows of `cone`, from merged terms whose `row` counts them.
     pub fn add_rows(&mut self, cone: Cone, mut terms: &[Term]) -> Result<()> {
         let first = self.certain.row_count();
-        let uncertain: Vec<Term> = terms.iter().filter(|term| term.parameter != NONE).copied().collect();
+        let uncertain: Arc<[Term]> = terms.iter().filter(|term| term.parameter != NONE).copied().collect();
         if !uncertain.is_empty() {
             self.uncertain_rows.push(UncertainRows::new(
                 cone,
@@ -61,14 +64,9 @@ impl RobustProgram {
         entries.for_each(|(variable, value)| self.certain.objective[variable] = value);
     }
 
-    /// Whether the counterpart is only a safe approximation.
-    pub fn is_conservative(&self) -> bool {
-        self.uncertain_rows.iter().any(UncertainRows::is_conservative)
-    }
-
     /// Whether the ranking of points depends on the scenario.
     pub fn has_uncertain_costs(&self) -> bool {
-        self.loadings.nonzero_count() > 0
+        self.loadings.nonzero_count() > 0 || self.nominal_cost.is_some()
     }
 
     /// Whether the value of a point depends on the scenario.
@@ -116,7 +114,12 @@ impl RobustProgram {
 
     /// The costs that break ties among the robust optima, in order.
     pub fn preferred_costs(&self) -> Vec<Vec<f64>> {
-        self.uncertainty.preferences().into_iter().map(|scenario| self.cost_at(scenario)).collect()
+        match &self.nominal_cost {
+            Some(cost) => vec![cost.clone()],
+            None => {
+                self.uncertainty.preferences().into_iter().map(|scenario| self.cost_at(scenario)).collect()
+            }
+        }
     }
 
     /// The variables that the user declared, each as a function by itself.
@@ -137,7 +140,7 @@ impl RobustProgram {
     /// A program over the same parameters, which reach it through `loadings` alone.
     pub fn with_parameters_on(&self, certain: ConicProblem, loadings: SparseRows) -> Self {
         let (shifts, uncertainty) = (vec![0.0; self.uncertainty.count()], self.uncertainty.clone());
-        Self { certain, loadings, shifts, uncertainty, uncertain_rows: Vec::new(), auxiliaries: Vec::new() }
+        Self { certain, loadings, shifts, uncertainty, ..Self::default() }
     }
 
     /// The program with every parameter at its nominal value.
@@ -154,15 +157,6 @@ impl RobustProgram {
         let uncertain_rows =
             self.uncertain_rows.iter().map(|rows| rows.clone().in_scenario(&scenario)).collect();
         Self { uncertain_rows, ..self.with_parameters_on(certain, loadings) }
-    }
-
-    /// A relaxation that is exact wherever the counterpart is, and elsewhere holds in a few scenarios.
-    pub fn relaxed_at(&self, x: &[f64], request: &Request) -> Result<Self> {
-        let relaxed = |rows: &UncertainRows| rows.relaxed_at(&self.certain, &self.uncertainty, x, request);
-        Ok(Self {
-            uncertain_rows: self.uncertain_rows.iter().map(relaxed).collect::<Result<_>>()?,
-            ..self.clone()
-        })
     }
 
     /// By how much the value `new` is better than `old`.

@@ -2,15 +2,22 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::conic::{ConicProblem, dense};
-use crate::sets::{self, UncertaintySet, Vetted};
+use crate::sets::{self, UncertaintySet, Vetted, double_description};
 use crate::solvers::Request;
 use crate::{Error, Result, Shape};
 
 /// How far outside its set a scenario may be, relative to its width, and still count as inside.
 const MEMBERSHIP_TOLERANCE: f64 = 1e-9;
+
+/// The values of some parameters, in rising order of those. The others do not matter.
+pub(crate) type PartialScenario = Vec<(usize, f64)>;
+
+pub(crate) fn lookup(scenario: &PartialScenario, parameter: usize) -> f64 {
+    scenario[scenario.partition_point(|entry| entry.0 < parameter)].1
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Uncertainty {
@@ -33,6 +40,7 @@ pub(crate) struct ParameterBlock {
     pub ranges: Option<Arc<[(f64, f64)]>>,
     /// The [bounding ranges](Self::bounding_range) that have been found, by entry.
     known_ranges: Arc<Mutex<HashMap<usize, (f64, f64)>>>,
+    known_vertices: Arc<OnceLock<Option<Vec<Vec<f64>>>>>,
 }
 
 impl ParameterBlock {
@@ -47,6 +55,24 @@ impl ParameterBlock {
         let range = sets::extent(self.entries.len(), entry, |slopes| self.set.maximizer(self.shape, slopes))?;
         known().insert(entry, range);
         Ok(range)
+    }
+
+    /// Points whose hull is the projection on some `entries`, if the set is a polytope with few enough.
+    pub fn vertices(&self, entries: &[usize]) -> Option<Vec<Vec<f64>>> {
+        let center = || self.set.center(self.shape).ok();
+        let pick = |all: &Vec<f64>| entries.iter().map(|&entry| all[entry]).collect::<Vec<f64>>();
+        let whole = || {
+            self.set
+                .vertices(self.shape)
+                .or_else(|| double_description::vertices(&self.description, &center()?))
+        };
+        match self.known_vertices.get_or_init(whole) {
+            Some(vertices) => Some(vertices.iter().map(pick).collect()),
+            None if self.description.is_curved() || entries.len() == self.entries.len() => None,
+            None => {
+                double_description::vertices(&self.set.projection(self.shape, entries)?, &pick(&center()?))
+            }
+        }
     }
 
     /// How far a `parameter` of a box can go below and above the `origin`.
@@ -91,15 +117,19 @@ impl Uncertainty {
         &self.blocks
     }
 
+    pub fn block_of(&self, parameter: usize) -> &ParameterBlock {
+        &self.blocks[self.blocks.partition_point(|block| block.entries.end <= parameter)]
+    }
+
     /// Splits items that are in the order of their parameters into those of each declared parameter.
-    pub(super) fn by_block<'a, T>(
+    pub fn by_block<'a, T>(
         &'a self,
         mut items: &'a [T],
         parameter: impl Fn(&T) -> usize,
     ) -> impl Iterator<Item = (&'a ParameterBlock, &'a [T])> {
         std::iter::from_fn(move || {
             let first = parameter(items.first()?);
-            let block = &self.blocks()[self.blocks().partition_point(|block| block.entries.end <= first)];
+            let block = self.block_of(first);
             let (own, rest) =
                 items.split_at(items.partition_point(|item| parameter(item) < block.entries.end));
             items = rest;
@@ -156,8 +186,10 @@ impl Uncertainty {
     pub fn add(&mut self, shape: Shape, set: Arc<dyn UncertaintySet>) -> Result<()> {
         let (set, description, center) = Vetted::new(set, shape)?;
         let entries = self.count()..self.count() + shape.count();
+        let (first, nominal) = (entries.start, set.own_nominal(shape)?.filter(|nominal| *nominal != center));
+        let is_trusted = set.is_regular();
         self.center.extend(&center);
-        self.nominal.extend(center);
+        self.nominal.extend(nominal.as_ref().filter(|_| is_trusted).unwrap_or(&center));
         self.blocks.push(ParameterBlock {
             entries,
             shape,
@@ -165,7 +197,14 @@ impl Uncertainty {
             set: Arc::new(set),
             description: Arc::new(description),
             known_ranges: Arc::default(),
+            known_vertices: Arc::default(),
         });
+        match nominal {
+            // To count it as on the boundary is safe, and spares two solves.
+            Some(_) if is_trusted => self.nominal_is_on_boundary = true,
+            Some(nominal) => self.set_nominal(first, &nominal)?,
+            None => {}
+        }
         Ok(())
     }
 
@@ -218,10 +257,44 @@ impl Uncertainty {
         Ok(scenario)
     }
 
-    /// The largest value of a sparse linear function of the parameters.
-    pub fn largest(&self, slopes: &[(usize, f64)]) -> Result<f64> {
-        let mut dense = vec![0.0; self.count()];
-        slopes.iter().for_each(|&(parameter, slope)| dense[parameter] += slope);
-        Ok(dense::dot(&dense, &self.maximizer(&dense, &Request::unlimited())?))
+    /// Where a sparse linear function is largest. A box costs only the entries in use, and any other set is given whole.
+    pub fn partial_maximizer(&self, slopes: &[(usize, f64)], request: &Request) -> Result<PartialScenario> {
+        let mut scenario = Vec::new();
+        for (block, slopes) in self.by_block(slopes, |slope| slope.0) {
+            let first = block.entries.start;
+            if let Some(ranges) = &block.ranges {
+                let end = |&(parameter, slope): &(usize, f64)| {
+                    (parameter, sets::within(ranges[parameter - first], slope.signum()))
+                };
+                scenario.extend(slopes.iter().map(end));
+            } else {
+                let mut all = vec![0.0; block.entries.len()];
+                slopes.iter().for_each(|&(parameter, slope)| all[parameter - first] = slope);
+                scenario.extend(block.entries.clone().zip(block.maximizer(&all, request)?));
+            }
+        }
+        Ok(scenario)
+    }
+
+    /// Whether `constant + slopes' p` is never negative, but for the error of a solve over the set.
+    pub fn keeps_nonnegative(&self, constant: f64, slopes: &[(usize, f64)]) -> Result<bool> {
+        let is_plain = |&(parameter, slope): &(usize, f64)| {
+            slope >= 0.0 && self.block_of(parameter).set.is_nonnegative()
+        };
+        if constant >= 0.0 && slopes.iter().all(is_plain) {
+            return Ok(true);
+        }
+        let harm: PartialScenario = slopes.iter().map(|&(parameter, slope)| (parameter, -slope)).collect();
+        let (lowest, mut least) = (self.partial_maximizer(&harm, &Request::unlimited())?, constant);
+        for &(parameter, slope) in slopes {
+            let (value, is_exact) = (lookup(&lowest, parameter), self.block_of(parameter).set.is_regular());
+            let error = if is_exact {
+                0.0
+            } else {
+                MEMBERSHIP_TOLERANCE * (slope * (value - self.center[parameter])).abs()
+            };
+            least += slope * value + error;
+        }
+        Ok(least >= 0.0)
     }
 }

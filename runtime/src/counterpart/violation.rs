@@ -15,14 +15,19 @@ use crate::solvers::Request;
 
 impl RobustProgram {
     /// The constraint or domain that `x` misses by most, each in its own worst scenario.
-    /// The `ignored` rows are left out.
-    pub fn violation(&self, x: &[f64], ignored: &[Range<usize>], request: &Request) -> Result<Violation> {
+    /// The `ignored` rows are left out. Also tells whether those scenarios are proved to be the worst.
+    pub fn violation(
+        &self,
+        x: &[f64],
+        ignored: &[Range<usize>],
+        request: &Request,
+    ) -> Result<(Violation, bool)> {
         /// Below this both in absolute terms and beside the largest variable, an error is small.
         const EXACT: f64 = 1e-9;
-        let (mut worst, sizes) = self.in_worst_cases(x, request)?;
+        let mut is_kept = vec![true; self.certain.row_count()];
+        ignored.iter().for_each(|rows| is_kept[rows.clone()].fill(false));
+        let (mut worst, sizes, is_proved) = self.in_worst_cases(x, &is_kept, request)?;
         if !ignored.is_empty() {
-            let mut is_kept = vec![true; worst.row_count()];
-            ignored.iter().for_each(|rows| is_kept[rows.clone()].fill(false));
             worst.to_mut().constraint_cones = cones_keeping(&self.certain.constraint_cones, &is_kept);
         }
         let against = |mut floors: Units| {
@@ -34,26 +39,36 @@ impl RobustProgram {
         // Finding the floors takes a scaling of the counterpart, which a point that is all but exact is spared.
         let overall = overall_violation(&worst, x, &sizes);
         if overall.relative.max(against(Units::of(&worst)).relative) <= EXACT {
-            return Ok(overall);
+            return Ok((overall, is_proved));
         }
-        Ok(against(pipeline::floors(Counterpart::new(self)?.problem).0))
+        Ok((against(pipeline::floors(Counterpart::new(self)?.problem).0), is_proved))
     }
 
-    /// The program with each row in its own worst scenario at `x`, and the size of the terms that
-    /// this folds into each offset.
-    fn in_worst_cases(&self, x: &[f64], request: &Request) -> Result<(Cow<'_, ConicProblem>, Vec<f64>)> {
-        let mut worst = Cow::Borrowed(&self.certain);
+    /// The program with each kept row in its own worst scenario at `x`, the size of the terms that
+    /// this folds into each offset, and whether those scenarios are proved.
+    fn in_worst_cases(
+        &self,
+        x: &[f64],
+        is_kept: &[bool],
+        request: &Request,
+    ) -> Result<(Cow<'_, ConicProblem>, Vec<f64>, bool)> {
+        let (mut worst, mut is_proved) = (Cow::Borrowed(&self.certain), true);
         let mut sizes = vec![0.0; self.uncertain_rows.last().map_or(0, |last| last.rows.end)];
-        let cases =
-            |constraint: &UncertainRows| constraint.worst_cases(&self.certain, &self.uncertainty, x, request);
-        let cases: Vec<_> = self.uncertain_rows.par_iter().map(cases).collect();
-        for (constraint, cases) in self.uncertain_rows.iter().zip(cases) {
-            for (row, shift) in constraint.rows.clone().zip(cases?.into_iter().flat_map(|case| case.1)) {
+        let kept: Vec<&UncertainRows> =
+            self.uncertain_rows.iter().filter(|own| is_kept[own.rows.start]).collect();
+        let cases: Vec<_> = kept
+            .par_iter()
+            .map(|own| own.worst_cases(&self.certain, &self.uncertainty, (x, 0.0), request))
+            .collect();
+        for (constraint, cases) in kept.into_iter().zip(cases) {
+            let cases = cases?;
+            for (row, shift) in constraint.rows.clone().zip(cases.shifts) {
                 sizes[row] = worst.offset[row].abs();
                 worst.to_mut().offset[row] += shift;
             }
             constraint.add_sizes(x, &self.uncertainty, &mut sizes);
+            is_proved &= cases.is_proved;
         }
-        Ok((worst, sizes))
+        Ok((worst, sizes, is_proved))
     }
 }

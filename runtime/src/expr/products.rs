@@ -91,7 +91,8 @@ pub(super) fn product_origin(left: &Expr, right: &Expr) -> Result<Origin> {
     right.check()?;
     if left.origin.variables && right.origin.variables {
         return Err(Error::invalid(
-            "a product of two decision variables is not linear; for a square use `power`, `sum_squares` or `quad_form`",
+            "a product of two decision variables is not linear; for a square use `power`, `sum_squares` or `quad_form`; \
+             a function of parameters counts as a variable, so declare it as a parameter of its own",
         ));
     }
     if left.origin.parameters && right.origin.parameters {

@@ -49,6 +49,11 @@ impl Term {
         }
     }
 
+    /// Its value at the point `x`, leaving out its parameter.
+    pub fn at(&self, x: &[f64]) -> f64 {
+        self.coefficient * if self.variable == NONE { 1.0 } else { x[self.variable as usize] }
+    }
+
     pub fn key(&self) -> (u32, u32, u32, u32) {
         (self.row, self.column, self.parameter, self.variable)
     }

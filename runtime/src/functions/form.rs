@@ -4,8 +4,31 @@ use crate::conic::Cone;
 use crate::expr::{Term, Terms};
 use crate::{Constraint, Data, Domain, Error, Expr, Result, Shape};
 
+/// Functions whose worst case over uncertain arguments has an exact form of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// The largest of its entries, or the least if it is concave.
+    Largest,
+    /// The largest size of an entry.
+    LargestSize,
+    /// The larger of its entry and 0.
+    PositivePart,
+    /// It depends on its first argument through the Euclidean norm alone.
+    Radial,
+    /// The largest eigenvalue, or the least if it is concave.
+    Eigenvalue,
+    /// The largest singular value.
+    SingularValue,
+    /// None of those.
+    Other,
+}
+
 /// The model that a conic form goes into.
 pub(crate) trait Target {
+    /// An expression in the model's variables and parameters.
+    fn expression(&self, shape: Shape, terms: Terms) -> Expr;
+    /// Adds free variables, and gives the position of the first.
+    fn add_free(&mut self, count: usize) -> Result<usize>;
     fn add_variable(&mut self, domain: Domain) -> Result<Expr>;
     fn add_constraint(&mut self, constraint: Constraint) -> Result<()>;
     /// From merged terms whose `row` counts the entries of the cone.

@@ -4,18 +4,23 @@
 //! becomes a new variable that the form keeps above it, or below it if it is concave. The rules ensure that this
 //! variable is never better off away from the function, so nothing is lost.
 
+mod call;
 mod exponential;
 mod factor;
 mod form;
+mod outer_product;
 mod piecewise;
 mod quadratic;
 mod spectral;
 
 use nalgebra::DMatrixView;
+use robust_sdp_rules::built_in as signatures;
 pub use robust_sdp_rules::{Argument, Signature};
 
+pub(crate) use self::call::{Call, Calls, Operand, Weight, evaluate};
 pub use self::form::ConicForm;
-pub(crate) use self::form::Target;
+pub(crate) use self::form::{Family, Target};
+pub(crate) use self::outer_product::OuterProduct;
 pub(crate) use self::quadratic::QuadForm;
 use crate::{Expr, Result};
 
@@ -36,6 +41,12 @@ pub trait Function: Send + Sync + 'static {
     /// Adds constraints that can hold exactly when the `arguments` are in its domain and `bound` is at least its
     /// value; or at most, if it is concave. If it goes entry by entry, the arguments and the bound have one shape.
     fn represent(&self, form: &mut ConicForm<'_>, arguments: &[Expr], bound: &Expr) -> Result<()>;
+
+    /// What is known of its worst case, beyond its signature.
+    #[doc(hidden)]
+    fn family(&self) -> Family {
+        Family::Other
+    }
 }
 
 /// A built-in function.
@@ -57,6 +68,18 @@ impl Function for BuiltIn {
 
     fn represent(&self, form: &mut ConicForm<'_>, arguments: &[Expr], bound: &Expr) -> Result<()> {
         (self.represent)(form, arguments, bound)
+    }
+
+    fn family(&self) -> Family {
+        match self.signature {
+            signatures::MAX | signatures::MAXIMUM | signatures::MIN | signatures::MINIMUM => Family::Largest,
+            signatures::ABS | signatures::NORM_INF => Family::LargestSize,
+            signatures::POS => Family::PositivePart,
+            signatures::NORM | signatures::SUM_SQUARES | signatures::QUAD_OVER_LIN => Family::Radial,
+            signatures::LAMBDA_MAX | signatures::LAMBDA_MIN => Family::Eigenvalue,
+            signatures::SIGMA_MAX => Family::SingularValue,
+            _ => Family::Other,
+        }
     }
 }
 

@@ -126,6 +126,10 @@ impl QuadForm {
     pub fn new(matrix: &Expr) -> Result<(Self, f64)> {
         Factor::new(matrix).map(|(factor, sign)| (Self(factor), sign))
     }
+
+    pub fn factor(&self) -> &Expr {
+        &self.0.factor
+    }
 }
 
 impl Function for QuadForm {

@@ -5,15 +5,12 @@ use std::sync::Arc;
 use robust_sdp_rules::{Argument, Layout, Region, Signature};
 
 use super::ModelBuilder;
-use super::call::{Call, Operand, evaluate};
-use super::domain::Kind;
-use super::lowering::lower;
 use crate::conic::Cone;
 use crate::expr::Term;
-use crate::functions::{ConicForm, Function, Target};
-use crate::limits::{MAX_ENTRIES, ensure_within};
+use crate::functions::{Call, ConicForm, Function, Operand, evaluate};
+use crate::limits::{MAX_ENTRIES, MAX_UNCERTAIN_DEPTH, ensure_within};
 use crate::words::number;
-use crate::{Constraint, Data, Domain, Error, ErrorKind, Expr, Result, Shape};
+use crate::{Data, Domain, Error, Expr, Result, Shape};
 
 impl ModelBuilder {
     /// A [function](crate::functions) of your own. Like the built-in ones, it may be used wherever it keeps the
@@ -36,11 +33,11 @@ impl ModelBuilder {
         let (shape, arguments) = fitted(&signature, &rules, arguments).map_err(named)?;
         let operand = |(argument, &rule): (&Expr, &Argument)| {
             let operand = Operand::new(argument, rule)?;
-            if argument.has_variables() { Ok(operand) } else { ensure_inside(&operand).map(|()| operand) }
+            if !argument.is_data() { Ok(operand) } else { ensure_inside(&operand).map(|()| operand) }
         };
         let operands: Vec<Operand> =
             arguments.iter().zip(&rules).map(operand).collect::<Result<_>>().map_err(named)?;
-        if !arguments.iter().any(Expr::has_variables) {
+        if arguments.iter().all(Expr::is_data) {
             return value_of_data(&*function, &operands, shape).map_err(named);
         }
         let signs: Vec<_> = operands
@@ -48,10 +45,17 @@ impl ModelBuilder {
             .map(|own| self.definition.ensure_composes(&signature, own))
             .collect::<Result<_>>()?;
 
-        let (values, first_row) =
-            (self.allocate(Domain::real(shape))?, self.definition.program.certain.row_count());
+        let depth = self.definition.depth_around(operands.iter().flat_map(|operand| &operand.terms));
+        ensure_within(depth, MAX_UNCERTAIN_DEPTH, "the number of nested functions around a parameter")
+            .map_err(named)?;
+
+        let first_row = self.definition.program.certain.row_count();
+        let cone = if depth > 0 { Cone::Zero(shape.count()) } else { Cone::Free(shape.count()) };
+        let values = self.extension().allocate(Domain::real(shape), cone)?;
         let bound = Expr::from_symbol(values, self.identity);
-        function.represent(&mut ConicForm(self), &arguments, &bound).map_err(named)?;
+        if depth == 0 {
+            function.represent(&mut ConicForm(&mut self.extension()), &arguments, &bound).map_err(named)?;
+        }
         let rows = first_row..self.definition.program.certain.row_count();
         self.definition.program.auxiliaries.push(values.first..self.variable_count);
         self.definition.calls.0.push(Call {
@@ -61,6 +65,8 @@ impl ModelBuilder {
             values,
             signs: signature.signs(&signs),
             rows,
+            depth,
+            reference: None,
             remark,
         });
         Ok(bound)
@@ -72,14 +78,8 @@ fn fitted(signature: &Signature, rules: &[Argument], arguments: Vec<Expr>) -> Re
     let mut shape = Shape::Scalar;
     for (argument, rule) in arguments.iter().zip(rules) {
         let own = argument.shape();
-        if argument.has_parameters() {
-            let cause = "it cannot hold an uncertain parameter: the result would not be affine in it";
-            return Err(Error::new(ErrorKind::Unsupported, cause));
-        }
         let fault = match rule.layout {
-            Layout::Number if argument.has_variables() => {
-                Some("its last argument must be plain data".to_owned())
-            }
+            Layout::Number if !argument.is_data() => Some("its last argument must be plain data".to_owned()),
             Layout::Number | Layout::Scalar => {
                 (own.count() != 1).then(|| format!("it needs a scalar, but got {own}"))
             }
@@ -144,25 +144,4 @@ fn value_of_data(function: &dyn Function, operands: &[Operand], shape: Shape) ->
         Term::constant(position % shape.size().0, position / shape.size().0, value)
     };
     Ok(Expr::from_constants(shape, values.into_iter().enumerate().map(term).collect()))
-}
-
-impl Target for ModelBuilder {
-    fn add_variable(&mut self, domain: Domain) -> Result<Expr> {
-        if matches!(domain.kind, Kind::Binary | Kind::Integer) {
-            return Err(Error::invalid("a conic form cannot have integer variables"));
-        }
-        Ok(Expr::from_symbol(self.allocate(domain)?, self.identity))
-    }
-
-    fn add_constraint(&mut self, constraint: Constraint) -> Result<()> {
-        [&constraint.left, &constraint.right]
-            .into_iter()
-            .try_for_each(|side| side.check_owner(self.identity))?;
-        let (layout, terms) = lower(constraint)?;
-        self.add_cone(layout.cone, &terms)
-    }
-
-    fn add_cone(&mut self, cone: Cone, terms: &[Term]) -> Result<()> {
-        self.add_rows(cone, terms).map(drop)
-    }
 }

@@ -8,12 +8,14 @@ use robust_sdp_rules::Curvature;
 
 use super::definition::{Declared, Definition, Stated, member_name};
 use super::domain::Kind;
+use super::extension::Extension;
 use super::lowering::lower;
 use super::place::Place;
 use super::{Constraint, Domain, IndexValue, Model, Statement};
-use crate::conic::{Cone, Sense, push_cone};
-use crate::expr::{NONE, Symbol, Term};
-use crate::limits::{MAX_ENTRIES, MAX_ORDER, MAX_PARAMETERS, ensure_within};
+use crate::conic::{Cone, Sense};
+use crate::expr::{NONE, Symbol};
+use crate::functions::Target;
+use crate::limits::{MAX_ENTRIES, MAX_PARAMETERS, ensure_within};
 use crate::sets::UncertaintySet;
 use crate::{Data, Error, Expr, Result, Shape};
 
@@ -62,9 +64,10 @@ impl ModelBuilder {
     /// An empty model.
     pub fn new() -> Self {
         static BUILDERS: AtomicU64 = AtomicU64::new(1);
+        let identity = BUILDERS.fetch_add(1, Ordering::Relaxed);
         Self {
-            identity: BUILDERS.fetch_add(1, Ordering::Relaxed),
-            definition: Definition::default(),
+            identity,
+            definition: Definition { identity, ..Definition::default() },
             adaptations: Vec::new(),
             variable_count: 0,
             objective: None,
@@ -76,7 +79,9 @@ impl ModelBuilder {
     pub fn variable(&mut self, name: &str, domain: Domain) -> Result<Expr> {
         self.located(|builder| {
             builder.ensure_new(name)?;
-            let symbol = builder.allocate(domain)?;
+            let symbol = builder.extension().allocate(domain, domain.cone())?;
+            let is_nonneg = matches!(domain.cone(), Cone::Nonneg(_));
+            builder.definition.nonneg.extend(is_nonneg.then_some(symbol.first..builder.variable_count));
             let (scalars, problem) =
                 (symbol.first..builder.variable_count, &mut builder.definition.program.certain);
             if matches!(domain.kind, Kind::Binary | Kind::Integer) {
@@ -213,16 +218,12 @@ impl ModelBuilder {
         Expr::from_symbol(symbol, self.identity)
     }
 
-    pub(super) fn allocate(&mut self, domain: Domain) -> Result<Symbol> {
-        if domain.is_symmetric() {
-            ensure_within(domain.shape.size().0, MAX_ORDER, "the order of a symmetric variable")?;
+    pub(super) fn extension(&mut self) -> Extension<'_> {
+        Extension {
+            program: &mut self.definition.program,
+            variable_count: &mut self.variable_count,
+            identity: self.identity,
         }
-        let (first, cone) = (self.variable_count, domain.cone());
-        ensure_within(first.saturating_add(cone.dimension()), MAX_ENTRIES, "the number of scalar unknowns")?;
-        self.variable_count += cone.dimension();
-        self.definition.nonneg.extend(matches!(cone, Cone::Nonneg(_)).then_some(first..self.variable_count));
-        push_cone(&mut self.definition.program.certain.variable_cones, cone);
-        Ok(Symbol { first, shape: domain.shape, symmetric: domain.is_symmetric(), uncertain: false })
     }
 
     fn set_objective(&mut self, sense: Sense, objective: Expr) -> Result<()> {
@@ -249,7 +250,9 @@ impl ModelBuilder {
                 "what is maximized must be concave",
             )?,
         }
-        self.objective = Some((sense, terms));
+        let count = self.definition.suprema.len();
+        self.objective = Some((sense, self.with_suprema(terms, sense.cost_sign())?));
+        self.definition.objective_supremum = (self.definition.suprema.len() > count).then_some(count);
         Ok(())
     }
 
@@ -266,14 +269,10 @@ impl ModelBuilder {
                 .definition
                 .ensure_affine(&terms, "both sides of an equality or a matrix inequality must be affine")?,
         }
-        Ok((layout, self.add_rows(layout.cone, &terms)?))
-    }
-
-    /// Appends the rows that merged `terms` spell out.
-    pub(super) fn add_rows(&mut self, cone: Cone, terms: &[Term]) -> Result<Range<usize>> {
+        let (first_supremum, terms) = (self.definition.suprema.len(), self.with_suprema(terms, -1.0)?);
         let first = self.definition.program.certain.row_count();
-        ensure_within(first + cone.dimension(), MAX_ENTRIES, "the number of scalar constraints")?;
-        self.definition.program.add_rows(cone, terms)?;
-        Ok(first..first + cone.dimension())
+        self.extension().add_cone(layout.cone, &terms)?;
+        self.definition.suprema[first_supremum..].iter_mut().for_each(|own| own.row += first);
+        Ok((layout, first..first + layout.cone.dimension()))
     }
 }

@@ -5,24 +5,31 @@ use std::sync::Arc;
 use super::definition::Definition;
 use super::solution::{Pareto, Solution, Status};
 use super::value::Scenario;
+use super::values::{Origin, WorstCase};
 use crate::conic::Residuals;
 use crate::counterpart::RobustProgram;
-use crate::pareto::{self, Proof, RobustPoint};
+use crate::pareto::{Proof, RobustPoint};
 use crate::pipeline::tolerances::INACCURATE_LIMIT;
-use crate::pipeline::{Optimum, Outcome, unless_stopped};
+use crate::pipeline::{Optimum, Outcome};
 use crate::solvers::Request;
 use crate::{Error, Result};
 
-/// Evaluates the point on the model, and says what that and the solve have proved together.
+/// Evaluates the point on the model, and says what that and the solve have proved together. A point from a safe
+/// approximation comes with an `outer_bound` on the model.
 pub(super) fn check(
     definition: &Arc<Definition>,
     point: RobustPoint,
+    outer_bound: Option<f64>,
     request: &Request,
 ) -> Outcome<Solution> {
     let (program, tolerance) = (&definition.program, request.tolerance());
     let RobustPoint { optimum, start, proof, scenario, warm_start } = point;
-    let mut solution = evaluated(definition, Some(program), &optimum, request)?;
-    let loss = program.improvement(solution.worst_case_value, optimum.bound);
+    let mut solution = evaluated(definition, Enforced::Always, &optimum, request)?;
+    let mut loss = program.improvement(solution.worst_case_value, optimum.bound);
+    if outer_bound.is_some() {
+        // A safe approximation may overrate the worst case of its own point, and proves nothing against a loss.
+        loss = loss.max(0.0);
+    }
     solution.residuals.gap = solution.residuals.gap.max(gap(loss, &optimum));
     solution.status = match proof {
         Proof::Undominated { .. }
@@ -30,6 +37,7 @@ pub(super) fn check(
         {
             Status::Feasible
         }
+        Proof::Failed if outer_bound.is_some() && solution.residuals.primal <= tolerance => Status::Feasible,
         _ => status(solution.residuals, &optimum, tolerance)?,
     };
     solution.bound = proved_bound(program, &optimum, tolerance);
@@ -46,18 +54,32 @@ pub(super) fn check(
         (Proof::Unique, _) => Pareto::Unique,
         (Proof::Refined, _) => Pareto::Refined,
     };
-    if program.is_conservative() {
-        // What was proved of a safe approximation is not proved of the model.
-        solution.bound = bound_from_scenarios(program, &solution.x, request)?;
-        solution.status = if solution.status == Status::Optimal { Status::Feasible } else { solution.status };
-        solution.pareto = if proof == Proof::NotExamined { Pareto::NotExamined } else { Pareto::Unproved };
+    if definition.objective_supremum.is_some() {
+        // Only a solution that is alone in being best is known to be undominated.
+        solution.pareto = match solution.pareto {
+            Pareto::Certain => Pareto::NotExamined,
+            Pareto::Improved | Pareto::Undominated { .. } => Pareto::Unproved,
+            other => other,
+        };
     }
-    if let Some(scenario) = scenario {
+    if let Some(bound) = outer_bound {
+        let meets = gap(program.improvement(solution.worst_case_value, bound), &optimum) <= tolerance;
+        (solution.bound, solution.is_conservative) = (bound, !meets);
+        if !meets {
+            solution.status =
+                if solution.status == Status::Optimal { Status::Feasible } else { solution.status };
+            solution.pareto =
+                if solution.pareto == Pareto::NotExamined { Pareto::NotExamined } else { Pareto::Unproved };
+        } else if solution.status == Status::Feasible {
+            solution.status = Status::Optimal;
+        }
+    }
+    if let Some(scenario) = scenario.filter(|_| definition.objective_supremum.is_none()) {
         prefer_saddle_point(&mut solution, scenario, tolerance * optimum.scale, request)?;
     }
     if let Some(mut start) = start {
         definition.calls.tighten(&mut start);
-        let before = program.value_at(&start, program.uncertainty.nominal());
+        let before = definition.value_at(&start, program.uncertainty.nominal());
         // Adding zero turns -0.0 into 0.0.
         solution.gain = program.improvement(before, solution.nominal_value) + 0.0;
     }
@@ -72,7 +94,7 @@ pub(super) fn check_nominal(
     optimum: &Optimum,
     request: &Request,
 ) -> Result<Solution> {
-    let mut solution = evaluated(definition, Some(nominal), optimum, request)?;
+    let mut solution = evaluated(definition, Enforced::Nominally, optimum, request)?;
     solution.residuals.gap = solution.residuals.gap.max(gap(solution.nominal_value - optimum.bound, optimum));
     solution.status = match status(solution.residuals, optimum, request.tolerance())? {
         Status::Optimal => Status::Nominal,
@@ -83,10 +105,19 @@ pub(super) fn check_nominal(
     Ok(solution)
 }
 
-/// The point with its values, if it meets the constraints of `enforced`. Nothing more is claimed.
+/// The scenarios in which a point is checked to meet the constraints.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Enforced {
+    Always,
+    Nominally,
+    /// None, since the pipeline has checked all that there is.
+    Already,
+}
+
+/// The point with its values, if it meets the constraints. Nothing more is claimed.
 pub(super) fn evaluated(
     definition: &Arc<Definition>,
-    enforced: Option<&RobustProgram>,
+    enforced: Enforced,
     optimum: &Optimum,
     request: &Request,
 ) -> Result<Solution> {
@@ -94,7 +125,26 @@ pub(super) fn evaluated(
     let mut x = optimum.x[..program.certain.variable_count()].to_vec();
     // The pipeline has checked the conic forms, which keep each argument in its domain.
     definition.calls.tighten(&mut x);
-    let violation = enforced.map(|enforced| definition.violation(enforced, &x, request)).transpose()?;
+    let origin = if enforced == Enforced::Nominally { Origin::Outside } else { Origin::Solver };
+    let WorstCase { value: worst_case_value, scenario: entries, .. } =
+        definition.worst_case(&mut x, origin, request)?;
+    let violation = match enforced {
+        Enforced::Always if x.iter().any(|value| value.is_infinite()) => {
+            return Err(Error::numerical(format!(
+                "the answer from {} leaves the domain of a function",
+                optimum.solver
+            )));
+        }
+        Enforced::Always => Some(definition.violation(program, &x, request)?.0),
+        Enforced::Nominally => {
+            let (mut at_nominal, nominal) = (x.clone(), program.uncertainty.nominal());
+            definition.suprema.iter().for_each(|own| {
+                at_nominal[own.variable()] = own.supremum.value_at(&x, nominal, &definition.calls)
+            });
+            Some(definition.violation(&program.nominal(), &at_nominal, request)?.0)
+        }
+        Enforced::Already => None,
+    };
     if let Some(violation) = violation.filter(|violation| violation.relative > INACCURATE_LIMIT) {
         let error = Error::numerical(format!(
             "the answer from {} misses by {:.1e}",
@@ -102,10 +152,9 @@ pub(super) fn evaluated(
         ));
         return Err(error.at(definition.culprit(&violation)));
     }
-    let (worst_case_value, entries) = program.worst_case(&x, request)?;
     Ok(Solution {
         definition: definition.clone(),
-        nominal_value: program.value_at(&x, program.uncertainty.nominal()),
+        nominal_value: definition.value_at(&x, program.uncertainty.nominal()),
         x,
         multipliers: optimum.y.clone(),
         status: Status::Feasible,
@@ -121,6 +170,7 @@ pub(super) fn evaluated(
         solver: optimum.solver.clone(),
         iterations: optimum.iterations,
         solver_calls: request.calls(),
+        is_conservative: false,
         was_stopped: false,
         warm_start: None,
     })
@@ -146,24 +196,8 @@ fn no_bound(program: &RobustProgram) -> f64 {
     -program.certain.sense.cost_sign() * f64::INFINITY
 }
 
-/// The dual value, if the multipliers prove it. Short of the tolerance it is weakened by the gap,
-/// which holds what their violations could add.
 fn proved_bound(program: &RobustProgram, optimum: &Optimum, tolerance: f64) -> f64 {
-    match optimum.residuals {
-        _ if !optimum.has_bound(tolerance) => no_bound(program),
-        Residuals { dual, gap, .. } if dual > 0.0 && gap > tolerance => {
-            optimum.bound - program.certain.sense.cost_sign() * gap * optimum.scale
-        }
-        _ => optimum.bound,
-    }
-}
-
-/// A bound for a model that was only approximated: that of a relaxation, in which each approximated
-/// constraint holds at the centre and in its worst scenario at `x`.
-fn bound_from_scenarios(program: &RobustProgram, x: &[f64], request: &Request) -> Outcome<f64> {
-    let relaxation = program.relaxed_at(x, request)?;
-    let found = unless_stopped(pareto::solve_robust(&relaxation, request))?;
-    Ok(found.map_or(no_bound(program), |found| proved_bound(program, &found.optimum, request.tolerance())))
+    optimum.proved_bound(program.certain.sense, tolerance).unwrap_or(no_bound(program))
 }
 
 /// Where several scenarios are worst, shows the one from the multipliers, if it is within a `tie` of them.

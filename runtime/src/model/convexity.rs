@@ -4,9 +4,10 @@
 
 use robust_sdp_rules::{Curvature, Signature, Signs};
 
-use super::call::{Call, Operand};
 use super::definition::Definition;
 use crate::expr::{NONE, Term};
+use crate::functions::{Call, Operand, Weight};
+use crate::sets::UncertaintySet;
 use crate::{Error, Result};
 
 impl Definition {
@@ -16,26 +17,23 @@ impl Definition {
         terms.iter().filter_map(|term| Some((term, self.calls.holding(term.variable)?)))
     }
 
+    /// Whether a weighted function has the `wanted` curvature in every scenario.
+    fn has_curvature(
+        &self,
+        Weight { call, constant, slopes }: &Weight<'_>,
+        wanted: Curvature,
+    ) -> Result<bool> {
+        let sign = if call.signature.curvature() == wanted { 1.0 } else { -1.0 };
+        let slopes: Vec<_> = slopes.iter().map(|&(parameter, slope)| (parameter, sign * slope)).collect();
+        self.program.uncertainty.keeps_nonnegative(sign * constant, &slopes)
+    }
+
     /// Checks that each entry of `terms` has the `wanted` curvature in every scenario, as the `rule` asks.
     pub fn ensure_curvature(&self, terms: &[Term], wanted: Curvature, rule: &str) -> Result<()> {
-        let mut curved: Vec<_> = self.curved_terms(terms).collect();
-        curved.sort_by_key(|(term, _)| (term.row, term.column, term.variable, term.parameter));
-        for weight in curved.chunk_by(|a, b| (a.0.entry(), a.0.variable) == (b.0.entry(), b.0.variable)) {
-            let call = weight[0].1;
-            let sign = if call.signature.curvature() == wanted { 1.0 } else { -1.0 };
-            let (uncertain, constant) =
-                weight.split_at(weight.partition_point(|own| own.0.parameter != NONE));
-            let mut least = constant.first().map_or(0.0, |own| sign * own.0.coefficient);
-            if !uncertain.is_empty() {
-                let slopes: Vec<_> = uncertain
-                    .iter()
-                    .map(|own| (own.0.parameter as usize, -sign * own.0.coefficient))
-                    .collect();
-                least -= self.program.uncertainty.largest(&slopes)?;
-            }
-            if least < 0.0 {
-                let when = if uncertain.is_empty() { "" } else { " in some scenario" };
-                return Err(not_convex(call, &format!("its weight has the wrong sign{when}: {rule}")));
+        for weight in self.calls.weights(terms) {
+            if !self.has_curvature(&weight, wanted)? {
+                let when = if weight.slopes.is_empty() { "" } else { " in some scenario" };
+                return Err(not_convex(weight.call, &format!("its weight has the wrong sign{when}: {rule}")));
             }
         }
         Ok(())
@@ -51,12 +49,21 @@ impl Definition {
         let mut shared = Signs::of(0.0);
         for entry in operand.terms.chunk_by(|a, b| a.row == b.row) {
             let signs = entry.iter().fold(Signs::of(0.0), |sum, term| sum.plus(self.signs_of(term)));
-            for (term, call) in self.curved_terms(entry) {
-                let own = call.signature.curvature();
-                let inner = if term.coefficient > 0.0 { own } else { own.opposite() };
-                outer
-                    .admits(operand.rule, signs, inner)
-                    .map_err(|rule| not_convex(call, &format!("{rule}, and here it is {}", inner.word())))?;
+            for weight in self.calls.weights(entry) {
+                let inner = if self.has_curvature(&weight, Curvature::Convex)? {
+                    Curvature::Convex
+                } else {
+                    Curvature::Concave
+                };
+                if !self.has_curvature(&weight, inner)? {
+                    return Err(not_convex(
+                        weight.call,
+                        "its weight has either sign, depending on the scenario",
+                    ));
+                }
+                outer.admits(operand.rule, signs, inner).map_err(|rule| {
+                    not_convex(weight.call, &format!("{rule}, and here it is {}", inner.word()))
+                })?;
             }
             shared = shared.plus(signs);
         }
@@ -75,7 +82,18 @@ impl Definition {
             }
             None => Signs::UNKNOWN,
         };
-        own.times(Signs::of(term.coefficient))
+        own.times(Signs::of(term.coefficient)).times(self.signs_of_parameter(term.parameter))
+    }
+
+    fn signs_of_parameter(&self, parameter: u32) -> Signs {
+        if parameter == NONE {
+            return Signs::of(1.0);
+        }
+        let block = self.program.uncertainty.block_of(parameter as usize);
+        match block.ranges.as_ref().map(|ranges| ranges[parameter as usize - block.entries.start]) {
+            Some((lower, upper)) => Signs::of(lower).plus(Signs::of(upper)),
+            None => Signs { nonneg: block.set.is_nonnegative(), nonpos: false },
+        }
     }
 }
 

@@ -5,24 +5,30 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::call::Calls;
 use super::lowering::Layout;
 use super::place::Place;
+use super::suprema::StatedSupremum;
 use crate::conic::{Cone, ConicProblem};
-use crate::counterpart::RobustProgram;
+use crate::counterpart::{RobustProgram, Treatment};
 use crate::expr::Symbol;
+use crate::functions::Calls;
 use crate::pipeline::Violation;
 use crate::solvers::Request;
 use crate::{Error, Result, Shape};
 
 #[derive(Default)]
 pub(super) struct Definition {
+    /// That of its builder.
+    pub identity: u64,
     pub program: RobustProgram,
     pub declared: Vec<Declared>,
     /// Positions in `declared`.
     pub names: HashMap<Arc<str>, usize>,
     pub constraints: Vec<Stated>,
     pub calls: Calls,
+    /// In the order of their variables and rows, and the position of the objective's among them.
+    pub suprema: Vec<StatedSupremum>,
+    pub objective_supremum: Option<usize>,
     /// The variables that cannot be negative, in rising order.
     pub nonneg: Vec<Range<usize>>,
     /// The length of each array of variables.
@@ -150,9 +156,33 @@ impl Definition {
         Ok(found)
     }
 
-    /// The constraint or domain of `program` that `x` misses by most, once its functions have their values.
-    pub fn violation(&self, program: &RobustProgram, x: &[f64], request: &Request) -> Result<Violation> {
-        program.violation(x, &self.calls.rows(), request)
+    /// The constraint or domain of `program` that `x` misses by most, once its functions and suprema have their
+    /// values. Also tells whether the worst scenarios of its matrix inequalities are proved.
+    pub fn violation(
+        &self,
+        program: &RobustProgram,
+        x: &[f64],
+        request: &Request,
+    ) -> Result<(Violation, bool)> {
+        let forms: Vec<_> =
+            self.calls.rows().into_iter().chain(self.suprema.iter().map(|own| own.form.clone())).collect();
+        program.violation(x, &forms, request)
+    }
+
+    /// The worst that any constraint or the objective gets.
+    pub fn treatment(&self) -> Treatment {
+        self.treatments().max().unwrap_or_default()
+    }
+
+    /// Whether any gets this one.
+    pub fn has_treatment(&self, treatment: Treatment) -> bool {
+        self.treatments().any(|own| own == treatment)
+    }
+
+    fn treatments(&self) -> impl Iterator<Item = Treatment> {
+        let stated = self.program.uncertain_rows.iter().filter(|rows| !self.is_in_form(rows.rows.start));
+        let of_suprema = self.suprema.iter().map(|own| own.supremum.treatment);
+        stated.map(|rows| rows.treatment()).chain(of_suprema)
     }
 
     /// Whether a variable holds the slopes of a rule. A point may leave those out, for zero.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::definition::Definition;
 use super::value::Scenario;
+use super::values::{Origin, WorstCase};
 use crate::Result;
 use crate::pipeline::{Violation, tolerances};
 use crate::solvers::Request;
@@ -26,45 +27,72 @@ pub(super) struct Feasibility {
     pub violation: f64,
     /// What is wrong, and the constraint or domain.
     pub fault: Option<(String, String)>,
+    /// Whether no scenario is worse than those found.
+    is_proved: bool,
 }
 
 impl Feasibility {
     /// Measures `x`, each constraint in its worst scenario. Integers that are nearly whole are made so.
-    pub fn of(definition: &Definition, x: &mut [f64], request: &Request) -> Result<Self> {
-        let allowed = tolerances::given_point(request.tolerance());
-        let judged = |violation: Violation, cause: String| Self {
-            violation: violation.relative,
-            fault: (violation.relative > allowed).then(|| (cause, definition.culprit(&violation))),
+    /// Also gives the worst case of the objective.
+    pub fn of(definition: &Definition, x: &mut [f64], request: &Request) -> Result<(Self, WorstCase)> {
+        let fault = Self::of_domains(definition, x, request);
+        let worst = definition.worst_case(x, Origin::Outside, request)?;
+        let outside = definition.suprema.iter().enumerate().find(|own| x[own.1.variable()].is_infinite());
+        let feasibility = match (fault, outside) {
+            (Some(fault), _) => fault,
+            (None, Some((position, stated))) => {
+                let row = Violation { relative: f64::INFINITY, is_row: true, position: stated.row };
+                let place = if definition.objective_supremum == Some(position) {
+                    "the objective".to_owned()
+                } else {
+                    definition.culprit(&row)
+                };
+                let fault =
+                    Some(("in some scenario an argument is outside its function's domain".to_owned(), place));
+                Self { violation: f64::INFINITY, fault, is_proved: true }
+            }
+            (None, None) => {
+                let (violation, is_proved) = definition.violation(&definition.program, x, request)?;
+                let is_violated = violation.relative > tolerances::given_point(request.tolerance());
+                let cause =
+                    || format!("it misses by {:.1e}, relative to the size of the terms", violation.relative);
+                let fault = is_violated.then(|| (cause(), definition.culprit(&violation)));
+                Self { violation: violation.relative, fault, is_proved: is_proved && worst.is_proved }
+            }
         };
+        Ok((feasibility, worst))
+    }
+
+    /// What is wrong with the integers or with the arguments of the certain functions, if anything.
+    fn of_domains(definition: &Definition, x: &mut [f64], request: &Request) -> Option<Self> {
+        let allowed = tolerances::given_point(request.tolerance());
+        let faulty =
+            |violation: f64, fault: (String, String)| Self { violation, fault: Some(fault), is_proved: true };
         for &position in &definition.program.certain.integers {
             let (value, whole) = (x[position], x[position].round());
             if (value - whole).abs() > allowed {
                 let violation = Violation { relative: (value - whole).abs(), is_row: false, position };
-                return Ok(judged(violation, format!("{value} is not a whole number")));
+                return Some(faulty(
+                    violation.relative,
+                    (format!("{value} is not a whole number"), definition.culprit(&violation)),
+                ));
             }
             x[position] = whole;
         }
-        if let Some((name, violation)) = definition.calls.tighten(x).filter(|outside| outside.1 > allowed) {
-            let fault = ("an argument is out of range".to_owned(), format!("the domain of `{name}`"));
-            return Ok(Self { violation, fault: Some(fault) });
-        }
-        let violation = definition.violation(&definition.program, x, request)?;
-        Ok(judged(
-            violation,
-            format!("it misses by {:.1e}, relative to the size of the terms", violation.relative),
-        ))
+        let (name, violation) = definition.calls.tighten(x).filter(|outside| outside.1 > allowed)?;
+        Some(faulty(violation, ("an argument is out of range".to_owned(), format!("the domain of `{name}`"))))
     }
 }
 
 impl Evaluation {
     pub(super) fn new(definition: &Arc<Definition>, mut x: Vec<f64>, request: &Request) -> Result<Self> {
-        let (feasibility, program) = (Feasibility::of(definition, &mut x, request)?, &definition.program);
-        let (worst_case_value, entries) = program.worst_case(&x, request)?;
+        let (feasibility, WorstCase { value: worst_case_value, scenario: entries, .. }) =
+            Feasibility::of(definition, &mut x, request)?;
         Ok(Self {
             feasibility,
             worst_case_value,
             worst_case_scenario: Scenario { definition: definition.clone(), entries },
-            nominal_value: program.value_at(&x, program.uncertainty.nominal()),
+            nominal_value: definition.value_at(&x, definition.program.uncertainty.nominal()),
         })
     }
 
@@ -74,11 +102,11 @@ impl Evaluation {
         self.feasibility.fault.is_none()
     }
 
-    /// Whether every constraint's worst scenario is known. For a matrix inequality that only has a
-    /// [safe approximation](crate::Solution::is_conservative) it comes from a local search, which can
-    /// show that a point is infeasible but not that it is feasible.
+    /// Whether every worst scenario is known. For a matrix inequality or a function that only has a
+    /// [safe approximation](crate::Solution::is_conservative) it comes from a local search. That can show that a
+    /// point is infeasible but not that it is feasible, and the true worst-case value may be worse.
     pub fn is_exact(&self) -> bool {
-        !self.worst_case_scenario.definition.program.is_conservative()
+        self.feasibility.is_proved
     }
 
     /// The largest violation of a constraint or domain, over the size of its terms.
@@ -114,7 +142,7 @@ impl fmt::Display for Evaluation {
             None if self.is_exact() => writeln!(f, "feasible    yes")?,
             None => writeln!(f, "feasible    in every scenario that a local search tried")?,
         }
-        if !self.worst_case_scenario.definition.program.has_uncertain_objective() {
+        if !self.worst_case_scenario.definition.has_uncertain_objective() {
             return write!(f, "value       {}", number(self.worst_case_value));
         }
         writeln!(f, "worst case  {}, at {}", number(self.worst_case_value), self.worst_case_scenario)?;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::check::evaluated;
+use super::check::{Enforced, evaluated};
 use super::definition::Definition;
-use super::diagnosis::{Conflict, find_conflict, left_open, unbounded_variables};
+use super::diagnosis::{Conflict, find_conflict, unbounded_variables};
 use super::solution::Solution;
 use crate::Error;
-use crate::counterpart::RobustProgram;
+use crate::counterpart::{RobustProgram, Treatment};
 use crate::pipeline::{Failure, Stop};
 use crate::solvers::Request;
 
@@ -58,9 +58,6 @@ pub(super) fn explained(
     let diagnosis = request.for_diagnosis();
     let (mut lines, mut conflict) = (Vec::new(), None);
     match &failure {
-        Failure::Infeasible(_) if program.is_conservative() => {
-            return left_open("is infeasible", "the model is");
-        }
         Failure::Infeasible(ray) => {
             conflict = find_conflict(definition, program, ray, &diagnosis);
             lines.extend(conflict.as_ref().map(Conflict::to_string));
@@ -82,13 +79,18 @@ pub(super) fn explained(
 /// Checks what a stop holds against the model.
 fn so_far(definition: &Arc<Definition>, stop: &Stop, request: &Request) -> SoFar {
     let (program, request) = (&definition.program, &request.with_grace());
-    let bound = stop.bound.filter(|bound| bound.is_finite() && !program.is_conservative());
+    let bound = stop.bound.filter(|bound| bound.is_finite());
     let best = stop.best.as_ref().and_then(|best| {
         // Certain constraints are rows of the counterpart, where the pipeline has just checked them.
-        let unchecked = Some(program)
-            .filter(|program| !program.uncertain_rows.is_empty() || !definition.calls.0.is_empty());
-        let mut solution = evaluated(definition, unchecked, best, request).ok()?;
-        solution.was_stopped = true;
+        let is_checked = program.uncertain_rows.is_empty() && definition.calls.0.is_empty();
+        let mut solution = evaluated(
+            definition,
+            if is_checked { Enforced::Already } else { Enforced::Always },
+            best,
+            request,
+        )
+        .ok()?;
+        (solution.was_stopped, solution.is_conservative) = (true, definition.treatment() != Treatment::Exact);
         solution.bound = bound.unwrap_or(solution.bound);
         solution.residuals.gap = (solution.worst_case_value - solution.bound).abs() / best.scale;
         (solution.residuals.primal <= request.tolerance()).then_some(solution)

@@ -21,7 +21,13 @@ impl<S: SolutionType> Model<S> {
         if !(share >= 0.0 && share.is_finite()) {
             return Err(Error::invalid(format!("the share is {share}, but must be finite and not negative")));
         }
-        self.run(|program, request| self.checked(pareto::solve_within(program, share, request)?, request))
+        self.ask_for_one(|program, request| {
+            pareto::solve_within(
+                self.definition.with_nominal_cost(program)?.as_ref().unwrap_or(program),
+                share,
+                request,
+            )
+        })
     }
 
     /// Up to `points` undominated solutions, from that of [`solve`](Self::solve) to the best
@@ -35,9 +41,12 @@ impl<S: SolutionType> Model<S> {
             return Err(Error::invalid("a frontier needs at least one point"));
         }
         ensure_within(points, MOST_POINTS, "the number of points on a frontier")?;
-        self.run(|program, request| {
-            let found = pareto::frontier(program, points, request)?;
-            found.into_iter().map(|point| self.checked(point, &request.with_own_budget())).collect()
+        self.ask(&|program, request| {
+            pareto::frontier(
+                self.definition.with_nominal_cost(program)?.as_ref().unwrap_or(program),
+                points,
+                request,
+            )
         })
     }
 }

@@ -3,8 +3,8 @@
 mod adapt;
 mod apply;
 mod as_point;
+mod bracket;
 mod builder;
-mod call;
 mod check;
 mod constraint;
 mod convexity;
@@ -12,6 +12,7 @@ mod definition;
 mod diagnosis;
 mod domain;
 mod evaluation;
+mod extension;
 mod failure;
 mod frontier;
 mod lowering;
@@ -19,14 +20,18 @@ mod named_functions;
 mod place;
 mod point;
 mod print;
+mod relaxation;
 mod report;
 mod solution;
 mod solve;
 #[cfg(feature = "serde")]
 mod stored;
+mod suprema;
 #[cfg(feature = "plot")]
 mod sweep;
+mod uncertain_form;
 mod value;
+mod values;
 
 pub use as_point::AsPoint;
 pub use builder::ModelBuilder;

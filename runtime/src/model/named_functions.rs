@@ -18,8 +18,6 @@ macro_rules! methods {
 /// Each of these may be used wherever it keeps the model convex, and is simply evaluated on data.
 impl ModelBuilder {
     methods! {
-        /// The sum of the absolute values of all entries.
-        norm1(e) = NORM1;
         /// The largest absolute value of an entry.
         norm_inf(e) = NORM_INF;
         /// Each entry, or 0 if that is larger.
@@ -68,6 +66,14 @@ impl ModelBuilder {
         logistic(e) = LOGISTIC;
     }
 
+    /// The sum of the absolute values of all entries.
+    pub fn norm1(&mut self, e: impl Data) -> Expr {
+        let e = e.into_expr();
+        // The worst case of a sum is found from its terms.
+        let is_uncertain = e.terms().is_ok_and(|terms| self.definition.depth_around(terms.iter()) > 0);
+        if is_uncertain { self.abs(e).sum() } else { self.apply(built_in::NORM1, [e]) }
+    }
+
     /// The Euclidean norm of a vector, or the Frobenius norm of a matrix.
     pub fn norm(&mut self, argument: impl Data) -> Expr {
         self.magnitude(argument.into_expr(), true)
@@ -110,7 +116,8 @@ impl ModelBuilder {
     }
 
     /// `x' Q x`. It is convex if `q` is positive semidefinite up to rounding, and concave if its negative is.
-    /// A scalar `q` stands for that multiple of the identity. If `x` is data, `q` may be any expression.
+    /// A scalar `q` stands for that multiple of the identity. If `x` is data, `q` may be any expression. Otherwise one of
+    /// the two may be uncertain, and an uncertain `q` must be semidefinite in every scenario.
     pub fn quad_form(&mut self, x: impl Data, q: impl Data) -> Expr {
         Expr::attempt(|| self.quadratic_form(x.into_expr().checked()?, q.into_expr().checked()?))
     }
@@ -131,8 +138,21 @@ impl ModelBuilder {
         if q.shape() == Shape::Scalar {
             return (q * self.sum_squares(x)).checked();
         }
+        let is_uncertain = self.definition.depth_around(x.terms()?.iter()) > 0;
+        if q.has_parameters() && !q.has_variables() {
+            return match is_uncertain {
+                true => Err(Error::invalid(
+                    "the vector and the matrix of a quadratic form cannot both be uncertain; fix one of them",
+                )),
+                false => self.uncertain_form(&x, &q),
+            };
+        }
         q.check_constant("the matrix of a quadratic form")?;
         let (form, sign) = QuadForm::new(&q)?;
+        if is_uncertain {
+            self.definition.ensure_affine(&x.terms()?, "the vector of a quadratic form must be affine")?;
+            return Ok(sign * self.sum_squares(form.factor() * x.flattened()));
+        }
         let remark =
             if sign < 0.0 { "; its matrix is negative semidefinite, which turns the sign" } else { "" };
         Ok(sign * self.call(Arc::new(form), vec![x], remark)?)

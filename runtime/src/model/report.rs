@@ -38,7 +38,7 @@ impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const MOST_VARIABLES: usize = 12;
         writeln!(f, "status      {} ({}, {} iterations)", self.status, self.solver, self.iterations)?;
-        if !self.definition.program.has_uncertain_objective() {
+        if !self.definition.has_uncertain_objective() {
             writeln!(f, "value       {}", number(self.worst_case_value))?;
         } else {
             writeln!(f, "worst case  {}, at {}", number(self.worst_case_value), self.worst_case_scenario)?;
@@ -54,7 +54,11 @@ impl fmt::Display for Solution {
         }
         write!(f, "residuals   {}", self.residuals)?;
         if self.is_conservative() {
-            write!(f, "\nnote        conservative: a matrix inequality was approximated on the safe side")?;
+            let bound = number(self.bound);
+            write!(
+                f,
+                "\nnote        conservative: from a safe approximation; no point is better than {bound}"
+            )?;
         }
         if let Some(hint) =
             (self.status == Status::Inaccurate).then(|| self.definition.scaling_hint()).flatten()

@@ -8,6 +8,7 @@ use super::definition::{Definition, Stated};
 use super::value::{matrix_of, value_of};
 use super::{FromValue, Point, Scenario};
 use crate::conic::Residuals;
+use crate::counterpart::RobustProgram;
 use crate::expr::Symbol;
 use crate::solvers::Request;
 use crate::{Data, Error, Result, Shape};
@@ -37,7 +38,8 @@ pub enum Pareto {
     Certain,
     /// PRO, because there is no other robust optimum.
     Unique,
-    /// PRO, because no robust optimum is better in a scenario inside the set.
+    /// PRO, because no robust optimum is better in a scenario inside the set. With parameters inside a function of the
+    /// objective, because every other one is worse in the nominal scenario.
     Refined,
     /// PRO, because no feasible point dominates it and its worst case meets the bound. Another
     /// PRO solution may have a better nominal value.
@@ -52,8 +54,8 @@ pub enum Pareto {
         /// above zero because the solve is not exact.
         possible_gain: f64,
     },
-    /// Nothing: the refined answer did not pass the check, or the solution is
-    /// [conservative](Solution::is_conservative).
+    /// Nothing: the refined answer did not pass the check, the solution is
+    /// [conservative](Solution::is_conservative), or it ties with others in an objective that is not affine in the parameters.
     Unproved,
 }
 
@@ -84,6 +86,7 @@ pub struct Solution {
     pub(super) solver: String,
     pub(super) iterations: usize,
     pub(super) solver_calls: usize,
+    pub(super) is_conservative: bool,
     /// Whether it is the best point of a solve that was stopped.
     pub(crate) was_stopped: bool,
     pub(super) warm_start: Option<Arc<crate::solvers::splitting::Start>>,
@@ -123,7 +126,8 @@ impl Solution {
             .collect()
     }
 
-    /// The objective in the worst scenario, computed from the variables and not by the solver.
+    /// The objective in the worst scenario, computed from the variables and not by the solver. Where a
+    /// [conservative](Self::is_conservative) objective has no known worst scenario, it is a value that none is worse than.
     pub fn worst_case_value(&self) -> f64 {
         self.worst_case_value
     }
@@ -152,31 +156,34 @@ impl Solution {
         let scenario = scenario
             .into_expr()
             .to_numbers_for(Shape::Vector(program.uncertainty.count()), "the scenario")?;
-        Ok(program.value_at(&self.x, &scenario))
+        Ok(self.definition.value_at(&self.x, &scenario))
     }
 
     /// The worst scenario of each constraint with this label, in the order added: one for each entry
     /// of a linear constraint, and one for a whole matrix inequality. Parameters that a constraint
     /// does not depend on keep their nominal values.
     pub fn constraint_scenarios(&self, label: &str) -> Result<Vec<Scenario>> {
-        let (program, mut scenarios) = (&self.definition.program, Vec::new());
-        for stated in self.definition.labelled(label)? {
-            let found = program
-                .uncertain_rows
-                .binary_search_by_key(&stated.rows.start, |constraint| constraint.rows.start);
-            let cases = match found.ok().filter(|_| !stated.rows.is_empty()) {
-                Some(position) => program.uncertain_rows[position].worst_cases(
-                    &program.certain,
-                    &program.uncertainty,
-                    &self.x,
-                    &Request::unlimited(),
-                )?,
-                None => vec![
-                    Default::default();
-                    if stated.layout.cone.is_linear() { stated.rows.len() } else { 1 }
-                ],
+        let (definition, request, mut scenarios) = (&self.definition, &Request::unlimited(), Vec::new());
+        let RobustProgram { certain, uncertainty, uncertain_rows, .. } = &definition.program;
+        for stated in definition.labelled(label)? {
+            let found =
+                uncertain_rows.binary_search_by_key(&stated.rows.start, |constraint| constraint.rows.start);
+            let mut cases = match found.ok().filter(|_| !stated.rows.is_empty()) {
+                Some(position) => {
+                    uncertain_rows[position]
+                        .worst_cases(certain, uncertainty, (&self.x, f64::INFINITY), request)?
+                        .scenarios
+                }
+                None => vec![Vec::new(); if stated.layout.cone.is_linear() { stated.rows.len() } else { 1 }],
             };
-            for (values, _) in cases {
+            for (case, row) in cases.iter_mut().zip(stated.rows.clone()) {
+                if let Some(own) =
+                    certain.matrix.row(row).find_map(|(variable, _)| definition.supremum_in(variable as u32))
+                {
+                    *case = own.supremum.worst(&self.x, true, definition.context(), request)?.scenario;
+                }
+            }
+            for values in cases {
                 let mut scenario = self.nominal_scenario();
                 values.into_iter().for_each(|(parameter, value)| scenario.entries[parameter] = value);
                 scenarios.push(scenario);
@@ -185,10 +192,10 @@ impl Solution {
         Ok(scenarios)
     }
 
-    /// Whether a safe approximation stood in for an uncertain matrix inequality. The solution is
-    /// then feasible, but a better one may exist. The [bound](Self::bound) says how much better at most.
+    /// Whether it comes from a safe approximation of an uncertain matrix inequality or function, and falls short of
+    /// the [bound](Self::bound). It is then feasible, but a better one may exist.
     pub fn is_conservative(&self) -> bool {
-        self.definition.program.is_conservative() && self.status != Status::Nominal
+        self.is_conservative
     }
 
     /// The dual bound: no feasible point has a better worst-case value. It is infinite if none was proved.

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::as_point::AsPoint;
+use super::bracket::{self, Answer, Question};
 use super::check::{check, check_nominal};
 use super::definition::Definition;
 use super::diagnosis::left_open;
@@ -12,9 +13,9 @@ use super::evaluation::{Evaluation, Feasibility};
 use super::failure::explained;
 use super::solution::{Solution, SolutionType};
 use crate::conic::ConicProblem;
-use crate::counterpart::{Counterpart, RobustProgram};
-use crate::pareto::{self, RobustPoint};
-use crate::pipeline::{Failure, Outcome};
+use crate::counterpart::{Counterpart, RobustProgram, Treatment};
+use crate::pareto::{self, Proof, RobustPoint};
+use crate::pipeline::{Outcome, unless_stopped};
 use crate::solvers::Request;
 use crate::solvers::splitting::Start;
 use crate::{Error, ErrorKind, Result, Settings};
@@ -82,17 +83,41 @@ impl<S> Model<S> {
 
     /// The robust counterpart: one conic program, with the worst case dualized, whose optimal
     /// value is the best worst-case value. The model's own variables come first, in the order
-    /// declared.
+    /// declared. For a matrix inequality or a function with no exact form, it is the safe approximation.
     pub fn counterpart(&self) -> Result<ConicProblem> {
         Ok(Counterpart::new(&self.definition.program)?.problem)
     }
 
     /// Whether every robust optimum is Pareto robustly optimal, so that refinement cannot matter.
     pub fn all_robust_optima_are_pareto(&self) -> Result<bool> {
-        if self.definition.program.is_conservative() && self.definition.program.has_uncertain_costs() {
-            return Err(left_open("has optima of its own", "those of the model are Pareto optimal"));
+        let (definition, request) = (&self.definition, self.request()?);
+        let is_affine = definition.objective_supremum.is_none();
+        let answer = match definition.treatment() {
+            Treatment::Exact if is_affine => None,
+            _ => Some(bracket::answer(
+                definition,
+                &|program, request| Ok(vec![self.pareto_optimum(program, request)?]),
+                &request,
+            )?),
+        };
+        let proof = answer.as_ref().map(|answer| answer.points[0].proof);
+        match proof {
+            Some(Proof::Unique) => return Ok(true),
+            Some(_) if !is_affine => return Err(not_affine("whether all robust optima are Pareto optimal")),
+            Some(Proof::Certain) => return Ok(true),
+            _ => {}
         }
-        let verdict = self.run(pareto::all_optima_are_pareto)?;
+        let open = || left_open("has optima of its own", "those of the model are Pareto optimal");
+        let program = answer
+            .as_ref()
+            .map_or(Ok(&definition.program), |answer| answer.relaxation.as_ref().ok_or_else(open))?;
+        let verdict = pareto::all_optima_are_pareto(program, &request).map_err(|failure| match answer {
+            Some(_) => Error::from(failure),
+            None => explained(definition, program, failure, &request),
+        })?;
+        if !verdict && answer.is_some() {
+            return Err(open());
+        }
         // The dominated optimum might be a real one with a loose bound in place of its function.
         if !verdict && self.definition.has_uncertain_weight {
             let message = "cannot decide this for an objective that weights a function by a \
@@ -111,11 +136,25 @@ impl<S> Model<S> {
         Evaluation::new(&self.definition, point.to_point().scalars(&self.definition)?, &request)
     }
 
-    /// Starts the clock, runs `method`, and explains a failure in the model's own terms.
-    pub(super) fn run<T>(&self, method: impl FnOnce(&RobustProgram, &Request) -> Outcome<T>) -> Result<T> {
-        let (request, program) =
-            (Request::start(&self.settings)?.starting_from(self.start.clone()), &self.definition.program);
-        method(program, &request).map_err(|failure| explained(&self.definition, program, failure, &request))
+    /// Starts the clock.
+    fn request(&self) -> Result<Request> {
+        Ok(Request::start(&self.settings)?.starting_from(self.start.clone()))
+    }
+
+    /// By Theorem 2 if the objective is affine in the parameters, and else by uniqueness.
+    fn pareto_optimum(&self, program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
+        if self.definition.objective_supremum.is_none() {
+            return pareto::solve_pareto(program, request);
+        }
+        // The nominal cost makes the program larger, and most optima are unique without it.
+        let first = pareto::solve_for_uniqueness(program, request)?;
+        match self.definition.with_nominal_cost(program)?.filter(|_| first.proof == Proof::NotExamined) {
+            Some(program) => match unless_stopped(pareto::solve_pareto(&program, request)) {
+                Ok(found) => Ok(found.unwrap_or(RobustPoint { proof: Proof::Failed, ..first })),
+                Err(stop) => Err(stop.after(&first.optimum, request.tolerance())),
+            },
+            None => Ok(first),
+        }
     }
 
     fn retyped<T>(self) -> Model<T> {
@@ -136,13 +175,13 @@ impl<S: SolutionType> Model<S> {
     /// [`ErrorKind`] tells an infeasible model, an unbounded one, one with no Pareto optimum, the
     /// time limit and numerical trouble apart. A stop keeps [what was found](Error::best_solution).
     pub fn solve(&self) -> Result<S> {
-        self.run(|program, request| self.checked(pareto::solve_pareto(program, request)?, request))
+        self.ask_for_one(|program, request| self.pareto_optimum(program, request))
     }
 
     /// A robust optimum, with no refinement. Another may be as good in every scenario and better
     /// in some.
     pub fn solve_robust(&self) -> Result<S> {
-        self.run(|program, request| self.checked(pareto::solve_robust(program, request)?, request))
+        self.ask_for_one(pareto::solve_robust)
     }
 
     /// The optimum that ignores the uncertainty, for comparison: every parameter has its nominal value,
@@ -151,7 +190,14 @@ impl<S: SolutionType> Model<S> {
     /// Its worst-case value is over the whole set, and [`evaluate`](Self::evaluate) tells whether it is
     /// feasible there. Its bound, duals and errors are those of the nominal problem.
     pub fn solve_nominal(&self) -> Result<S> {
-        let (request, nominal) = (Request::start(&self.settings)?, self.definition.program.nominal());
+        let (request, definition) = (Request::start(&self.settings)?, &self.definition);
+        let scenarios: Vec<_> = definition
+            .suprema
+            .iter()
+            .map(|own| [own.supremum.part_of(definition.program.uncertainty.nominal())])
+            .collect();
+        let lists: Vec<_> = definition.suprema.iter().zip(scenarios.iter().map(|list| &list[..])).collect();
+        let nominal = definition.with_scenarios(definition.program.nominal(), &lists)?;
         let found = pareto::solve_robust(&nominal, &request)
             .and_then(|found| Ok(check_nominal(&self.definition, &nominal, &found.optimum, &request)?));
         S::from_solution(found.map_err(|failure| explained(&self.definition, &nominal, failure, &request))?)
@@ -161,32 +207,72 @@ impl<S: SolutionType> Model<S> {
     /// `None` if there is none. If `point` is robustly optimal, the result is Pareto robustly optimal.
     ///
     /// `point` is a solution, whose fields may have been changed, or a [`Point`](crate::Point).
-    /// It must be feasible.
+    /// It must be feasible. With parameters inside a function of the objective, only the solution of
+    /// [`solve`](Self::solve) can be decided.
     pub fn improve(&self, point: &impl AsPoint) -> Result<Option<S>> {
-        self.run(|program, request| {
-            let mut x = point.to_point().scalars(&self.definition)?;
-            if let Some((cause, place)) = Feasibility::of(&self.definition, &mut x, request)?.fault {
-                return Err(Error::invalid(format!("the point to improve is not feasible: {cause}"))
-                    .at(place)
-                    .into());
+        let (definition, request) = (&self.definition, self.request()?);
+        let mut x = point.to_point().scalars(definition)?;
+        if let Some((cause, place)) = Feasibility::of(definition, &mut x, &request)?.0.fault {
+            return Err(Error::invalid(format!("the point to improve is not feasible: {cause}")).at(place));
+        }
+        let question = |program: &RobustProgram, request: &Request| {
+            let mut x = x.clone();
+            x.resize(program.certain.variable_count(), 0.0);
+            if definition.objective_supremum.is_none() {
+                return Ok(pareto::improve(program, &x, request)?.into_iter().collect());
             }
-            match pareto::improve(program, &x, request)? {
-                Some(better) => self.checked(better, request).map(Some),
-                None if program.is_conservative() => {
-                    Err(left_open("has no point that dominates this one", "the model has").into())
-                }
-                None => Ok(None),
+            let best = self.pareto_optimum(program, request)?;
+            match matches!(best.proof, Proof::Unique | Proof::Refined)
+                && pareto::is_same_point(program, &x, &best.optimum.x)
+            {
+                true => Ok(Vec::new()),
+                false => Err(not_affine("whether another point dominates this one").into()),
             }
-        })
+        };
+        let answer = bracket::answer(definition, &question, &request)?;
+        if answer.points.is_empty() && answer.bound.is_some() {
+            return Err(left_open("has no point that dominates this one", "the model has"));
+        }
+        Ok(self.checked(answer, &request)?.pop())
     }
 
-    pub(super) fn checked(&self, point: RobustPoint, request: &Request) -> Outcome<S> {
-        let found = point.optimum.clone();
-        let solution = check(&self.definition, point, request);
-        Ok(S::from_solution(
-            solution.map_err(|failure: Failure| failure.after(&found, request.tolerance()))?,
-        )?)
+    pub(super) fn ask_for_one(
+        &self,
+        method: impl Fn(&RobustProgram, &Request) -> Outcome<RobustPoint>,
+    ) -> Result<S> {
+        Ok(self.ask(&|program, request| Ok(vec![method(program, request)?]))?.swap_remove(0))
     }
+
+    pub(super) fn ask(&self, question: Question<'_>) -> Result<Vec<S>> {
+        let request = self.request()?;
+        self.checked(bracket::answer(&self.definition, question, &request)?, &request)
+    }
+
+    fn checked(&self, Answer { points, bound, .. }: Answer, request: &Request) -> Result<Vec<S>> {
+        let (definition, is_single) = (&self.definition, points.len() == 1);
+        let checked = |point: RobustPoint| {
+            let (mut found, own) = (point.optimum.clone(), request.with_own_budget());
+            found.bound = bound.unwrap_or(found.bound);
+            let solution = check(definition, point, bound, if is_single { request } else { &own });
+            S::from_solution(solution.map_err(|failure| {
+                explained(
+                    definition,
+                    &definition.program,
+                    failure.after(&found, request.tolerance()),
+                    request,
+                )
+            })?)
+        };
+        points.into_iter().map(checked).collect()
+    }
+}
+
+fn not_affine(question: &str) -> Error {
+    let message = format!(
+        "cannot decide {question}, since the objective has a parameter inside a function; `solve` tells whether \
+         its own solution is Pareto optimal, and `evaluate` compares points"
+    );
+    Error::new(ErrorKind::Unsupported, message)
 }
 
 impl<S> Clone for Model<S> {

@@ -78,7 +78,7 @@ fn dominates_along(
         let mut moved = x.to_vec();
         dense::add_scaled(&mut moved, step, direction);
         // Any direction is nearly feasible for a short step, so the error must be well below the step.
-        if program.violation(&moved, &[], request)?.relative <= request.tolerance().min(1e-3 * step) {
+        if program.violation(&moved, &[], request)?.0.relative <= request.tolerance().min(1e-3 * step) {
             return Ok(true);
         }
     }

@@ -16,9 +16,11 @@ mod robust;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod uniqueness;
 
 pub(crate) use all_optima::all_optima_are_pareto;
 pub(crate) use frontier::{frontier, solve_within};
 pub(crate) use improve::improve;
 pub(crate) use point::{Proof, RobustPoint};
-pub(crate) use solve::{solve_pareto, solve_robust};
+pub(crate) use solve::{solve_pareto, solve_robust, solve_value};
+pub(crate) use uniqueness::{is_same_point, solve_for_uniqueness};

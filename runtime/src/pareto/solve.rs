@@ -4,6 +4,7 @@ use super::lexicographic::break_ties;
 use super::low_rank::solve_low_rank;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
+use super::uniqueness::solve_best_nominal;
 use crate::conic::{ConicProblem, dense};
 use crate::counterpart::RobustProgram;
 use crate::pipeline::tolerances::{self, FACE_ACCURACY, FACE_TIE};
@@ -23,8 +24,16 @@ pub(crate) fn solve_robust(program: &RobustProgram, request: &Request) -> Outcom
     Ok(RobustOptima::new(program, goal, request)?.point)
 }
 
+/// The same, where only its value must be accurate.
+pub(crate) fn solve_value(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
+    Ok(RobustOptima::new(program, Goal::Value, request)?.point)
+}
+
 /// Theorem 2: the robust optimum that is best in an interior scenario is Pareto optimal.
 pub(crate) fn solve_pareto(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
+    if let Some(nominal) = &program.nominal_cost {
+        return solve_best_nominal(program, nominal, request);
+    }
     if program.has_uncertain_costs()
         && let Some(point) = solve_low_rank(program, request)?
     {

@@ -9,11 +9,13 @@ use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense, push_cone
 use crate::solvers::Request;
 
 /// An optimum, and the set of all optima if that was the goal.
+#[derive(Clone)]
 pub(crate) struct Solved {
     pub optimum: Optimum,
     pub optima: OptimalSet,
 }
 
+#[derive(Clone)]
 pub(crate) enum OptimalSet {
     Unknown,
     Point,
@@ -95,6 +97,7 @@ impl Solved {
 }
 
 /// The optimal set of a solved problem, as the feasible set of a smaller one.
+#[derive(Clone)]
 pub(crate) struct Face {
     presolved: Presolved,
     /// The cost that it is optimal for, on the first variables.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::tolerances;
-use crate::conic::Residuals;
+use crate::conic::{Residuals, Sense};
 use crate::solvers::splitting::{self, Start};
 use crate::{Error, ErrorKind};
 
@@ -45,6 +45,14 @@ impl Optimum {
     /// Whether the multipliers are feasible enough to prove the bound.
     pub fn has_bound(&self, tolerance: f64) -> bool {
         self.residuals.dual <= tolerances::bound(tolerance)
+    }
+
+    /// The dual value, if the multipliers prove it. Short of the tolerance it is weakened by the gap,
+    /// which holds what their violations could add.
+    pub fn proved_bound(&self, sense: Sense, tolerance: f64) -> Option<f64> {
+        let Residuals { dual, gap, .. } = self.residuals;
+        let doubt = if dual > 0.0 && gap > tolerance { gap * self.scale } else { 0.0 };
+        self.has_bound(tolerance).then_some(self.bound - sense.cost_sign() * doubt)
     }
 }
 

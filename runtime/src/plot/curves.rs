@@ -6,7 +6,7 @@ use plotters::prelude::*;
 
 use super::canvas::{CONTRAST, MAIN, MUTED, lettering, picture, printable};
 use crate::words::number;
-use crate::{Error, Result, Solution, SolutionType};
+use crate::{Error, Pareto, Result, Solution, SolutionType, Status};
 
 struct Curve {
     name: &'static str,
@@ -14,10 +14,11 @@ struct Curve {
     color: RGBColor,
 }
 
-/// The objective of a plain robust solution and of a PRO solution of one model, across scenarios.
+/// The objective of a plain robust or nominal solution and of a PRO solution of one model, across scenarios.
 ///
 /// With one scalar parameter the axis is its range. Otherwise it runs straight from the worst-case
-/// scenario of `best` to the nominal one, and on to its best case. Dots mark those three.
+/// scenario of `best` to the nominal one, and on to its best case. Dots mark those three. With parameters inside a
+/// function the objective is curved, so there are more dots, and the axis ends at the nominal scenario.
 ///
 /// # Errors
 /// If the model has no parameter, or the two solutions differ in their number of parameters.
@@ -34,7 +35,11 @@ pub fn scenarios(plain: &impl SolutionType, best: &impl SolutionType) -> Result<
             .map(|(position, scenario)| Ok((*position, solution.value_at(scenario.clone())?)));
         Ok(Curve { name, points: points.collect::<Result<_>>()?, color })
     };
-    let curves = [curve("plain robust", plain, CONTRAST)?, curve("Pareto robust (PRO)", best, MAIN)?];
+    let names = [
+        if plain.status() == Status::Nominal { "nominal optimum" } else { "plain robust" },
+        if best.pareto() == Pareto::Unproved { "robust" } else { "Pareto robust (PRO)" },
+    ];
+    let curves = [curve(names[0], plain, CONTRAST)?, curve(names[1], best, MAIN)?];
     let across = sweep
         .parameter
         .as_deref()

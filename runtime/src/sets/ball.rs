@@ -1,6 +1,6 @@
 //! The Euclidean ball: `|p - center| <= radius`.
 
-use super::{UncertaintySet, description};
+use super::{Round, UncertaintySet, description};
 use crate::conic::{ConicProblem, dense};
 use crate::{Data, Expr, Result, Shape};
 
@@ -68,6 +68,10 @@ impl UncertaintySet for Ball {
 
     fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
         ranges(&self.center(shape).ok()?, self.radius().ok()?)
+    }
+
+    fn round(&self, _shape: Shape) -> Option<Round> {
+        self.radius().ok().map(Round::Ball)
     }
 
     fn summary(&self, _shape: Shape) -> Option<String> {

@@ -4,9 +4,6 @@ use super::{UncertaintySet, description};
 use crate::conic::{Cone, ConicProblem};
 use crate::{Data, Expr, Result, Shape};
 
-/// The longest list of vertices that is worth making.
-const MOST_VERTICES: usize = 1024;
-
 /// Each entry lies in `[-1, 1]`, and their absolute values sum to at most a budget.
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -68,7 +65,7 @@ impl UncertaintySet for Budget {
     }
 
     fn vertices(&self, shape: Shape) -> Option<Vec<Vec<f64>>> {
-        let count = shape.count();
+        let (count, most) = (shape.count(), description::MOST_VERTEX_ENTRIES / shape.count().max(1));
         // Each vertex as its nonzero entries. Whole units go to rising positions, to avoid repeats.
         let mut vertices: Vec<Vec<(usize, f64)>> = vec![Vec::new()];
         let gamma = self.gamma().ok()?.min(count as f64);
@@ -81,8 +78,8 @@ impl UncertaintySet for Budget {
                     [size, -size].map(|value| [&vertex[..], &[(place, value)]].concat())
                 })
             });
-            vertices = grown.take(MOST_VERTICES + 1).collect();
-            if vertices.len() > MOST_VERTICES {
+            vertices = grown.take(most + 1).collect();
+            if vertices.len() > most {
                 return None;
             }
         }

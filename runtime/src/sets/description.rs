@@ -1,9 +1,33 @@
 //! Building blocks of the sets' conic descriptions, and checks on their data.
 
 use super::UncertaintySet;
-use crate::conic::{Cone, ConicProblem, cone_ranges, push_cone};
+use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, push_cone};
 use crate::words::number;
 use crate::{Error, ErrorKind, Expr, Result, Shape};
+
+/// The most numbers in a list of vertices that is worth making.
+pub(super) const MOST_VERTEX_ENTRIES: usize = 1 << 21;
+
+/// The deviations from the centre of a set that is the image of a ball.
+#[derive(Clone, Debug)]
+pub enum Round {
+    /// The Euclidean ball of this radius.
+    Ball(f64),
+    /// The matrices with a spectral norm of at most this.
+    Spectral(f64),
+    /// The image of the unit ball under this matrix, which has a row for each entry and this many columns.
+    Ellipsoid(SparseRows, usize),
+}
+
+impl Round {
+    /// That of the ball which it is an image of.
+    pub(crate) fn radius(&self) -> f64 {
+        match self {
+            Self::Ball(radius) | Self::Spectral(radius) => *radius,
+            Self::Ellipsoid(..) => 1.0,
+        }
+    }
+}
 
 /// `count` free variables with no constraint yet.
 pub(super) fn unconstrained(count: usize) -> ConicProblem {

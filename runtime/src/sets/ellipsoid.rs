@@ -1,6 +1,6 @@
 //! The ellipsoid: `center + shape u` with `|u| <= 1`.
 
-use super::{UncertaintySet, description};
+use super::{Round, UncertaintySet, description};
 use crate::conic::{Cone, ConicProblem, SparseRows, dense};
 use crate::{Data, Error, Expr, Result, Shape};
 
@@ -78,6 +78,10 @@ impl UncertaintySet for Ellipsoid {
             .iter()
             .all(|&entry| entry < shape.count())
             .then(|| self.describe_entries(shape, entries).ok())?
+    }
+
+    fn round(&self, shape: Shape) -> Option<Round> {
+        self.axes(shape).ok().map(|(axes, count)| Round::Ellipsoid(axes, count))
     }
 
     fn summary(&self, _shape: Shape) -> Option<String> {

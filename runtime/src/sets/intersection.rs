@@ -74,6 +74,14 @@ impl UncertaintySet for Intersection {
         overlaps.map(|(lower, upper)| (lower <= upper).then_some((lower, upper))).collect()
     }
 
+    fn is_nonnegative(&self) -> bool {
+        self.members.iter().any(|member| member.is_nonnegative())
+    }
+
+    fn is_semidefinite(&self) -> bool {
+        self.members.iter().any(|member| member.is_semidefinite())
+    }
+
     fn summary(&self, shape: Shape) -> Option<String> {
         let [first, second] = self.members.each_ref().map(|member| member.summary(shape));
         Some(format!("{} & {}", first?, second?))

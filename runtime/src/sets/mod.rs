@@ -6,33 +6,45 @@
 mod ball;
 mod budget;
 mod coordinates;
+mod cvar;
 mod description;
+pub(crate) mod double_description;
 mod ellipsoid;
-
 mod hull;
 mod interior;
 mod intersection;
 mod interval;
+mod kl_ball;
 mod limit;
 mod pointers;
 mod polytope;
 mod queries;
 mod redundant;
+mod semidefinite;
+mod simplex;
 mod spectral;
 mod vetted;
+mod wasserstein;
+mod weights;
 
 pub use ball::Ball;
 pub use budget::Budget;
+pub use cvar::Cvar;
 pub use ellipsoid::Ellipsoid;
 pub use hull::Hull;
 pub use intersection::Intersection;
 pub use interval::Interval;
+pub use kl_ball::KlBall;
 pub(crate) use limit::limited_by;
 pub use polytope::Polytope;
 pub(crate) use queries::extent;
+pub use semidefinite::Semidefinite;
+pub use simplex::Simplex;
 pub use spectral::SpectralBall;
 pub(crate) use vetted::Vetted;
+pub use wasserstein::Wasserstein;
 
+pub(crate) use self::description::Round;
 use crate::conic::ConicProblem;
 use crate::{Result, Shape};
 
@@ -58,6 +70,11 @@ pub trait UncertaintySet: Send + Sync + 'static {
         interior::Interior::of(description::checked(self, shape)?)?.center(shape.count())
     }
 
+    /// The default nominal scenario, if it is not the centre. It may be on the boundary.
+    fn nominal(&self, _shape: Shape) -> Option<Vec<f64>> {
+        None
+    }
+
     /// A scenario p that makes `slopes' p` as large as the set allows. By default it comes from
     /// a conic solve.
     fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
@@ -73,7 +90,7 @@ pub trait UncertaintySet: Send + Sync + 'static {
     }
 
     /// Scenarios whose convex hull is the set, if it has a short list of them. A matrix inequality
-    /// is exact over such a set.
+    /// or a function is exact over such a set. By default those of a small polytope are found from its description.
     fn vertices(&self, _shape: Shape) -> Option<Vec<Vec<f64>>> {
         None
     }
@@ -81,6 +98,16 @@ pub trait UncertaintySet: Send + Sync + 'static {
     /// If the set is a box, the lower and upper end of each entry. Only boxes can go to the low-rank solver.
     fn ranges(&self, _shape: Shape) -> Option<Vec<(f64, f64)>> {
         None
+    }
+
+    /// Whether no entry is ever negative. Entries that weight convex functions then need no solve to show it.
+    fn is_nonnegative(&self) -> bool {
+        false
+    }
+
+    /// Whether every scenario is a symmetric positive semidefinite matrix, as `x^T * V * x` needs of V.
+    fn is_semidefinite(&self) -> bool {
+        false
     }
 
     /// A few words for the set in a printed model, such as `ball(2)`.
@@ -93,6 +120,12 @@ pub trait UncertaintySet: Send + Sync + 'static {
     #[doc(hidden)]
     fn is_regular(&self) -> bool {
         false
+    }
+
+    /// The set around its centre, if one multiplier can stand for it.
+    #[doc(hidden)]
+    fn round(&self, _shape: Shape) -> Option<Round> {
+        None
     }
 
     /// Whether the set is its own mirror image in its centre. Opposite rows then have one worst case.

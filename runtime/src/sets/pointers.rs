@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::UncertaintySet;
+use super::{Round, UncertaintySet};
 use crate::conic::ConicProblem;
 use crate::{Result, Shape};
 
@@ -32,6 +32,22 @@ macro_rules! pointers {
 
             fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
                 (**self).ranges(shape)
+            }
+
+            fn is_nonnegative(&self) -> bool {
+                (**self).is_nonnegative()
+            }
+
+            fn is_semidefinite(&self) -> bool {
+                (**self).is_semidefinite()
+            }
+
+            fn round(&self, shape: Shape) -> Option<Round> {
+                (**self).round(shape)
+            }
+
+            fn nominal(&self, shape: Shape) -> Option<Vec<f64>> {
+                (**self).nominal(shape)
             }
 
             fn summary(&self, shape: Shape) -> Option<String> {

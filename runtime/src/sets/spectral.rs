@@ -2,7 +2,7 @@
 
 use faer::MatRef;
 
-use super::{Ball, UncertaintySet, description};
+use super::{Ball, Round, UncertaintySet, description};
 use crate::conic::{Cone, ConicProblem, packed};
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
 use crate::{Data, Error, Expr, Result, Shape};
@@ -81,6 +81,10 @@ impl UncertaintySet for SpectralBall {
 
     fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
         self.as_ball(shape)?.ranges(shape)
+    }
+
+    fn round(&self, shape: Shape) -> Option<Round> {
+        self.as_ball(shape).map_or_else(|| self.radius().ok().map(Round::Spectral), |ball| ball.round(shape))
     }
 
     fn summary(&self, _shape: Shape) -> Option<String> {

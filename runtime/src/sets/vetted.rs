@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::coordinates::Coordinates;
 use super::interior::Interior;
-use super::{UncertaintySet, description, queries};
+use super::{Round, UncertaintySet, description, queries};
 use crate::conic::ConicProblem;
 use crate::pipeline::overall_violation;
 use crate::{Error, Result, Shape};
@@ -48,6 +48,12 @@ impl Vetted {
             })?;
         }
         Ok((Self { coordinates: interior.coordinates().clone().into(), ..set }, interior.description, center))
+    }
+
+    /// The set's own nominal scenario, if it has one.
+    pub fn own_nominal(&self, shape: Shape) -> Result<Option<Vec<f64>>> {
+        let checked = |values| scenario(values, shape, "the nominal scenario of the uncertainty set");
+        self.given.nominal(shape).map(checked).transpose()
     }
 
     /// A point near the `center` whose products with the data round nothing. A centre that comes from
@@ -102,6 +108,18 @@ impl UncertaintySet for Vetted {
 
     fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
         self.given.ranges(shape)
+    }
+
+    fn is_nonnegative(&self) -> bool {
+        self.given.is_nonnegative()
+    }
+
+    fn is_semidefinite(&self) -> bool {
+        self.given.is_semidefinite()
+    }
+
+    fn round(&self, shape: Shape) -> Option<Round> {
+        self.given.round(shape)
     }
 
     fn summary(&self, shape: Shape) -> Option<String> {

@@ -125,6 +125,11 @@ impl Request {
         self.calls.fetch_add(1, Ordering::Relaxed) + 1
     }
 
+    /// Counts the calls of a request that had a count of its own.
+    pub(crate) fn count_calls_of(&self, other: &Self) {
+        self.calls.fetch_add(other.calls(), Ordering::Relaxed);
+    }
+
     /// The same request with a count of calls of its own, for a question that is one of many.
     pub(crate) fn with_own_budget(&self) -> Self {
         Self { calls: Arc::default(), ..self.clone() }

@@ -10,11 +10,11 @@ pub(super) use self::quickxplain::find_conflict;
 pub(super) use self::ray::unbounded_variables;
 use crate::{Error, ErrorKind};
 
-/// What was `found` of a safe approximation does not settle the `question` for the model.
+/// What was `found` of an approximation does not settle the `question` for the model.
 pub(super) fn left_open(found: &str, question: &str) -> Error {
     let message = format!(
-        "the safe approximation of an uncertain matrix inequality {found}, which leaves open whether \
-         {question}; use at most 8 parameters in it, or a hull of scenarios"
+        "the approximation that stands in for an uncertain matrix inequality or function {found}, which leaves open \
+         whether {question}; it is exact over few intervals, a hull of scenarios, or one ball in `L * D * R`"
     );
     Error::new(ErrorKind::Unsupported, message)
 }

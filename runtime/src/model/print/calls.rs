@@ -2,7 +2,7 @@
 
 use super::formula::Printer;
 use crate::Shape;
-use crate::model::call::{Call, Operand};
+use crate::functions::{Call, Operand};
 
 /// Each level can multiply the length, so deeper arguments are left out.
 const MOST_DEPTH: usize = 3;

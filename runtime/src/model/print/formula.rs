@@ -50,7 +50,7 @@ impl<'a> Printer<'a> {
         for (parameter, &shift) in program.shifts.iter().enumerate() {
             terms.extend(affine(parameter as u32, program.loadings.row(parameter), shift));
         }
-        self.sum(&terms, 1.0)
+        self.sum(&self.as_written(terms), 1.0)
     }
 
     /// The certain and the uncertain terms of a row of the program.
@@ -62,7 +62,16 @@ impl<'a> Printer<'a> {
         if let Some(part) = program.uncertain_rows.get(next).filter(|part| part.rows.contains(&row)) {
             terms.extend(part.terms_of(row));
         }
-        terms
+        self.as_written(terms)
+    }
+
+    /// Puts back the terms that each supremum stands for.
+    fn as_written(&self, terms: Vec<Term>) -> Vec<Term> {
+        let written = |term: Term| match self.definition.supremum_in(term.variable) {
+            Some(stated) => stated.supremum.terms().iter().map(|own| own.scaled(term.coefficient)).collect(),
+            None => vec![term],
+        };
+        terms.into_iter().flat_map(written).collect()
     }
 
     /// `scale` times the sum of the terms.

@@ -57,7 +57,7 @@ fn print_model(definition: &Definition, notation: Notation) -> String {
         Sense::Minimize => "minimize",
         Sense::Maximize => "maximize",
     };
-    let is_uncertain = program.has_uncertain_objective();
+    let is_uncertain = definition.has_uncertain_objective();
     let objective = Line::new(printer.objective()).noted(if is_uncertain { "in the worst case" } else { "" });
     let is_conic = definition.is_conic();
     let mut sizes = vec![counted(program.certain.variable_count(), "scalar variable")];
