@@ -58,8 +58,15 @@ fn main() -> Result<(), Error> {
     for (name, design) in [("nominal", model.solve_nominal()?), ("robust", model.solve()?)] {
         let inverse = design.matrix("Q")?.try_inverse().expect("Q is at least the identity");
         let gain = design.matrix("Y")? * inverse;
-        println!("{name} design: K = {:.3?}, with |u| <= {:.3}", gain.as_slice(), design.scalar("effort")?.sqrt());
-        println!("  slowest decay rate at the edge of the set: {:.3}, where {RATE} is asked for", plant.slowest_decay(&gain));
+        println!(
+            "{name} design: K = {:.3?}, with |u| <= {:.3}",
+            gain.as_slice(),
+            design.scalar("effort")?.sqrt()
+        );
+        println!(
+            "  slowest decay rate at the edge of the set: {:.3}, where {RATE} is asked for",
+            plant.slowest_decay(&gain)
+        );
     }
     Ok(())
 }

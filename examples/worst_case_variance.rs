@@ -14,9 +14,12 @@ const MARGIN: f64 = 0.2;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1);
-    let market = or_library::Market::read(&arguments.next().ok_or("usage: worst_case_variance FILE [PLOT.svg]")?)?;
+    let market =
+        or_library::Market::read(&arguments.next().ok_or("usage: worst_case_variance FILE [PLOT.svg]")?)?;
     let (n, covariance, means) = (market.means.len(), market.covariance(), &market.means);
-    let room = DMatrix::from_fn(n, n, |i, j| if i == j { 0.0 } else { MARGIN * market.deviations[i] * market.deviations[j] });
+    let room = DMatrix::from_fn(n, n, |i, j| {
+        if i == j { 0.0 } else { MARGIN * market.deviations[i] * market.deviations[j] }
+    });
 
     // Short sales are allowed, so the worst covariance is no corner of the box.
     let model = robust_sdp! {
@@ -29,7 +32,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("{:10}{:>10}{:>10}{:>12}", "variance", "nominal", "at worst", "short sales");
     for (name, portfolio) in [("Markowitz", &plain), ("robust", &robust)] {
         let short: f64 = portfolio.x.iter().map(|share| (-share).max(0.0)).sum();
-        println!("{name:10}{:10.4}{:10.4}{short:12.3}", portfolio.nominal_value(), portfolio.worst_case_value());
+        println!(
+            "{name:10}{:10.4}{:10.4}{short:12.3}",
+            portfolio.nominal_value(),
+            portfolio.worst_case_value()
+        );
     }
     println!("status {}; Pareto optimality {}", robust.status(), robust.pareto());
     if let Some(path) = arguments.next() {

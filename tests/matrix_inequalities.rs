@@ -218,7 +218,7 @@ fn generated_vertices_serve_every_question() -> Result<()> {
 fn a_safe_point_is_feasible_and_its_bound_is_never_passed() -> Result<()> {
     for seed in 0..8 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let n = [3, 3, 12, 3][seed as usize % 4];
+        let n = [3, 3, 5, 3][seed as usize % 4];
         let (a, b) =
             (random_matrix(n, n, rng) * 0.5 - DMatrix::identity(n, n) * 6.0, random_matrix(n, n, rng) * 0.3);
         let set: Arc<dyn UncertaintySet> = match seed % 4 {

@@ -13,7 +13,8 @@ use robust_sdp_tests::random_matrix;
 fn timed(model: &dyn Fn() -> robust_sdp::Result<Model>) -> Result<(f64, f64)> {
     let mut least = (0.0, f64::INFINITY);
     for _ in 0..3 {
-        let (started, settings) = (Instant::now(), Settings::default().log(std::env::args().nth(1).is_some()));
+        let (started, settings) =
+            (Instant::now(), Settings::default().log(std::env::args().nth(1).is_some()));
         let best = model()?.with_settings(settings).solve()?;
         if best.is_conservative() || !best.pareto().is_proved() {
             return Err(format!("the answer is not proved:\n{best}").into());
@@ -23,9 +24,17 @@ fn timed(model: &dyn Fn() -> robust_sdp::Result<Model>) -> Result<(f64, f64)> {
     Ok(least)
 }
 
-fn compare(name: &str, robust: &dyn Fn() -> robust_sdp::Result<Model>, by_hand: &dyn Fn() -> robust_sdp::Result<Model>) -> Result<()> {
+fn compare(
+    name: &str,
+    robust: &dyn Fn() -> robust_sdp::Result<Model>,
+    by_hand: &dyn Fn() -> robust_sdp::Result<Model>,
+) -> Result<()> {
     let ((value, seconds), (expected, own)) = (timed(robust)?, timed(by_hand)?);
-    println!("| {name} | {:.0e} | {seconds:.3} | {own:.3} | {:.2} |", (value / expected - 1.0).abs(), seconds / own);
+    println!(
+        "| {name} | {:.0e} | {seconds:.3} | {own:.3} | {:.2} |",
+        (value / expected - 1.0).abs(),
+        seconds / own
+    );
     Ok(())
 }
 
@@ -36,7 +45,9 @@ fn main() -> Result<()> {
     let y = &a * random_matrix(100, 1, rng) + random_matrix(1000, 1, rng);
     compare(
         "Least squares, 1,000 by 100, over a ball",
-        &|| Ok(robust_sdp! { var x: real(100); uncertain D[1000, 100] in ball(2); minimize norm((a + D) * x - y); }?.untyped()),
+        &|| {
+            Ok(robust_sdp! { var x: real(100); uncertain D[1000, 100] in ball(2); minimize norm((a + D) * x - y); }?.untyped())
+        },
         &|| Ok(robust_sdp! { var x: real(100); minimize norm(a * x - y) + 2 * norm(x); }?.untyped()),
     )?;
 
@@ -67,7 +78,10 @@ fn main() -> Result<()> {
                 }
             }
         };
-        let name = format!("Lyapunov, order {n}, with {}", if is_dense { format!("`B * D * C` and D of order {k}") } else { "`A + D`".into() });
+        let name = format!(
+            "Lyapunov, order {n}, with {}",
+            if is_dense { format!("`B * D * C` and D of order {k}") } else { "`A + D`".into() }
+        );
         compare(&name, &|| Ok(robust()?.untyped()), &|| Ok(by_hand()?.untyped()))?;
     }
     Ok(())

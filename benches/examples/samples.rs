@@ -34,7 +34,8 @@ fn main() -> Result<()> {
     let mut case: Value = serde_json::from_slice(&std::fs::read(path)?)?;
     let rows: Vec<Vec<f64>> = serde_json::from_value(case["samples"].take())?;
     let samples = DMatrix::from_fn(rows.len(), rows.first().map_or(0, Vec::len), |i, j| rows[i][j]);
-    let (kind, level) = (case["kind"].as_str().unwrap_or_default(), case["level"].as_f64().unwrap_or(f64::NAN));
+    let (kind, level) =
+        (case["kind"].as_str().unwrap_or_default(), case["level"].as_f64().unwrap_or(f64::NAN));
     let (settings, started) = (Settings::default().log(std::env::args().nth(2).is_some()), Instant::now());
     let best = model(kind, &samples, level)?.with_settings(settings).solve()?;
     let (seconds, is_proved) = (started.elapsed().as_secs_f64(), best.pareto().is_proved());

@@ -82,13 +82,10 @@ impl Counterpart {
             let own: Vec<Affine> = constraint.rows.clone().map(own).collect();
             let mut matrices = match &constraint.cover {
                 Cover::Set | Cover::Scenario(_) => vec![enforce_linear(constraint, own, &mut dualizer)],
-                Cover::Scenarios(_, scenarios) => matrix::at_scenarios(&own, &constraint.terms, scenarios),
-                Cover::Matrix(structure) => matrix::enforce(
-                    structure,
-                    (&own, &constraint.terms),
-                    &program.uncertainty,
-                    &mut dualizer.added,
-                )?,
+                Cover::Scenarios(_, scenarios) => matrix::at_scenarios(&own, constraint, scenarios),
+                Cover::Matrix(structure) => {
+                    matrix::enforce(structure, (&own, constraint), &program.uncertainty, &mut dualizer.added)?
+                }
             };
             // A copy with a border does not fit the constraint's own rows, which then stay empty.
             let fits = matrices[0].len() == constraint.rows.len();
@@ -130,9 +127,14 @@ impl Counterpart {
         own
     }
 
-    /// The scenario of the saddle point, from the multipliers of the counterpart.
+    /// The scenario of the saddle point, from the multipliers of the counterpart. The auxiliary variables of the
+    /// sets follow it.
     pub fn worst_scenario(&self, program: &RobustProgram, y: &[f64]) -> Vec<f64> {
-        let (mut scenario, origin) = (program.uncertainty.center().to_vec(), program.uncertainty.origin());
+        let (mut scenario, mut origin) =
+            (program.uncertainty.center().to_vec(), program.uncertainty.origin());
+        [&mut scenario, &mut origin]
+            .into_iter()
+            .for_each(|all| all.resize(program.uncertainty.count_with_auxiliaries(), 0.0));
         self.deviations.iter().for_each(|&(parameter, row)| scenario[parameter] = origin[parameter] + y[row]);
         for (block, pairs) in program.uncertainty.by_block(&self.pairs, |pair| pair[0]) {
             for &pair in pairs {

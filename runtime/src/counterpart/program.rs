@@ -6,7 +6,7 @@ use super::uncertain_rows::UncertainRows;
 use super::uncertainty::Uncertainty;
 use crate::Result;
 use crate::conic::{Cone, ConicProblem, Sense, SparseRows, dense, push_cone};
-use crate::expr::{NONE, Term};
+use crate::expr::{Abbreviations, NONE, Term};
 use crate::pipeline::tolerances::ROUNDING;
 use crate::solvers::Request;
 
@@ -29,15 +29,15 @@ pub(crate) struct RobustProgram {
 }
 
 impl RobustProgram {
-    /// Appends the rows of `cone`, from merged terms whose `row` counts them.
-    pub fn add_rows(&mut self, cone: Cone, mut terms: &[Term]) -> Result<()> {
+    /// Appends the rows of `cone`, from merged terms whose `row` counts them. Uncertain terms may hold `names`.
+    pub fn add_rows(&mut self, cone: Cone, mut terms: &[Term], names: Abbreviations) -> Result<()> {
         let first = self.certain.row_count();
         let uncertain: Arc<[Term]> = terms.iter().filter(|term| term.parameter != NONE).copied().collect();
         if !uncertain.is_empty() {
             self.uncertain_rows.push(UncertainRows::new(
                 cone,
                 first..first + cone.dimension(),
-                uncertain,
+                (uncertain, names),
                 &self.uncertainty,
             )?);
         }

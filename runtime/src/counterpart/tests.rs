@@ -51,9 +51,11 @@ fn a_ball_takes_its_radius_times_the_norm() {
 fn an_uncertain_row_holds_in_its_worst_scenario() {
     // With `p[1] x[1] <= 1.5` and p[1] up to 3, only half may go to the better variable.
     let mut program = on_simplex(Interval::new([1.0, 2.0], [9.0, 3.0]));
-    program.add_rows(Cone::Nonneg(1), &[term(1, 1, -1.0), term(NONE, NONE, 1.5)]).unwrap();
+    program
+        .add_rows(Cone::Nonneg(1), &[term(1, 1, -1.0), term(NONE, NONE, 1.5)], Default::default())
+        .unwrap();
     assert!((solved(&program).0 - 1.5).abs() < 1e-8);
-    let violation = |x: [f64; 2]| program.violation(&x, &[], &Request::unlimited()).unwrap().relative;
+    let violation = |x: [f64; 2]| program.violation(&x, &[], &Request::unlimited()).unwrap().0.relative;
     assert!(violation([0.5, 0.5]) == 0.0 && violation([0.4, 0.6]) > 0.01);
 }
 

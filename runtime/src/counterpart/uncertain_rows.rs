@@ -8,7 +8,7 @@ use super::uncertainty::{PartialScenario, Uncertainty, lookup};
 use super::worst_case::{Affine, Slope};
 use crate::Result;
 use crate::conic::{Cone, ConicProblem};
-use crate::expr::{NONE, Term};
+use crate::expr::{Abbreviations, NONE, Term, Terms};
 use crate::solvers::Request;
 
 /// The part of a constraint that depends on the parameters. The rest is in the certain program.
@@ -18,6 +18,8 @@ pub(crate) struct UncertainRows {
     pub rows: Range<usize>,
     /// Sorted by row and parameter, with rows counted from the first.
     pub(super) terms: Arc<[Term]>,
+    /// Those of a matrix inequality may stand in for its variables.
+    pub(super) names: Arc<Abbreviations>,
     pub(super) cover: Cover,
 }
 
@@ -48,14 +50,14 @@ impl UncertainRows {
     pub fn new(
         cone: Cone,
         rows: Range<usize>,
-        terms: Arc<[Term]>,
+        (terms, names): (Arc<[Term]>, Abbreviations),
         uncertainty: &Uncertainty,
     ) -> Result<Self> {
         let cover = match cone {
             Cone::Psd(order) => Cover::Matrix(Arc::new(Structure::new(order, &terms, uncertainty)?)),
             _ => Cover::Set,
         };
-        Ok(Self { cone, rows, terms, cover })
+        Ok(Self { cone, rows, terms, names: Arc::new(names), cover })
     }
 
     /// The constraint, asked to hold in one scenario only.
@@ -91,6 +93,7 @@ impl UncertainRows {
         (!terms.is_empty()).then(|| Self {
             terms: terms.into(),
             rows: self.rows.clone(),
+            names: self.names.clone(),
             cover: self.cover.clone(),
             ..*self
         })
@@ -101,6 +104,13 @@ impl UncertainRows {
     }
 
     /// The terms of a row of the program.
+    pub fn written_out(&self, row: usize) -> Terms {
+        let mut terms = self.terms_of(row).iter().flat_map(|&term| self.names.written_out(term)).collect();
+        crate::expr::merge(&mut terms);
+        terms
+    }
+
+    /// The same, as they are stored.
     pub fn terms_of(&self, row: usize) -> &[Term] {
         let from =
             |row: usize| self.terms.partition_point(|term| (term.row as usize) < row - self.rows.start);
@@ -118,6 +128,7 @@ impl UncertainRows {
 
     /// Adds to each row's size that of its uncertain terms, with no variable taken for less than the largest.
     pub fn add_sizes(&self, x: &[f64], uncertainty: &Uncertainty, sizes: &mut [f64]) {
+        let x = self.names.extended(x);
         let largest = self
             .terms
             .iter()
@@ -150,7 +161,12 @@ impl UncertainRows {
         request: &'a Request,
     ) -> Option<Search<'a>> {
         let (Cover::Matrix(structure) | Cover::Scenarios(structure, _)) = &self.cover else { return None };
-        Some(Search::new((structure, &self.terms), (self.certain_part(certain, x), x), uncertainty, request))
+        Some(Search::new(
+            (structure, &self.terms),
+            (self.certain_part(certain, x), self.names.extended(x)),
+            uncertainty,
+            request,
+        ))
     }
 
     fn certain_part(&self, certain: &ConicProblem, x: &[f64]) -> Vec<f64> {

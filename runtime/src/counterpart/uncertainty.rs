@@ -36,6 +36,8 @@ pub(crate) struct ParameterBlock {
     /// All its variables are free, and its inequalities can all hold strictly. Auxiliary variables
     /// may follow the parameter's entries.
     pub description: Arc<ConicProblem>,
+    /// The positions of those among the auxiliary variables of all sets.
+    pub auxiliaries: Range<usize>,
     /// The ends of each entry, if the set is a box.
     pub ranges: Option<Arc<[(f64, f64)]>>,
     /// The [bounding ranges](Self::bounding_range) that have been found, by entry.
@@ -86,10 +88,6 @@ impl ParameterBlock {
         sets::limited_by(request, || self.set.maximizer(self.shape, slopes))
     }
 
-    fn has_auxiliaries(&self) -> bool {
-        self.description.variable_count() > self.entries.len()
-    }
-
     /// How far `scenario` is outside the set with this `center`, relative to the set's width.
     fn excess(&self, scenario: &[f64], center: &[f64]) -> Result<f64> {
         // Far from 0 a scenario on the boundary can be written only to within its rounding.
@@ -111,6 +109,10 @@ impl ParameterBlock {
 impl Uncertainty {
     pub fn count(&self) -> usize {
         self.center.len()
+    }
+
+    pub fn count_with_auxiliaries(&self) -> usize {
+        self.count() + self.blocks.last().map_or(0, |last| last.auxiliaries.end)
     }
 
     pub fn blocks(&self) -> &[ParameterBlock] {
@@ -187,10 +189,11 @@ impl Uncertainty {
         let (set, description, center) = Vetted::new(set, shape)?;
         let entries = self.count()..self.count() + shape.count();
         let (first, nominal) = (entries.start, set.own_nominal(shape)?.filter(|nominal| *nominal != center));
-        let is_trusted = set.is_regular();
+        let (is_trusted, first_auxiliary) = (set.is_regular(), self.count_with_auxiliaries() - self.count());
         self.center.extend(&center);
         self.nominal.extend(nominal.as_ref().filter(|_| is_trusted).unwrap_or(&center));
         self.blocks.push(ParameterBlock {
+            auxiliaries: first_auxiliary..first_auxiliary + description.variable_count() - entries.len(),
             entries,
             shape,
             ranges: set.ranges(shape).map(Into::into),
@@ -224,7 +227,7 @@ impl Uncertainty {
             scenario.iter().zip(center).map(|(value, center)| value + MARGIN * (value - center)).collect();
         // A distance from a solve is never exactly 0. Doubt counts as the boundary, which is safe.
         let step = MARGIN * scenario.iter().zip(center).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-        let noise = match block.has_auxiliaries() {
+        let noise = match !block.auxiliaries.is_empty() {
             true => 1e-7 * step / dense::max_abs(&beyond).max(step),
             false => 0.0,
         };
@@ -233,12 +236,17 @@ impl Uncertainty {
         Ok(())
     }
 
-    /// Whether `scenario` is in the set, to the accuracy of a solver.
+    /// Whether `scenario` is in the set, to the accuracy of a solver. Auxiliary variables that follow it may
+    /// show that without a solve.
     pub fn nearly_contains(&self, scenario: &[f64], request: &Request) -> bool {
         self.blocks.iter().all(|block| {
+            let witness =
+                scenario[self.count()..].get(block.auxiliaries.clone()).filter(|own| !own.is_empty());
             let [scenario, center] = [scenario, &self.center].map(|all| &all[block.entries.clone()]);
-            sets::limited_by(request, || block.excess(scenario, center))
-                .is_ok_and(|excess| excess <= request.tolerance())
+            let is_small = |excess: Result<f64>| excess.is_ok_and(|excess| excess <= request.tolerance());
+            witness.is_some_and(|own| {
+                is_small(block.set.excess(&block.description, center, &[scenario, own].concat()))
+            }) || is_small(sets::limited_by(request, || block.excess(scenario, center)))
         })
     }
 

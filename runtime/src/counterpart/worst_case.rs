@@ -16,6 +16,7 @@ use std::collections::HashMap;
 
 use super::uncertainty::{ParameterBlock, Uncertainty};
 use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, push_cone};
+use crate::pipeline::tolerances::ROUNDING;
 use crate::sets::UncertaintySet;
 
 /// An affine function of the variables.
@@ -50,7 +51,8 @@ pub(super) struct Dualizer<'a> {
     pub origin: &'a [f64],
     /// All variables so far, and only the new rows.
     pub added: ConicProblem,
-    /// Pairs of a parameter and the new row whose multiplier is its deviation in the objective.
+    /// Pairs of a parameter and the new row whose multiplier is its deviation in the objective. The
+    /// auxiliary variables of the sets are numbered after the parameters.
     pub deviations: Vec<(usize, usize)>,
     /// Parameters that count as their sum. The row of the first has the deviation of both.
     pub pairs: Vec<[usize; 2]>,
@@ -148,7 +150,12 @@ impl Dualizer<'_> {
         let mut origin: Vec<f64> =
             entries.iter().map(|entry| self.origin[block.entries.start + entry]).collect();
         origin.resize(set.variable_count(), 0.0);
-        let (margins, mut multipliers) = (set.slacks(&origin), vec![None; set.row_count()]);
+        // The origin meets the set's equalities up to rounding, which would pass for a tiny cost.
+        let margin =
+            |(margin, terms): (f64, f64)| if margin.abs() > 0.1 * ROUNDING * terms { margin } else { 0.0 };
+        let margins: Vec<f64> =
+            set.slacks(&origin).into_iter().zip(set.row_terms(&origin)).map(margin).collect();
+        let mut multipliers = vec![None; set.row_count()];
         let (columns, mut rest) =
             (set.matrix.transposed(set.variable_count(), -1.0), slopes.iter().peekable());
         let parameter = |variable: usize| entries.get(variable).map(|entry| block.entries.start + entry);
@@ -170,11 +177,14 @@ impl Dualizer<'_> {
                 }
             }
         }
+        let first_auxiliary = self.uncertainty.count() + block.auxiliaries.start;
         for (variable, slope) in slopes.into_iter().enumerate() {
             let terms: Vec<_> =
                 columns.row(variable).filter_map(|(row, value)| Some((multipliers[row]?, value))).collect();
             if slope.is_some() || !terms.is_empty() {
-                self.balance(parameter(variable).filter(|_| purpose == Purpose::Objective), slope, terms);
+                let tracked =
+                    || parameter(variable).unwrap_or_else(|| first_auxiliary + variable - entries.len());
+                self.balance((purpose == Purpose::Objective).then(tracked), slope, terms);
             }
         }
     }

@@ -4,6 +4,7 @@
 //! or its inner product with sparse data, costs only what is picked.
 
 mod data;
+mod deferred;
 mod helpers;
 mod infinite;
 mod products;
@@ -19,6 +20,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use data::Data;
+pub(crate) use deferred::Abbreviations;
 pub use helpers::{kron, ones, zeros};
 pub use selection::Selection;
 pub(crate) use selection::Window;
@@ -26,6 +28,7 @@ pub use shape::Shape;
 pub(crate) use symmetry::{SYMMETRY_TOLERANCE, asymmetric_entry};
 pub(crate) use term::{NONE, Symbol, Term, Terms, merge};
 
+use self::deferred::Deferred;
 use self::infinite::Infinite;
 use crate::limits::{MAX_ENTRIES, ensure_memory, ensure_within};
 use crate::{Error, Result};
@@ -51,6 +54,7 @@ enum Body {
     Loose(Terms),
     /// Sorted and merged.
     Shared(Arc<[Term]>),
+    Deferred(Arc<Deferred>),
     Fault(Error),
 }
 
@@ -250,6 +254,7 @@ impl Expr {
             }
             Body::Loose(terms) => Cow::Borrowed(terms),
             Body::Shared(terms) => Cow::Borrowed(terms),
+            Body::Deferred(sum) => Cow::Borrowed(sum.terms()?),
             Body::Fault(fault) => return Err(fault.clone()),
         })
     }

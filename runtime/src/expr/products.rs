@@ -104,8 +104,11 @@ pub(super) fn product_origin(left: &Expr, right: &Expr) -> Result<Origin> {
 }
 
 fn scalar_product(scalar: Expr, other: Expr, origin: Origin) -> Result<Expr> {
-    let (shape, factors) = (other.shape, scalar.into_merged_terms()?);
+    let (shape, is_data, factors) = (other.shape, scalar.is_data(), scalar.into_merged_terms()?);
     if let [factor] = factors[..] {
+        if is_data && other.is_deferred() {
+            return other.deferred_multiple(factor.coefficient);
+        }
         let mut terms = other.into_terms()?;
         for term in &mut terms {
             *term = term.times(factor, term.row as usize, term.column as usize);
@@ -121,9 +124,25 @@ fn scalar_product(scalar: Expr, other: Expr, origin: Origin) -> Result<Expr> {
 }
 
 fn matrix_product(left: Expr, right: Expr, origin: Origin) -> Result<Expr> {
-    let shape = Shape::from_extents(left.shape.extents().0, right.shape.extents().1);
+    let shape = product_shape(&left, &right);
+    if left.defers_product(&right, shape) {
+        left.deferred_product(right, shape, origin)
+    } else if right.defers_product(&left, shape) {
+        Ok(right.transpose().deferred_product(left.transpose(), shape.transposed(), origin)?.transpose())
+    } else {
+        multiplied_out(left, right)
+    }
+}
+
+fn product_shape(left: &Expr, right: &Expr) -> Shape {
+    Shape::from_extents(left.shape.extents().0, right.shape.extents().1)
+}
+
+/// The matrix product of factors that are known to fit.
+pub(super) fn multiplied_out(left: Expr, right: Expr) -> Result<Expr> {
+    let (shape, origin) = (product_shape(&left, &right), left.origin.join(right.origin)?);
     if left.symbol().is_some() && right.symbol().is_none() {
-        return Ok(matrix_product(right.transpose(), left.transpose(), origin)?.transpose());
+        return Ok(multiplied_out(right.transpose(), left.transpose())?.transpose());
     }
     let factors = left.into_merged_terms()?;
     if let Some(symbol) = right.symbol() {

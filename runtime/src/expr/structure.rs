@@ -43,7 +43,8 @@ impl Expr {
             };
             let terms = match &self.body {
                 Body::Symbol(symbol) => expand(symbol, &window)?,
-                Body::Shared(sorted) => {
+                Body::Shared(_) | Body::Deferred(_) => {
+                    let sorted = self.terms()?;
                     let from = |row, column| sorted.partition_point(|term| term.entry() < (row, column));
                     let row_terms =
                         |row| &sorted[from(row, window.columns.start)..from(row, window.columns.end)];
@@ -69,6 +70,7 @@ impl Expr {
             Body::Symbol(symbol) if !shape.is_matrix() => {
                 Self { shape, body: Body::Symbol(Symbol { shape, ..symbol }), ..*self }
             }
+            Body::Deferred(_) => Self::attempt(|| self.deferred_transpose()),
             _ => self.rearranged(shape, |row, column| Some((column, row))),
         }
     }
@@ -118,7 +120,7 @@ impl Expr {
             let is_column = grid.iter().all(|row| row.len() == 1 && row[0].shape.extents().1.is_none());
             let is_row = grid.len() == 1 && grid[0].iter().all(|block| block.shape.extents().0.is_none());
             let sizes = block_sizes(&grid);
-            let (mut terms, mut top, mut width) = (Terms::new(), 0, None);
+            let (mut placed, mut top, mut width) = (Vec::new(), 0, None);
             for (number, (row, sizes)) in grid.into_iter().zip(sizes).enumerate() {
                 let (height, mut left) = (sizes.first().map_or(0, |size| size.0), 0);
                 for (block, size) in row.into_iter().zip(sizes) {
@@ -128,12 +130,7 @@ impl Expr {
                             block.shape
                         )));
                     }
-                    terms.extend(
-                        block
-                            .terms()?
-                            .iter()
-                            .map(|term| term.moved_to(top + term.row as usize, left + term.column as usize)),
-                    );
+                    placed.push((block, (top, left)));
                     left += size.1;
                 }
                 let first_width = *width.get_or_insert(left);
@@ -148,6 +145,18 @@ impl Expr {
             let shape =
                 Shape::from_extents((!is_row).then_some(top), (!is_column).then_some(width.unwrap_or(0)));
             ensure_addressable(shape)?;
+            if placed.iter().any(|(block, _)| block.is_deferred()) {
+                return Self::deferred_sum(shape, origin, placed);
+            }
+            let mut terms = Terms::new();
+            for (block, (top, left)) in placed {
+                terms.extend(
+                    block
+                        .terms()?
+                        .iter()
+                        .map(|term| term.moved_to(top + term.row as usize, left + term.column as usize)),
+                );
+            }
             Ok(Self::new(shape, origin, terms))
         })
     }

@@ -23,6 +23,9 @@ impl Expr {
         if self.is_empty_sum() {
             return Ok(self);
         }
+        if self.is_deferred() {
+            return self.deferred_multiple(factor);
+        }
         let (shape, origin, mut terms) = (self.shape, self.origin, self.into_terms()?);
         terms.iter_mut().for_each(|term| term.coefficient *= factor);
         Ok(Self::new(shape, origin, terms))
@@ -36,6 +39,9 @@ impl Expr {
         }
         let origin = self.origin.join(other.origin)?;
         if let Some(shape) = self.shape.common(other.shape) {
+            if self.is_deferred() || other.is_deferred() {
+                return Self::deferred_sum(shape, origin, [self, other].map(|part| (part, (0, 0))));
+            }
             let mut terms = self.into_terms()?;
             terms.extend_from_slice(&other.into_terms()?);
             return Ok(Self::new(shape, origin, terms));
@@ -81,6 +87,7 @@ impl Expr {
         self.check()?;
         match divisor.to_numbers("a divisor")?[..] {
             [0.0] => Err(Error::invalid("division by zero")),
+            [number] if self.is_deferred() => self.deferred_multiple(number.recip()),
             [number] => {
                 let (shape, origin, mut terms) = (self.shape, self.origin, self.into_terms()?);
                 terms.iter_mut().for_each(|term| term.coefficient /= number);

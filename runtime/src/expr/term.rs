@@ -54,15 +54,18 @@ impl Term {
         self.coefficient * if self.variable == NONE { 1.0 } else { x[self.variable as usize] }
     }
 
-    pub fn key(&self) -> (u32, u32, u32, u32) {
-        (self.row, self.column, self.parameter, self.variable)
+    /// Orders terms by row, column, parameter and variable.
+    pub fn key(&self) -> u128 {
+        [self.row, self.column, self.parameter, self.variable]
+            .into_iter()
+            .fold(0, |key, part| key << 32 | u128::from(part))
     }
 }
 
 /// Sorts by row, column, parameter and variable, adds up repeats, and drops zeros.
 pub(crate) fn merge(terms: &mut Terms) {
     if !terms.is_sorted_by(|a, b| a.key() < b.key()) {
-        terms.sort_by_key(Term::key);
+        sort(terms);
         terms.dedup_by(|next, kept| {
             let repeats = next.key() == kept.key();
             if repeats {
@@ -72,6 +75,24 @@ pub(crate) fn merge(terms: &mut Terms) {
         });
     }
     terms.retain(|term| term.coefficient != 0.0);
+}
+
+/// Many terms are first dealt out to their rows, within which they are often in order already.
+fn sort(terms: &mut Terms) {
+    let rows = terms.iter().map(|term| term.row as usize + 1).max().unwrap_or(0);
+    if terms.len() < 1024 || rows == 1 || rows > terms.len() {
+        return terms.sort_by_key(Term::key);
+    }
+    if !terms.is_sorted_by_key(|term| term.row) {
+        let mut next = vec![0; rows + 1];
+        terms.iter().for_each(|term| next[term.row as usize + 1] += 1);
+        (0..rows).for_each(|row| next[row + 1] += next[row]);
+        for term in terms.to_vec() {
+            terms[next[term.row as usize]] = term;
+            next[term.row as usize] += 1;
+        }
+    }
+    terms.chunk_by_mut(|a, b| a.row == b.row).for_each(|row| row.sort_by_key(Term::key));
 }
 
 /// Where the entries of a declared variable or parameter lie among the model's scalars.

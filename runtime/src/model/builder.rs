@@ -9,12 +9,11 @@ use robust_sdp_rules::Curvature;
 use super::definition::{Declared, Definition, Stated, member_name};
 use super::domain::Kind;
 use super::extension::Extension;
-use super::lowering::lower;
+use super::lowering::lower_abbreviated;
 use super::place::Place;
 use super::{Constraint, Domain, IndexValue, Model, Statement};
 use crate::conic::{Cone, Sense};
 use crate::expr::{NONE, Symbol};
-use crate::functions::Target;
 use crate::limits::{MAX_ENTRIES, MAX_PARAMETERS, ensure_within};
 use crate::sets::UncertaintySet;
 use crate::{Data, Error, Expr, Result, Shape};
@@ -259,19 +258,20 @@ impl ModelBuilder {
     fn add_stated(&mut self, constraint: Constraint) -> Result<(super::lowering::Layout, Range<usize>)> {
         constraint.left.check_owner(self.identity)?;
         constraint.right.check_owner(self.identity)?;
-        let (layout, terms) = lower(constraint)?;
+        let (layout, terms, names) = lower_abbreviated(constraint, self.variable_count)?;
         match layout.cone {
             Cone::Nonneg(_) => {
                 let rule = "the smaller side of an inequality must be convex, and the larger side concave";
                 self.definition.ensure_curvature(&terms, Curvature::Concave, rule)?
             }
-            _ => self
-                .definition
-                .ensure_affine(&terms, "both sides of an equality or a matrix inequality must be affine")?,
+            _ => names.meanings().iter().chain([&terms]).try_for_each(|terms| {
+                self.definition
+                    .ensure_affine(terms, "both sides of an equality or a matrix inequality must be affine")
+            })?,
         }
         let (first_supremum, terms) = (self.definition.suprema.len(), self.with_suprema(terms, -1.0)?);
         let first = self.definition.program.certain.row_count();
-        self.extension().add_cone(layout.cone, &terms)?;
+        self.extension().add_rows(layout.cone, &terms, names)?;
         self.definition.suprema[first_supremum..].iter_mut().for_each(|own| own.row += first);
         Ok((layout, first..first + layout.cone.dimension()))
     }

@@ -214,11 +214,12 @@ fn prefer_saddle_point(
             *entry = end;
         }
     }
-    if scenario != *direct
-        && (program.value_at(&solution.x, &scenario) - solution.worst_case_value).abs() <= tie
+    let entries = &scenario[..direct.len()];
+    if entries != *direct
+        && (program.value_at(&solution.x, entries) - solution.worst_case_value).abs() <= tie
         && program.uncertainty.nearly_contains(&scenario, request)
     {
-        *direct = scenario;
+        *direct = entries.to_vec();
     }
     Ok(())
 }

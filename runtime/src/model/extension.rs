@@ -4,7 +4,7 @@ use super::domain::Kind;
 use super::lowering::lower;
 use crate::conic::{Cone, push_cone};
 use crate::counterpart::RobustProgram;
-use crate::expr::{NONE, Symbol, Term, Terms};
+use crate::expr::{Abbreviations, NONE, Symbol, Term, Terms};
 use crate::functions::Target;
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
 use crate::{Constraint, Domain, Error, ErrorKind, Expr, Result, Shape};
@@ -28,6 +28,16 @@ impl Extension<'_> {
         *self.variable_count += cone.dimension();
         push_cone(&mut self.program.certain.variable_cones, cone);
         Ok(Symbol { first, shape: domain.shape, symmetric: domain.is_symmetric(), uncertain: false })
+    }
+
+    /// The rows of a cone, from merged terms that may hold `names`.
+    pub fn add_rows(&mut self, cone: Cone, terms: &[Term], names: Abbreviations) -> Result<()> {
+        ensure_within(
+            self.program.certain.row_count() + cone.dimension(),
+            MAX_ENTRIES,
+            "the number of scalar constraints",
+        )?;
+        self.program.add_rows(cone, terms, names)
     }
 }
 
@@ -66,11 +76,6 @@ impl Target for Extension<'_> {
             );
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        ensure_within(
-            self.program.certain.row_count() + cone.dimension(),
-            MAX_ENTRIES,
-            "the number of scalar constraints",
-        )?;
-        self.program.add_rows(cone, terms)
+        self.add_rows(cone, terms, Abbreviations::default())
     }
 }

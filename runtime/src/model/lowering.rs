@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 
 use super::{Constraint, Relation};
 use crate::conic::{Cone, packed};
-use crate::expr::{SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
+use crate::expr::{Abbreviations, SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
 use crate::{Error, Expr, Result, Shape};
 
@@ -18,6 +18,27 @@ pub(super) struct Layout {
     pub packed: bool,
     /// The change in the rows when the constant side grows by one; `None` for the semidefinite order.
     pub bound_sign: Option<f64>,
+}
+
+/// As [`lower`], but the uncertain products of a matrix inequality may hold names, numbered from `first_name`.
+pub(super) fn lower_abbreviated(
+    constraint: Constraint,
+    first_name: usize,
+) -> Result<(Layout, Terms, Abbreviations)> {
+    if matches!(constraint.relation, Relation::SemidefiniteAtMost | Relation::SemidefiniteAtLeast) {
+        let mut names = Abbreviations::starting_at(first_name);
+        let (left, right) =
+            (constraint.left.abbreviated(&mut names)?, constraint.right.abbreviated(&mut names)?);
+        // Entries that differ by rounding get different names, and the matrix then looks asymmetric.
+        if left.is_some() || right.is_some() {
+            let [left, right] = [(left, &constraint.left), (right, &constraint.right)]
+                .map(|(short, own)| short.unwrap_or_else(|| own.clone()));
+            if let Ok((layout, terms)) = lower(Constraint::new(left, constraint.relation, right)) {
+                return Ok((layout, terms, names));
+            }
+        }
+    }
+    lower(constraint).map(|(layout, terms)| (layout, terms, Abbreviations::default()))
 }
 
 /// The layout, and the merged terms with `row` counting the rows.

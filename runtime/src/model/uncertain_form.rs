@@ -77,7 +77,8 @@ fn ensure_semidefinite(order: usize, terms: Terms, uncertainty: &Uncertainty) ->
     let (structure, request, size) =
         (Structure::new(order, &uncertain, uncertainty)?, Request::unlimited(), dense::max_abs(&own));
     let (found, is_proved) =
-        Search::new((&structure, &uncertain), (own, &[]), uncertainty, &request).lowest_with_effort(0.0)?;
+        Search::new((&structure, &uncertain), (own, Vec::new().into()), uncertainty, &request)
+            .lowest_with_effort(0.0)?;
     if found[0].least < -ROUNDING * found[0].size.max(size) {
         return Err(Error::invalid(format!(
             "the matrix of a quadratic form must be semidefinite in every scenario, but in one it has the eigenvalue {}; {REMEDY}",

@@ -182,7 +182,7 @@ impl Eigenvalue {
     ) -> Result<(f64, PartialScenario)> {
         let mut own = vec![0.0; packed::length(self.order)];
         self.certain.iter().for_each(|term| own[term.row as usize] += term.at(x));
-        let search = Search::new((&self.structure, &self.uncertain), (own, x), uncertainty, request);
+        let search = Search::new((&self.structure, &self.uncertain), (own, x.into()), uncertainty, request);
         let (found, is_proved) = search.lowest(f64::INFINITY)?;
         Ok((if is_proved { -found[0].least } else { f64::INFINITY }, search.completed(&found[0])?))
     }

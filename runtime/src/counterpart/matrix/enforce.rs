@@ -14,9 +14,10 @@ use super::factors::{Factors, Layout};
 use super::{FactoredBall, Structure, Treatment, terms_in, terms_in_ball};
 use crate::Result;
 use crate::conic::{Cone, ConicProblem, packed};
+use crate::counterpart::uncertain_rows::UncertainRows;
 use crate::counterpart::uncertainty::{ParameterBlock, PartialScenario, Uncertainty, lookup};
 use crate::counterpart::worst_case::Affine;
-use crate::expr::{NONE, Term};
+use crate::expr::{Abbreviations, NONE, Term, merge};
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
 use crate::sets::{Round, UncertaintySet};
 
@@ -26,41 +27,41 @@ const LARGEST_FOR_BALL: usize = 300;
 /// Packed matrices that must be semidefinite. The leading block of each is a copy of the certain part.
 type Copies = Vec<Vec<Affine>>;
 
-/// The inequality with the certain part `own` and the uncertain `terms`, in each of the `scenarios`.
+/// The inequality with the certain part `own` and the rest from its `constraint`, in each of the `scenarios`.
 pub(in crate::counterpart) fn at_scenarios(
     own: &[Affine],
-    terms: &[Term],
+    constraint: &UncertainRows,
     scenarios: &[PartialScenario],
 ) -> Copies {
-    scenarios.iter().map(|scenario| at(own, terms, |parameter| lookup(scenario, parameter))).collect()
+    scenarios.iter().map(|scenario| at(own, constraint, |parameter| lookup(scenario, parameter))).collect()
 }
 
 /// The same in every scenario. Whatever else that takes goes to `added`.
 pub(in crate::counterpart) fn enforce(
     structure: &Structure,
-    (own, terms): (&[Affine], &[Term]),
+    (own, constraint): (&[Affine], &UncertainRows),
     uncertainty: &Uncertainty,
     added: &mut ConicProblem,
 ) -> Result<Copies> {
     let mut values: Vec<f64> =
         structure.parameters.iter().map(|&parameter| uncertainty.center()[parameter]).collect();
-    let start = |values: &[f64]| at(own, terms, |parameter| values[structure.position(parameter)]);
+    let start = |values: &[f64]| at(own, constraint, |parameter| values[structure.position(parameter)]);
     if let Some(vertices) = structure.vertices.as_ref().filter(|_| structure.treatment == Treatment::Exact) {
         let copy = |number: usize| {
             vertices.write(number, &mut values);
-            let mut matrix = Matrix { rows: start(&values), added };
+            let mut matrix = Matrix { rows: start(&values), names: &constraint.names, added };
             structure.balls.iter().try_for_each(|ball| matrix.cover_ball(ball))?;
             Ok(matrix.rows)
         };
         return (0..vertices.count() as usize).map(copy).collect();
     }
-    let mut matrix = Matrix { rows: start(&values), added };
+    let mut matrix = Matrix { rows: start(&values), names: &constraint.names, added };
     for (block, used) in uncertainty.by_block(&structure.parameters, |&parameter| parameter) {
         match structure.balls.iter().find(|ball| ball.block.entries == block.entries) {
             Some(ball) => matrix.cover_ball(ball)?,
             None => matrix.cover_safely(
                 structure.order,
-                terms,
+                &constraint.terms,
                 (block, used.len()),
                 &uncertainty.center()[block.entries.clone()],
             )?,
@@ -69,27 +70,32 @@ pub(in crate::counterpart) fn enforce(
     Ok(vec![matrix.rows])
 }
 
-fn at(own: &[Affine], terms: &[Term], scenario: impl Fn(usize) -> f64) -> Vec<Affine> {
+fn at(own: &[Affine], constraint: &UncertainRows, scenario: impl Fn(usize) -> f64) -> Vec<Affine> {
     let mut rows = own.to_vec();
-    for slope in terms.chunk_by(|a, b| (a.row, a.parameter) == (b.row, b.parameter)) {
-        let value = scenario(slope[0].parameter as usize);
-        if value != 0.0 {
-            slope.iter().for_each(|term| add_term(&mut rows[term.row as usize], term, value));
-        }
+    for entry in constraint.terms.chunk_by(|a, b| a.row == b.row) {
+        let fixed = entry
+            .iter()
+            .map(|term| Term { parameter: NONE, ..term.scaled(scenario(term.parameter as usize)) });
+        let mut fixed = fixed.filter(|term| term.coefficient != 0.0).collect();
+        merge(&mut fixed);
+        fixed.iter().for_each(|term| add_term(&mut rows[term.row as usize], term, 1.0, &constraint.names));
     }
     rows
 }
 
-fn add_term(row: &mut Affine, term: &Term, factor: f64) {
-    match term.variable {
-        NONE => row.constant += factor * term.coefficient,
-        variable => row.entries.push((variable as usize, factor * term.coefficient)),
+fn add_term(row: &mut Affine, term: &Term, factor: f64, names: &Abbreviations) {
+    for term in names.written_out(term.scaled(factor)) {
+        match term.variable {
+            NONE => row.constant += term.coefficient,
+            variable => row.entries.push((variable as usize, term.coefficient)),
+        }
     }
 }
 
 /// One copy of the inequality, which gives up room for each parameter in turn.
 struct Matrix<'a> {
     rows: Vec<Affine>,
+    names: &'a Abbreviations,
     added: &'a mut ConicProblem,
 }
 
@@ -125,7 +131,12 @@ impl Matrix<'_> {
         self.rows.resize(packed::length(order), Affine::default());
         for (row, index) in rows.zip(first..) {
             row.iter().for_each(|term| {
-                add_term(&mut self.rows[packed::index(term.column as usize, index)], term, SQRT_2 * radius)
+                add_term(
+                    &mut self.rows[packed::index(term.column as usize, index)],
+                    term,
+                    SQRT_2 * radius,
+                    self.names,
+                )
             });
             self.rows[packed::index(index, index)].entries.push((multiplier(row[0].row as usize), 1.0));
         }
@@ -155,7 +166,12 @@ impl Matrix<'_> {
             let entry = slope[0].parameter as usize;
             let (lower, upper) = block.bounding_range(entry)?;
             slope.iter().for_each(|term| {
-                add_term(&mut self.rows[term.row as usize], term, lower.midpoint(upper) - center[entry])
+                add_term(
+                    &mut self.rows[term.row as usize],
+                    term,
+                    lower.midpoint(upper) - center[entry],
+                    self.names,
+                )
             });
             radii[entry] = 0.5 * (upper - lower);
         }
@@ -214,9 +230,9 @@ impl Matrix<'_> {
                 // Off the diagonal of the large matrix, both triangles of a slope count.
                 let (i, j) = packed::position(term.row as usize);
                 let factor = radius * if i == j { 0.5 * SQRT_2 } else { 1.0 };
-                [(i, j), (j, i)]
-                    .into_iter()
-                    .for_each(|(i, j)| add_term(&mut arrow[packed::index(i, first + j)], term, factor));
+                [(i, j), (j, i)].into_iter().for_each(|(i, j)| {
+                    add_term(&mut arrow[packed::index(i, first + j)], term, factor, self.names)
+                });
             }
         }
         self.append(large, arrow);
@@ -236,7 +252,7 @@ impl Matrix<'_> {
                 (0..length).map(|k| Affine { entries: vec![(first + k, 1.0)], constant: 0.0 }).collect();
             for term in slope {
                 let (i, j) = packed::position(term.row as usize);
-                add_term(&mut bound[packed::index(slot(i), slot(j))], term, sign * radius);
+                add_term(&mut bound[packed::index(slot(i), slot(j))], term, sign * radius, self.names);
             }
             self.append(support.len(), bound);
         }

@@ -1,5 +1,7 @@
 //! The scenarios in which an uncertain matrix has its least eigenvalue, at a given point.
 
+use std::borrow::Cow;
+
 use faer::Mat;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -36,7 +38,7 @@ pub(crate) struct Search<'a> {
     structure: &'a Structure,
     uncertainty: &'a Uncertainty,
     request: &'a Request,
-    x: &'a [f64],
+    x: Cow<'a, [f64]>,
     own: Vec<f64>,
     /// A packed matrix for each parameter in use.
     slopes: SparseRows,
@@ -46,7 +48,7 @@ impl<'a> Search<'a> {
     /// `own` is the certain part at `x`, and the `terms` are those that the structure was found from.
     pub fn new(
         (structure, terms): (&'a Structure, &[Term]),
-        (own, x): (Vec<f64>, &'a [f64]),
+        (own, x): (Vec<f64>, Cow<'a, [f64]>),
         uncertainty: &'a Uncertainty,
         request: &'a Request,
     ) -> Self {
@@ -55,7 +57,7 @@ impl<'a> Search<'a> {
             let entry;
             (entry, rest) = rest.split_at(rest.partition_point(|term| term.row as usize == row));
             by_entry.push_row(entry.chunk_by(|a, b| a.parameter == b.parameter).map(|slope| {
-                (structure.position(slope[0].parameter as usize), slope.iter().map(|term| term.at(x)).sum())
+                (structure.position(slope[0].parameter as usize), slope.iter().map(|term| term.at(&x)).sum())
             }));
         }
         Self {
@@ -130,7 +132,7 @@ impl<'a> Search<'a> {
             let mut scenario = self.named(&values);
             for ball in &self.structure.balls {
                 let (matrix, factors) =
-                    (self.matrix(&self.shifts(&scenario)), ball.factors.at(self.x, self.structure.order));
+                    (self.matrix(&self.shifts(&scenario)), ball.factors.at(&self.x, self.structure.order));
                 let along = petersen::weakest_direction(&matrix, &factors, ball.round.radius())
                     .ok_or_else(not_finite)?;
                 let in_ball = |entry: &(usize, f64)| ball.block.entries.contains(&entry.0);

@@ -60,7 +60,7 @@ impl<'a> Printer<'a> {
             affine(NONE, program.certain.matrix.row(row), program.certain.offset[row]).collect();
         let next = program.uncertain_rows.partition_point(|part| part.rows.end <= row);
         if let Some(part) = program.uncertain_rows.get(next).filter(|part| part.rows.contains(&row)) {
-            terms.extend(part.terms_of(row));
+            terms.extend(part.written_out(row));
         }
         self.as_written(terms)
     }

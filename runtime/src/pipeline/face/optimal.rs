@@ -5,9 +5,10 @@
 use super::candidates::{Candidates, Exact};
 use super::facial_reduction::{AFFORDABLE_FLOPS, Auxiliary, Interior, find_interior};
 use super::spectrum::{LINEAR_DOUBT, Spectrum};
+use crate::conic::face::Faces;
 use crate::pipeline::outcome::{Goal, Outcome};
-use crate::pipeline::presolve::Presolved;
-use crate::pipeline::tolerances::FACE_MARGIN;
+use crate::pipeline::presolve::{OnFace, Presolved};
+use crate::pipeline::tolerances::{FACE_MARGIN, FACE_RANK};
 use crate::pipeline::verify::measure;
 use crate::solvers::Request;
 
@@ -67,11 +68,26 @@ pub(crate) fn identify(
             }
         }
     }
-    Ok(as_read.map_or(failure, |faces| {
-        let extent =
-            if goal == Goal::Face { Extent::Set(presolved.restricted(faces)) } else { Extent::Unknown };
-        Identified::Unchanged(extent)
+    let Some(faces) = as_read else { return Ok(failure) };
+    Ok(Identified::Unchanged(match goal {
+        Goal::Value | Goal::ExactPoint => Extent::Unknown,
+        Goal::Face if is_vertex(presolved, &faces, x, request)? => Extent::Point,
+        Goal::Face => Extent::Set(presolved.restricted(faces)),
     }))
+}
+
+/// Whether sparse elimination shows that the `faces` of a linear program hold `x` alone, which spares a solve on them.
+fn is_vertex(presolved: &Presolved, faces: &Faces, x: &[f64], request: &Request) -> Outcome<bool> {
+    /// On a smaller problem, that solve takes no time worth saving.
+    const SMALL: usize = 5000;
+    let problem = presolved.problem();
+    let is_candidate =
+        !problem.is_curved() && problem.size() > SMALL && faces.dimension() <= problem.row_count();
+    Ok(is_candidate
+        && matches!(
+            presolved.substituted(faces, x, [0.0, 10.0 * FACE_RANK], CHEAP_FLOPS, request)?,
+            OnFace::Point
+        ))
 }
 
 /// Shrinks a candidate to the part that holds its feasible points, and takes it if they are optimal.

@@ -47,7 +47,9 @@ pub(super) fn normals(
         matmul(&mut gram, lower, Accum::Add, &columns, whole, columns.transpose(), whole, 1.0, par);
         if (batch + 1).is_power_of_two() {
             let mut shifted = gram.get(..dimension - 1, ..dimension - 1).to_owned();
-            (0..dimension - 1).for_each(|i| shifted[(i, i)] -= noise * noise);
+            // The square loses half the digits.
+            (0..dimension - 1)
+                .for_each(|i| shifted[(i, i)] -= (noise * noise).max(1e3 * f64::EPSILON * gram[(i, i)]));
             if dimension == 1 || shifted.llt(Side::Lower).is_ok() {
                 return Ok(Normals::Full);
             }
@@ -56,7 +58,6 @@ pub(super) fn normals(
     gram.row_mut(dimension - 1).fill(0.0);
     gram[(dimension - 1, dimension - 1)] = 1.0;
     let Some((values, vectors)) = dense::eigen(gram.as_ref()) else { return Ok(Normals::TooLarge) };
-    // The square loses half the digits.
     let least = (noise * noise).max(100.0 * f64::EPSILON * values[dimension - 1]);
     Ok(match values.partition_point(|&value| value <= least) {
         0 => Normals::Full,
