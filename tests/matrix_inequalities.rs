@@ -92,6 +92,38 @@ fn one_ball_agrees_with_petersens_inequality_in_each_spelling() -> Result<()> {
 }
 
 #[test]
+fn a_product_means_the_same_in_blocks_in_entries_and_beside_a_vector() -> Result<()> {
+    let [a, b, c] = [(3, 3), (3, 2), (2, 3)].map(|(rows, columns)| sines(rows, columns, rows));
+    let (a, into) = (a - DMatrix::identity(3, 3) * 4.0, sines(3, 1, 5));
+    // The square of the gain from a disturbance to the state, by the bounded real lemma.
+    let in_blocks = robust_sdp! {
+        var P: psd(3);
+        var gain: real;
+        uncertain D[2, 2] in spectral(0.5);
+        let S = P * (a + b * D * c) / 2;
+        minimize gain;
+        subject to { [2 * S + S^T * 2 + eye(3), P * into; into^T * P, -gain] << 0; }
+    }?;
+    let unit = |i: usize, j: usize| DMatrix::from_fn(3, 3, |row, column| f64::from((row, column) == (i, j)));
+    let by_entries = robust_sdp! {
+        var P: psd(3);
+        var gain: real;
+        uncertain D[2, 2] in spectral(0.5);
+        let M = a + b * D * c;
+        let S = sum(<P[i, ..], M[.., j]> * unit(i, j) for i in 0..3 for j in 0..3);
+        minimize gain;
+        subject to { [S + S^T + eye(3), P * into; into^T * P, -gain] << 0; }
+    }?;
+    assert_exact(Ok(in_blocks.clone()), by_entries.solve()?.gain);
+    assert_close(in_blocks.solve_nominal()?.gain, by_entries.solve_nominal()?.gain, 1e-6);
+    assert!(in_blocks.to_string().contains("D[0, 0] P[0, 0]"), "{in_blocks}");
+
+    let row = robust_sdp! { var t: real; uncertain D[2, 2] in spectral(0.5); minimize t; subject to { sum((b * D * c) * into) <= t; } };
+    assert_exact(row, 0.5 * b.row_sum().norm() * (&c * &into).norm());
+    Ok(())
+}
+
+#[test]
 fn an_ellipsoid_and_an_interval_together_are_exact() {
     let axes = dmatrix![3.0, 0.0; 0.0, 1.0; 0.0, 0.0];
     // The largest norm is at the end of the long axis: 5 from (3, 0, 4).
@@ -149,7 +181,7 @@ fn generated_vertices_agree_with_all_of_them() -> Result<()> {
             .map(|code| DVector::from_fn(9, |k, _| (code / 3_usize.pow(k as u32) % 3) as f64 - 1.0));
         grid.filter(keep).collect::<Vec<_>>()
     };
-    let sets: [(Arc<dyn UncertaintySet>, Vec<DVector<f64>>); 3] = [
+    let sets: [(Arc<dyn UncertaintySet>, _); 3] = [
         (Arc::new(Interval::new(-1, 1)), corners(9, 1.0)),
         (Arc::new(Budget::new(4)), whole(&|p| p.lp_norm(1) == 4.0)),
         (

@@ -74,7 +74,7 @@ fn an_equality_is_matched_on_the_affine_hull() -> Result<(), Error> {
 }
 
 #[test]
-fn a_matrix_inequality_is_exact_at_few_vertices_and_safe_past_them() -> Result<(), Error> {
+fn a_matrix_inequality_is_exact_at_few_vertices_and_at_many() -> Result<(), Error> {
     let rng = &mut ChaCha8Rng::seed_from_u64(3);
     let matrices: Vec<_> = (0..9).map(|_| random_symmetric(4, rng)).collect();
     for count in [3, 9] {
@@ -91,17 +91,10 @@ fn a_matrix_inequality_is_exact_at_few_vertices_and_safe_past_them() -> Result<(
         let exact =
             (0..1 << count).map(|code: usize| at(&|k| [-1.0, 0.5][code >> k & 1])).fold(f64::MIN, f64::max);
         assert_close(best.dual_matrix("top")?.trace(), 1.0, 1e-6);
-        assert_eq!(
-            (best.is_conservative(), best.status()),
-            if count == 3 { (false, Status::Optimal) } else { (true, Status::Feasible) }
-        );
-        if count == 3 {
-            let worst = &best.constraint_scenarios("top")?[0];
-            assert_close(best.t, exact, 1e-7);
-            assert_close(at(&|k| worst[k]), exact, 1e-9);
-        }
-        // Ben-Tal and Nemirovski bound the loss by a factor of 2 for matrices of rank 4.
-        assert!(exact - 1e-7 <= best.t && best.t <= 2.0 * exact);
+        assert_eq!((best.is_conservative(), best.status()), (false, Status::Optimal));
+        let worst = &best.constraint_scenarios("top")?[0];
+        assert_close(best.t, exact, 1e-7);
+        assert_close(at(&|k| worst[k]), exact, 1e-9);
     }
     Ok(())
 }

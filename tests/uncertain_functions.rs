@@ -1,13 +1,17 @@
 //! Parameters and decision rules inside functions, against known answers, their vertices and sampled scenarios.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use robust_sdp::nalgebra::{DMatrix, DVector, dmatrix, dvector};
+use robust_sdp::conic::Cone;
+use robust_sdp::functions::{Argument, ConicForm, Function, Signature};
+use robust_sdp::nalgebra::{DMatrix, DMatrixView, DVector, dmatrix, dvector};
 use robust_sdp::sets::{Ball, Budget, Ellipsoid, Interval, UncertaintySet};
 use robust_sdp::{
-    Data, Domain, ErrorKind, Expr, Model, ModelBuilder, Pareto, Point, Result, Status, robust_sdp,
+    Data, Domain, ErrorKind, Expr, Model, ModelBuilder, Pareto, Point, Result, Settings, Status, robust_sdp,
 };
 use robust_sdp_tests::{assert_close, assert_exact, corners, random_matrix, sample, sines};
 
@@ -323,6 +327,53 @@ fn a_domain_holds_in_every_scenario() -> Result<()> {
     );
     let never = robust_sdp! { var x: real; uncertain z in [-1, 2]; maximize x; subject to { sqrt(x + z) >= 0; x <= 0.5; } }?;
     assert_eq!(never.solve().unwrap_err().kind(), ErrorKind::Infeasible);
+    Ok(())
+}
+
+/// The norm, declared with the given rule for its argument.
+#[derive(Clone)]
+struct Length(&'static [Argument]);
+
+impl Function for Length {
+    fn signature(&self) -> Signature {
+        Signature::convex("length", self.0)
+    }
+
+    fn value(&self, arguments: &[DMatrixView<'_, f64>]) -> f64 {
+        arguments[0].norm()
+    }
+
+    fn represent(&self, form: &mut ConicForm<'_>, arguments: &[Expr], bound: &Expr) -> Result<()> {
+        form.in_cone(Cone::SecondOrder(arguments[0].shape().count() + 1), &[bound, &arguments[0]])
+    }
+}
+
+#[test]
+fn a_function_of_your_own_is_treated_by_its_signature() {
+    let model = |length: Length| robust_sdp! { var x: real(2); uncertain z[2] in [[-3; 0], [3; 8]]; minimize length(x - z); };
+    assert_exact(model(Length(&[Argument::WITH_SIZE])), 5.0);
+    let error = model(Length(&[Argument::AFFINE])).unwrap_err();
+    assert!(error.kind() == ErrorKind::Unsupported && error.to_string().contains("in `length`"), "{error}");
+}
+
+#[test]
+fn a_stop_keeps_only_a_feasible_point_and_a_true_bound() -> Result<()> {
+    let case = Case::new(6, true);
+    let sets: [Arc<dyn UncertaintySet>; 2] = [Arc::new(Interval::new(-0.5, 0.5)), Arc::new(Ball::new(0.6))];
+    for set in sets {
+        let model = case.model(Some(set), &[], false)?;
+        let best = model.solve()?;
+        for reports in [1, 10, 25, 45, 70] {
+            let (flag, count) = (Arc::new(AtomicBool::new(false)), AtomicUsize::new(0));
+            let settings = Settings::default().cancel_flag(flag.clone());
+            let settings =
+                settings.on_progress(move |_| flag.store(count.fetch_add(1, Relaxed) >= reports, Relaxed));
+            let Err(error) = model.clone().with_settings(settings).solve() else { continue };
+            assert_eq!(error.kind(), ErrorKind::Cancelled, "{error}");
+            assert!(error.best_bound().is_none_or(|bound| bound >= best.worst_case_value() - 1e-6));
+            assert!(error.best_solution().is_none_or(|point| model.evaluate(point).unwrap().is_feasible()));
+        }
+    }
     Ok(())
 }
 

@@ -16,7 +16,8 @@ use robust_sdp_tests::random_matrix;
 
 fn main() -> Result<()> {
     let only = std::env::args().nth(2);
-    let parts: [(&str, fn() -> Result<()>); 4] =
+    type Part = fn() -> Result<()>;
+    let parts: [(&str, Part); 4] =
         [("tridiagonal", tridiagonal), ("diagonal", diagonal), ("inventory", inventory), ("warm", warm)];
     parts.iter().filter(|part| only.as_ref().is_none_or(|only| only == part.0)).try_for_each(|part| part.1())
 }

@@ -10,6 +10,6 @@ fn main() {
         var early: real adapts to late;
         var short: real(2) adapts [2] to z;
         uncertain late in [0, 1];
-        minimize <z, y> + norm(y);
+        minimize <z, y>;
     };
 }

@@ -12,7 +12,7 @@ fn main() {
             t - 2 * size <= 0;
             abs(t) == 1;
             norm(abs(x) - 1) <= 1;
-            norm(x - mu) <= 1;
+            norm(x - mu) >= 1;
             [size, 0; 0, 1] >> 0;
         }
     };

@@ -40,6 +40,8 @@ mod manual {
     struct Sets;
     #[doc = include_str!("../../docs/solving.md")]
     struct Solving;
+    #[doc = include_str!("../../docs/uncertainty.md")]
+    struct Uncertainty;
     #[doc = include_str!("../../docs/tutorial.md")]
     struct Tutorial;
 }

@@ -87,7 +87,8 @@ fn sort(terms: &mut Terms) {
         let mut next = vec![0; rows + 1];
         terms.iter().for_each(|term| next[term.row as usize + 1] += 1);
         (0..rows).for_each(|row| next[row + 1] += next[row]);
-        for term in terms.to_vec() {
+        let unsorted = terms.to_vec();
+        for term in unsorted {
             terms[next[term.row as usize]] = term;
             next[term.row as usize] += 1;
         }

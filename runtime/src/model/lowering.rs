@@ -116,12 +116,10 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
     ))
 }
 
+type Entries = HashSet<(usize, usize)>;
+
 /// The sides of an inequality with 0 for each infinite bound, and the entries that have such a bound.
-fn without_infinite_bounds(
-    left: Expr,
-    right: Expr,
-    is_reversed: bool,
-) -> Result<(Expr, Expr, HashSet<(usize, usize)>)> {
+fn without_infinite_bounds(left: Expr, right: Expr, is_reversed: bool) -> Result<(Expr, Expr, Entries)> {
     let ((left, left_signs), (right, right_signs)) = (left.split_infinite()?, right.split_infinite()?);
     let mut unbounded = HashSet::new();
     for (signs, is_left) in [(left_signs, true), (right_signs, false)] {

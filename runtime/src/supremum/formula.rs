@@ -20,9 +20,12 @@ pub(super) struct Formula {
     pub parameters: Vec<usize>,
 }
 
+/// A function, the terms of its arguments, and room for their values.
+type Step<'a> = (&'a Call, Vec<Terms>, Vec<DMatrix<f64>>);
+
 /// The formula at one point. Its terms know parameters and steps by their positions, and hold no other variable.
 pub(super) struct Evaluator<'a> {
-    steps: Vec<(&'a Call, Vec<Terms>, Vec<DMatrix<f64>>)>,
+    steps: Vec<Step<'a>>,
     terms: Terms,
     results: Vec<f64>,
 }

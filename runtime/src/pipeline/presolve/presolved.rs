@@ -308,11 +308,11 @@ impl Presolved {
     /// The user's point and multipliers for the solver, if only the units have changed. Missing entries are 0.
     pub fn scaled_solution(&self, x: &[f64], y: &[f64]) -> Option<[Vec<f64>; 2]> {
         let Units { variables, rows, objective } = &self.whole.units;
-        let padded = |values: &[f64]| values.to_vec().into_iter().chain(std::iter::repeat(0.0));
+        let [x, y] = [x, y].map(|values| values.iter().copied().chain(std::iter::repeat(0.0)));
         (self.depth() == 0).then(|| {
             [
-                padded(x).zip(variables).map(|(value, unit)| value / unit).collect(),
-                padded(y).zip(rows).map(|(value, unit)| value * unit / objective).collect(),
+                x.zip(variables).map(|(value, unit)| value / unit).collect(),
+                y.zip(rows).map(|(value, unit)| value * unit / objective).collect(),
             ]
         })
     }
