@@ -103,12 +103,37 @@ fn a_robust_model_with_a_matrix_variable_in_a_matrix_inequality_is_exported() {
 }
 
 #[test]
+fn a_vectorized_matrix_goes_by_the_columns_of_its_lower_triangle() {
+    // The least X11 + 4 X33 with X31 = 1 is 4. By rows, entry 2 would be X22.
+    let cost = "OBJACOORD|2|0 1|5 4";
+    let variable =
+        format!("VAR|6 1|SVECPSD 6|CON|1 1|L= 1|{cost}|ACOORD|1|0 2 1|BCOORD|1|0 -1.4142135623730951");
+    let rows = format!(
+        "VAR|6 1|F 6|CON|6 1|SVECPSD 6|{cost}|ACOORD|3|0 0 1|3 3 1|5 5 1|BCOORD|1|2 1.4142135623730951"
+    );
+    for lines in [variable, rows] {
+        let solution = parse_cbf(&file(&format!("OBJSENSE|MIN|{lines}"))).unwrap().solve().unwrap();
+        assert_close(solution.worst_case_value(), 4.0, 1e-6);
+        assert_close(solution.vector("x").unwrap()[5], 0.5, 1e-3);
+    }
+    assert_refused(&file("VAR|4 1|SVECPSD 4"), ErrorKind::InvalidFile, "n (n + 1) / 2");
+}
+
+#[test]
+fn reading_stops_at_a_change_and_says_so() {
+    let model = parse_cbf(&file("OBJSENSE|MIN|VAR|1 1|L+ 1|OBJBCOORD|1|CHANGE|OBJBCOORD|2|CHANGE")).unwrap();
+    assert_eq!(model.notes(), ["ignored 2 problems that CHANGE makes of the first, from line 10 on"]);
+    assert_close(model.solve().unwrap().worst_case_value(), 1.0, 1e-6);
+}
+
+#[test]
 fn what_is_not_supported_is_named() {
     for (lines, words) in [
         ("POWCONES|1 2|2|1|1|VAR|4 1|@0:POW 4", "power cone `@0:POW` has the size 4"),
         ("POW*CONES|1 3|3|1|1|1", "line 5: this power cone has 3 weights"),
-        ("VAR|3 1|SVECPSD 3", "`SVECPSD`"),
-        ("OBJSENSE|MIN|VAR|1 1|F 1|CHANGE", "line 8: CHANGE"),
+        ("VAR|3 1|GMEANABS 3", "`GMEANABS`"),
+        ("PSDVAR|1|2|PSDVARRANK1|1|0", "line 6: PSDVARRANK1 declares rank-one constraints"),
+        ("PSDCON|1|2|PSDCONRANK1|1|0", "PSDCONRANK1 declares rank-one constraints"),
     ] {
         assert_refused(&file(lines), ErrorKind::Unsupported, words);
     }

@@ -6,7 +6,10 @@ use std::panic::catch_unwind;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use robust_sdp::formats::{parse_cbf, parse_graph, parse_matrix, parse_problem, write_cbf, write_sdpa};
+use robust_sdp::formats::{
+    GraphFormat, GraphOptions, Repeats, parse_cbf, parse_graph, parse_graph_with, parse_matrix,
+    parse_problem, write_cbf, write_sdpa,
+};
 use robust_sdp::{AsPoint, ErrorKind, Result, StoredSolution};
 
 const CBF: &str = "VER\n3\nOBJSENSE\nMIN\nPSDVAR\n1\n2\nVAR\n4 2\nQR 3\nL- 1\nINT\n1\n3\nPSDCON\n1\n2\n\
@@ -14,12 +17,23 @@ const CBF: &str = "VER\n3\nOBJSENSE\nMIN\nPSDVAR\n1\n2\nVAR\n4 2\nQR 3\nL- 1\nIN
     ACOORD\n2\n0 1 2\n1 1 4\nBCOORD\n1\n3 1\nHCOORD\n1\n0 2 1 0 1\nDCOORD\n1\n0 1 1 1\n";
 const SDPA: &str =
     "* A comment\n2 =mdim\n2\n{2, -2}\n1 4\n0 1 1 2 -1\n1 1 1 1 1\n2 2 2 2 1D0\n*INTEGER\n*1\n";
-const MATRICES: [&str; 3] = [
+const DENSE: &str =
+    "2\n2\n2 -1\n{1, 0}\n{ {0, -1}, {-1, 0} } {1}\n{ {1, 0}, {0, 2} } {0}\n0 0\n0 0\n0\n*INTEGERS*\n*1\n";
+const VECTORIZED: &str =
+    "VER\n4\nOBJSENSE\nMIN\nVAR\n6 1\nSVECPSD 6\nCON\n3 1\nSVECPSD 3\nACOORD\n1\n1 2 1\nCHANGE\n";
+const MATRICES: [&str; 7] = [
+    "A title;;\n;a;\"b;\"\na;2;0,5\n\"b;\";0,5;1\n",
+    ",0,1,2\n0,1,,\n1,0.5,1,\n2,0,2,1\n",
+    "# a b\n1 0.13\n0.12 1\n",
+    "0,1\n2,1\n1,2\n",
     "%%MatrixMarket matrix coordinate real symmetric\n% A comment\n3 3 3\n1 1 3\n2 1 2\n3 2 -1\n",
     "%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n2 1\n",
     "%%MatrixMarket matrix array real general\n2 2\n1\n2\n2 \n3\n",
 ];
-const GRAPHS: [&str; 5] = [
+const GRAPHS: [&str; 8] = [
+    "(0, 0),(0, 1),{'weight': np.float64(2), 'k': \"a'\"}\n(0, 1),(1, 1),{}\n",
+    "\"V1\" \"V2\" \"V3\"\n\"1\" \"a\" \"b\" 2\n\"2\" \"b\" \"c\" 1\n",
+    "| | 0 | 1 |\n|--|--|--|\n| 0 | a | b |\n| 1 | b | c |\n",
     "3 3\n1 2 1\n2 3 -1\n1 3 2.5\n",
     "c A comment\np edge 3 2\nn 1 4\ne 1 2 1\ne 2 3 4\n",
     "source,target,weight,low,high,factor:demand\n\"a, b\",é,4,3,5,2\né,c,3,,,\n",
@@ -83,13 +97,21 @@ fn read_and_export(bytes: &[u8]) -> Result<()> {
 
 #[test]
 fn damaged_problems() {
-    [CBF, SDPA].iter().for_each(|sample| fuzz(sample.as_bytes(), read_and_export));
+    [CBF, SDPA, DENSE, VECTORIZED].iter().for_each(|sample| fuzz(sample.as_bytes(), read_and_export));
 }
 
 #[test]
 fn damaged_graphs() {
     for sample in GRAPHS.iter().chain(&MATRICES) {
-        fuzz(sample.as_bytes(), |bytes| parse_graph(bytes, None).map(drop));
+        fuzz(sample.as_bytes(), |bytes| {
+            let summing = GraphOptions::default().repeats(Repeats::Sum);
+            let chosen = [summing.clone().header(true), summing.format(GraphFormat::Adjacency)];
+            chosen
+                .iter()
+                .map(|options| parse_graph_with(bytes, options))
+                .fold(parse_graph(bytes, None), Result::or)
+                .map(drop)
+        });
     }
 }
 

@@ -1,8 +1,8 @@
 //! Graph files as people have them: each gives the graph that was meant, or names its fault.
 
 use robust_sdp::ErrorKind;
-use robust_sdp::formats::GraphFormat::{self, Csv, Dimacs, EdgeList, MatrixMarket, Rudy};
-use robust_sdp::formats::{GraphFile, parse_graph};
+use robust_sdp::formats::GraphFormat::{self, Adjacency, Csv, Dimacs, EdgeList, MatrixMarket, Rudy};
+use robust_sdp::formats::{GraphFile, GraphOptions, Repeats, parse_graph, parse_graph_with};
 
 #[track_caller]
 fn read(text: &str) -> GraphFile {
@@ -49,6 +49,23 @@ fn forms() -> Vec<(GraphFormat, String)> {
         (Csv, ",node_1,node_2,cost\n0,\"1\", \"2\" ,\"1,5\"\n1,2,3,-2\n"),
         (Csv, "FromNodeId\tToNodeId\tweight\tnote\n1\t2\t1.5\t\"a\nb\"\n2\t3\t-2\t\n"),
         (Csv, "u,v,w\n1,2,1.5\nu,v,w\n2,3,-2\n"),
+        (Csv, ",0,1,2\n0,1,2,1.5\n1,2,3,-2\n"),
+        (Csv, "0,1,2\n1.0,2.0,1.5\n2.0,3.0,-2.0\n"),
+        (Csv, "0;1;2\n1;2;1,5\n2;3;-2,0\n"),
+        (Csv, ",,0\n1,2,1.5\n2,3,-2\n"),
+        (Csv, "level_0,level_1,0\n1,2,1.5\n2,3,-2\n"),
+        (Csv, "Unnamed: 0,source,target,Count\n0,1,2,1.5\n1,2,3,-2\n"),
+        (Csv, "\"\",\"Var1\",\"Var2\",\"Freq\"\n\"1\",1,2,1.5\n\"2\",2,3,-2\n"),
+        (Csv, "Roads,,\nV1,V2,V3\n1,2,1.5\n2,3,-2\n"),
+        (Csv, "|    | i | j | x |\n|---:|---:|---:|---:|\n| 0 | 1 | 2 | 1.5 |\n| 1 | 2 | 3 | -2 |\n"),
+        (Csv, "1, 2, {'weight': np.float64(1.5), 'at': (1, 2)}\n2, 3, {'note': \"a, 'b'}\", 'weight': -2}\n"),
+        (Csv, "0,1,2\n1,2,\"{'cost': 1.5, 'k': 'x'}\"\n2,3,{'cost': Decimal('-2')}\n"),
+        (EdgeList, "\"from\" \"to\" \"weight\"\n\"1\" 1 2 1.5\n\"2\" 2 3 -2\n"),
+        (EdgeList, "   0  1    2\n0  1  2  1.5\n1  2  3 -2.0\n"),
+        (EdgeList, "\"1\" 1 2 1.5\n\"2\" 2 3 -2\n"),
+        (Adjacency, "0 1.5 0\n1.5 0 -2\n0 -2 0\n"),
+        (Adjacency, "Roads;;;\n;1;2;3\n1;;1,5;\n2;1,5;;-2\n3;;-2;\n"),
+        (Adjacency, "id,3,1,2\n1,0,0,1.5\n2,-2,0,0\n3,0,0,0\n"),
         (Csv, "von,nach,Gewicht\n1,2,1.5\n2,3,-2\n"),
     ];
     let matrices = [
@@ -83,6 +100,13 @@ fn names_are_kept_as_written() {
         ("New York\tSan Jose\t2\n", "New York-San Jose:2"),
         ("\"New York\" Boston 2\n", "Boston-New York:2"),
         ("```\nfrom,to\nLa Paz,Lima\nLa\u{a0}Paz,Lima\u{200b}\n```\n", "La Paz-Lima:1"),
+        ("(0, 0) (1, 0) {}\n(0, 0) ('a)', 1) {}\n", "('a)', 1)-(0, 0):1 (0, 0)-(1, 0):1"),
+        ("(0, 0),(1, 0),{'weight': 2}\n", "(0, 0)-(1, 0):2"),
+        ("hero1,hero2\nA,B\nB,C\n", "A-B:1 B-C:1"),
+        ("0,1,2\na,b,4\n0,1,2\nb,c,3\n", "a-b:4 b-c:3"),
+        ("v1,v2\nv3,v4\n", "v1-v2:1 v3-v4:1"),
+        ("0,a,b\n1,b,c\n", "a-b:1 b-c:1"),
+        ("\"\",\"La.Paz\",\"X3M\"\n\"La Paz\",0,2\n\"3M\",2,0\n", "3M-La Paz:2"),
         ("a b\nc e\np e\n", "a-b:1 c-e:1 e-p:1"),
         ("u v\nv w\n", "u-v:1 v-w:1"),
         ("0 900000000000\n0 5\n", "0-5:1 0-900000000000:1"),
@@ -133,6 +157,16 @@ fn notes_count_what_was_merged_or_ignored() {
 fn faults_name_the_line_and_the_cause() {
     for (text, line, cause) in [
         ("a b 1\nb c 1\nb a 2\n", 3, "weight 2 here and 1 on line 1"),
+        (",a,b\na,0,1\nb,2,0\n", 3, "--repeats sum"),
+        (",b,c\na,1,1\nb,0,1\n", 1, "column 1 is labelled `b`, but that row is `a`"),
+        ("0,1,1\n0,0,1\n0,0,0\n", 1, "(--format adjacency) or a list of edges (--format csv)"),
+        ("0,1,2\n0,1,4\n1,2,3\n", 2, "--header yes"),
+        ("a b {'weight': 2}\nNew York b {'weight': 1}\n", 2, "another delimiter"),
+        ("a b {'weight': 2}\nb c {'weight': 1\n", 2, "a whole dictionary"),
+        ("a b {'weight': None}\n", 1, "the weight is `None`"),
+        ("a b {'cost': 1, 'length': 2}\n", 1, "--weight NAME"),
+        ("from,to\n\"a\"b,c\n", 2, "follows a closing quote"),
+        ("#x.py\n# GMT Thu\n# \na b c\nb\nc\n", 1, "NetworkX adjacency list"),
         ("from,to,factor:f\na,b,1\nb,a,\n", 3, "other loadings"),
         ("from,to,weight,low,high\na,b,2,1,3\nb,a,2,1,4\n", 3, "another interval"),
         ("from,to,weight,low,high\na,b,5,1,3\n", 2, "outside its own interval"),
@@ -176,10 +210,69 @@ fn faults_name_the_line_and_the_cause() {
 }
 
 #[test]
+fn a_file_with_two_readings_names_the_flag_that_chooses() {
+    let with = |text: &str, options| edges(&parse_graph_with(text.as_bytes(), &options).unwrap());
+    let options = GraphOptions::default;
+    let pandas = "0,1,2\n1,2,4\n2,3,5\n3,4,6\n4,5,7\n";
+    assert!(read(pandas).notes[0].contains("as an edge; if it is a header, give --header yes"));
+    assert_eq!(with(pandas, options().header(true)), "1-2:4 2-3:5 3-4:6 4-5:7");
+    assert_eq!(with("0,1,2\n0,1,2\n", options().header(true)), "0-1:2");
+    assert!(read("hero1,hero2\nA,B\n").notes.concat().contains("--header no"));
+    assert_eq!(with("hero1,hero2\nA,B\n", options().header(false)), "A-B:1 hero1-hero2:1");
+
+    let square = "0,1,1\n1,0,1\n1,1,0\n";
+    assert_eq!(edges(&read(square)), "1-2:1 1-3:1 2-3:1");
+    assert!(
+        read(square).notes[0]
+            .contains("(--format adjacency); it could also be a list of edges (--format csv)")
+    );
+    assert_eq!(with(square, options().format(Csv)), "0-1:1");
+    assert_eq!(edges(&read("1 2 3\n2 3 1\n3 1 2\n")), "1-2:3 1-3:2 2-3:1");
+    assert_eq!(with("a b {'cost': 1, 'length': 2}\n", options().weight("length")), "a-b:2");
+    assert!(parse_graph_with(b"from,to,w\na,b,1\n", &options().weight("x")).is_err());
+}
+
+#[test]
+fn repeats_are_combined_by_the_rule() {
+    let text = b"from,to,weight,low,high,factor:f\na,b,2,1,3,1\nb,a,4,,,1\nb,c,1,,,\na,b,3,0,9,1\n";
+    for (rule, expected, loading) in [
+        (Repeats::Sum, (5.0, 9.0, 16.0), 3.0),
+        (Repeats::Mean, (5.0 / 3.0, 3.0, 16.0 / 3.0), 1.0),
+        (Repeats::Max, (4.0, 4.0, 9.0), 1.0),
+    ] {
+        let options = GraphOptions::default().repeats(rule);
+        let graph = parse_graph_with(text, &options).unwrap().graph;
+        let [edge, single] = graph.edges() else { panic!("{graph:?}") };
+        assert_eq!(((edge.lower, edge.weight, edge.upper), single.weight), (expected, 1.0));
+        assert_eq!(graph.factors()[0].loadings, [(0, loading)]);
+        let general = matrix("coordinate real general", "2 2 3\n1 2 2\n2 1 4\n1 2 3\n");
+        for other in ["2 3\n1 2 2\n2 1 4\n1 2 3\n", "p sp 2 3\na 1 2 2\na 2 1 4\na 1 2 3\n", &general] {
+            assert_eq!(
+                parse_graph_with(other.as_bytes(), &options).unwrap().graph.edges()[0].weight,
+                expected.1
+            );
+        }
+    }
+    let largest = GraphOptions::default().repeats(Repeats::Max);
+    assert!(
+        parse_graph_with(b"from,to,factor:f\na,b,1\nb,a,2\n", &largest)
+            .unwrap_err()
+            .to_string()
+            .contains("other loadings")
+    );
+    let rounded = read(",a,b\na,0,0.1424271\nb,0.14242709,0\n");
+    assert!(
+        (rounded.graph.edges()[0].weight - 0.142427095).abs() < 1e-15
+            && rounded.notes.concat().contains("averaged 1 edge")
+    );
+}
+
+#[test]
 fn absurd_sizes_are_refused() {
     for text in [
         "40000000 1\n1 2 1\n",
         "3 99999999999999999999999\n1 2 1\n",
+        &format!("a b {{{}}}\n", (0..300).map(|key| format!("'k{key}': 1, ")).collect::<String>()),
         "p edge 4000000000 1\ne 1 2\n",
         &matrix("array real general", "900000 900000\n1\n"),
     ] {

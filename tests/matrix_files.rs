@@ -1,10 +1,10 @@
-//! Matrix Market files: each gives the symmetric matrix that was meant, or names its fault.
+//! Matrix files: each gives the symmetric matrix that was meant, or names its fault.
 
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use robust_sdp::ErrorKind::{self, InvalidFile, Io, TooLarge, Unsupported};
-use robust_sdp::formats::{parse_matrix, read_matrix};
+use robust_sdp::formats::{parse_matrix, parse_matrix_file, read_matrix};
 use robust_sdp::nalgebra::{DMatrix, dmatrix};
 
 /// `rest` continues the banner.
@@ -65,6 +65,67 @@ fn a_general_matrix_must_be_symmetric_up_to_rounding() {
         "line 4: the matrix is not symmetric: entry (2, 1) is 2.0, but entry (1, 2) is 3.0 on line 5",
     );
     assert_refused("coordinate real general\n2 2 1\n1 2 5\n", InvalidFile, "but entry (2, 1) is 0; if one");
+}
+
+#[test]
+fn tables_give_the_same_matrix_and_their_labels() {
+    for (text, labels) in [
+        ("2,-0.5,0\n-0.5,1,4\n0,4,5\n", ""),
+        ("# saved\n2.0e+00 -5.0e-01 0\n -0.5  1  4\n\n0 4 5", ""),
+        ("3\n2 -0,5 0\n-0,5 1 4\n0 4 5\n", ""),
+        ("     [,1] [,2] [,3]\n[1,] 2 -0.5 0\n[2,] -0.5 1 4\n[3,] 0 4 5\n", ""),
+        ("# a,b,c\n2,-0.5,0\n-0.5,1,4\n0,4,5\n", "a b c"),
+        ("0,1,2\n2,-0.5,0\n-0.5,1,4\n0,4,5\n", "0 1 2"),
+        (",7,8,10\n7,2,-0.5,0\n8,-0.5,1,4\n10,0,4,5\n", "7 8 10"),
+        ("a\t2\t-0.5\t0\nb\t-0.5\t1\t4\nc\t0\t4\t5\n", "a b c"),
+        ("\"a\" \"b\" \"c\"\n\"a\" 2 -0.5 0\n\"b\" -0.5 1 4\n\"c\" 0 4 5\n", "a b c"),
+        (",a,b,c\n0,2,-0.5,0\n1,-0.5,1,4\n2,0,4,5\n", "a b c"),
+        ("name,c,a,b\na,0,2,-0.5\nb,4,-0.5,1\nc,5,0,4\n", "a b c"),
+        ("Year;2024;;;\n;;;;\n;;a;b;c\n;a;2;;\n;b;-0,5;1;\n;c;0;4;5\n;;;;\n", "a b c"),
+    ] {
+        let file = parse_matrix_file(text.as_bytes()).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+        assert_eq!(
+            DMatrix::from(&file.matrix),
+            dmatrix![2.0, -0.5, 0.0; -0.5, 1.0, 4.0; 0.0, 4.0, 5.0],
+            "{text:?}"
+        );
+        assert_eq!(file.labels.unwrap_or_default().join(" "), labels, "{text:?}");
+    }
+}
+
+#[test]
+fn faults_of_a_table_name_the_line_and_the_cause() {
+    for (text, expected) in [
+        ("2,5,3\n5,4,6\n", "line 1: from here the table has 3 columns of numbers and 2 rows"),
+        ("a,b\n1,2\n2,1\n3,3\n", "line 2: from here the table has 2 columns of numbers and 3 rows"),
+        ("1,2,3\n2,1\n3,4,5\n", "line 2: this row has 2 fields"),
+        ("1,2,3\n2,1,\n3,4,5\n", "line 2: entry (2, 3) is missing"),
+        ("1,2,3\n2,1,4\n3,4,5%\n", "line 3: entry (3, 3) is `5%`"),
+        (",a,a\na,1,0\na,0,1\n", "line 1: labels 1 and 2 are both `a`"),
+        ("1;1.234\n1.234;1\n", "is ambiguous"),
+        ("1,0.1\n0.2,1\n", "not symmetric"),
+        ("1000,100\n101,1000\n", "not symmetric"),
+        ("9,0.500000\n0.510000,9\n", "not symmetric"),
+        ("[[1, 2], [2, 1]]", "printed Python list"),
+    ] {
+        let error = parse_matrix(text.as_bytes()).expect_err(text);
+        assert!(error.kind() == InvalidFile && error.to_string().contains(expected), "{text:?}: {error}");
+    }
+}
+
+#[test]
+fn single_precision_and_printed_digits_are_averaged_with_a_note() {
+    for (text, mean) in [
+        (&*file("array real general\n2 2\n1\n0.1424271\n0.14242709\n1\n"), 0.142427095),
+        ("1,0.13\n0.12,1\n", 0.125),
+        ("4.0e+00 3.1234567e-08\n-1.1234567e-08 4.0e+00\n", 1e-8),
+    ] {
+        let file = parse_matrix_file(text.as_bytes()).unwrap();
+        assert!(
+            (file.matrix.values()[1] - mean).abs() < 1e-15 && file.notes[0].starts_with("averaged 1 pair"),
+            "{file:?}"
+        );
+    }
 }
 
 #[test]

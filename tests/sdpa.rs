@@ -120,9 +120,48 @@ fn a_file_cut_before_its_last_matrix_is_refused() {
 }
 
 #[test]
+fn the_dense_form_gives_the_same_problem() {
+    let header = "2\n2\n2 -2\n{1, 4}\n";
+    let sparse = conic(format!("{header}0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n0 2 2 2 -3\n1 2 1 1 5\n"));
+    let dense =
+        "{ { {0, -1}, {-1, 0} }\n{0, -3} }\n{ { {1, 0}, {0, 0} }\n{5, 0} }\n{ { {0, 0}, {0, 1} }\n{0, 0} }\n";
+    for body in [dense.to_owned(), dense.replace(['{', '}', ','], ""), dense.replace("},", "\n")] {
+        assert_eq!(conic(format!("{header}{body}")), sparse, "{body}");
+    }
+    assert_refused(
+        format!("{header}{}", &dense[..45]),
+        ErrorKind::InvalidFile,
+        "the dense form needs 18 numbers",
+    );
+    assert_refused(format!("{header}{dense}7\n"), ErrorKind::InvalidFile, "line 11: the dense form needs 18");
+    assert_refused(
+        format!("{header}{}", dense.replacen("-1", "2", 1)),
+        ErrorKind::InvalidFile,
+        "not symmetric",
+    );
+}
+
+#[test]
+fn an_unused_variable_gets_a_note() {
+    let model = parse_sdpa(b"3\n1\n-1\n0 1 0\n0 1 1 1 1\n2 1 1 1 1\n").unwrap();
+    assert!(
+        model.notes()[0].starts_with("kept 2 variables that no constraint holds: 1, 3"),
+        "{:?}",
+        model.notes()
+    );
+    assert!((model.solve().unwrap().worst_case_value() - 1.0).abs() < 1e-6);
+}
+
+#[test]
 fn sections_that_change_the_problem_are_not_comments() {
     assert_eq!(conic(format!("{PLAIN}*INTEGER\n*2\n* a remark\n*1\n*2\n")).integers, [0, 1]);
     assert_eq!(conic(format!("{PLAIN}*1\n* integer*\n*2\n")).integers, [1]);
+    assert_eq!(conic(format!("{PLAIN}*INTEGERS*\n*1\n")).integers, [0]);
+    assert_refused(
+        "2\n1\n-1\n1 1\n1 1 1 1 1\n-2 1 1 1 0\n",
+        ErrorKind::Unsupported,
+        "line 6: a negative matrix number declares an indicator",
+    );
     assert_refused(format!("{PLAIN}*INTEGER\n*3\n"), ErrorKind::InvalidFile, "line 12: integer variable");
     assert_refused(format!("{PLAIN}*INTEGER\n*1.5\n"), ErrorKind::InvalidFile, "must be a whole number");
     assert_refused(format!("{PLAIN}*RANK1\n*1\n"), ErrorKind::Unsupported, "line 11: the *RANK1 section");

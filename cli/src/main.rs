@@ -1,6 +1,7 @@
 //! The `robust-sdp` command: arguments in, a report out.
 
 mod certificate;
+mod csv;
 mod eigen;
 mod input;
 mod maxcut;

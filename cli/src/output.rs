@@ -33,6 +33,10 @@ pub fn note(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
 fn cannot_write(place: impl Display, cause: impl Display) -> Error {
     Error::new(ErrorKind::Io, format!("cannot write {place}: {cause}"))
 }

@@ -8,7 +8,7 @@ use clap::Args;
 use robust_sdp::{Error, Model, Result, Solution, Status, formats};
 use serde_json::{Value, json};
 
-use crate::output::{self, OutputFile};
+use crate::output::{self, OutputFile, has_extension};
 use crate::solver_options::SolverOptions;
 use crate::verdict::{EXIT_CODES, Verdict};
 use crate::{input, watch};
@@ -21,13 +21,13 @@ Examples:
   robust-sdp solve problem.cbf --export problem.dat-s
   robust-sdp solve - < problem.cbf";
 
-/// Solve a semidefinite program in SDPA sparse format or Conic Benchmark Format
+/// Solve a semidefinite program in SDPA format or Conic Benchmark Format
 ///
 /// The content tells the format. An SDPA program is: minimize c'x, with x_1 F_1 + ... + x_m F_m - F_0 positive semidefinite.
 #[derive(Args)]
 #[command(after_help = format!("{EXAMPLES}\n\n{EXIT_CODES}"))]
 pub struct Solve {
-    /// The problem (.dat-s or .cbf, plain or gzipped), or - for standard input
+    /// The problem (.dat-s, .dat or .cbf, plain or gzipped), or - for standard input
     file: PathBuf,
 
     /// Print one JSON object instead of the report
@@ -55,6 +55,7 @@ impl Solve {
         let destination =
             self.output.as_deref().map(|path| OutputFile::prepare(path, &[&self.file])).transpose()?;
         let model = self.model()?;
+        let notes = model.notes().to_vec();
         let (outcome, stops) = watch::run(&self.options, |settings| model.with_settings(settings).solve());
         let verdict = match &outcome {
             Ok(solution) if solution.status() == Status::Optimal => Verdict::Optimal,
@@ -63,7 +64,7 @@ impl Solve {
             Ok(_) => Verdict::Inaccurate,
             Err(error) => Verdict::of_error(error).ok_or_else(|| error.clone())?,
         };
-        let report = Report { verdict, outcome, seconds: start.elapsed().as_secs_f64() };
+        let report = Report { verdict, outcome, notes, seconds: start.elapsed().as_secs_f64() };
         output::print(if self.json { report.json().to_string() } else { report.text() })?;
         match (destination, report.solution()) {
             (Some(file), Some(solution)) => file.write(&solution_text(solution)?)?,
@@ -81,7 +82,9 @@ impl Solve {
 
     fn export_to(&self, path: &Path) -> Result<()> {
         let destination = OutputFile::prepare(path, &[&self.file])?;
-        let (problem, mut bytes) = (self.model()?.counterpart()?, Vec::new());
+        let model = self.model()?;
+        model.notes().iter().for_each(|note| output::note(format_args!("note: {note}")));
+        let (problem, mut bytes) = (model.counterpart()?, Vec::new());
         if has_extension(path, "cbf") {
             formats::write_cbf(&problem, &mut bytes)?;
         } else {
@@ -89,10 +92,6 @@ impl Solve {
         }
         destination.write(&String::from_utf8_lossy(&bytes))
     }
-}
-
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 fn export_path(argument: &str) -> Result<PathBuf, &'static str> {
@@ -108,6 +107,7 @@ fn solution_text(solution: &Solution) -> Result<String> {
 struct Report {
     verdict: Verdict,
     outcome: Result<Solution>,
+    notes: Vec<String>,
     seconds: f64,
 }
 
@@ -134,6 +134,7 @@ impl Report {
             "solver": solution.map(|solution| solution.solver().to_string()),
             "iterations": solution.map(Solution::iterations),
             "seconds": self.seconds,
+            "notes": self.notes,
             "residuals": solution.map(Solution::residuals).map(|residuals| {
                 json!({ "primal": residuals.primal, "dual": residuals.dual, "gap": residuals.gap })
             }),
@@ -158,6 +159,7 @@ impl Report {
             rows.push(("residuals", solution.residuals().to_string()));
             rows.push(("solver", format!("{}, {} iterations", solution.solver(), solution.iterations())));
         }
+        rows.extend(self.notes.iter().map(|note| ("note", note.clone())));
         rows.push(("time", format!("{:.3} s", self.seconds)));
         rows.iter().map(|(label, value)| format!("{label:<11}{value}")).collect::<Vec<_>>().join("\n")
     }

@@ -148,3 +148,18 @@ fn wrong_input_is_explained() {
     assert_fails(&run("edge --parameter --json"), 2, "such as D1.mtx");
     assert_fails(&run("- --parameter -"), 2, "only one matrix");
 }
+
+#[test]
+fn labels_name_the_entries_of_the_answer() {
+    let folder = folder();
+    fs::write(folder.path().join("cov"), ";oil;gas\noil;2;1,0000001\ngas;1;2\n").unwrap();
+    fs::write(folder.path().join("other"), "gas,oil\n1,0\n0,2\n").unwrap();
+    let found = report(&run_in(&folder, "cov --json --output out.csv"), 0);
+    assert_eq!(found["labels"], json!(["oil", "gas"]));
+    assert_near(found["worst_case"].as_f64(), 3.0);
+    assert_near(found["vector"][1].as_f64(), 0.5_f64.sqrt());
+    assert!(found["notes"][0].as_str().unwrap().starts_with("cov: averaged 1 pair"));
+    assert!(fs::read_to_string(folder.path().join("out.csv")).unwrap().starts_with("label,v1\noil,0.707"));
+    assert!(String::from_utf8_lossy(&run_in(&folder, "cov").stdout).contains("gas=0.707"));
+    assert_fails(&run_in(&folder, "cov --parameter other"), 1, "the same labels in the same order");
+}

@@ -140,3 +140,12 @@ fn ctrl_c_gives_the_best_cut_so_far() {
     assert_eq!(report["status"], "interrupted");
     assert!(report["cut"]["worst_case"].as_f64().unwrap() >= 300.0, "{report}");
 }
+
+#[test]
+fn flags_choose_among_the_readings_of_a_file() {
+    let directed = "0,1,2\n1,2,2\n2,1,3\n2,3,1\n3,4,1\n";
+    assert_fails(&run(directed, "graph"), 1, "--repeats sum");
+    assert_eq!(report(&run(directed, "- --repeats sum --header yes --json"), 0)["cut"]["nominal"], 7.0);
+    assert_eq!(report(&run(directed, "- --repeats MAX --header no --json"), 0)["cut"]["nominal"], 7.0);
+    assert_eq!(report(&run("from,to,x,y\nu,v,1,2\n", "- --weight y --json"), 0)["cut"]["nominal"], 2.0);
+}

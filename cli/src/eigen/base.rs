@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use robust_sdp::nalgebra_sparse::CsrMatrix;
+use robust_sdp::Result;
 use robust_sdp::problems::RobustEigenvalue;
-use robust_sdp::{Error, ErrorKind, Result, formats};
 
+use super::matrices::Matrices;
 use crate::input;
 use crate::page::number;
 use crate::range::parse_share;
@@ -36,22 +36,19 @@ impl Base {
         [&self.file, &self.low, &self.high].into_iter().flatten().map(PathBuf::as_path).collect()
     }
 
-    /// The problem with no further parameters, and its order.
-    pub fn problem(&self) -> Result<(RobustEigenvalue, usize)> {
-        let first = self.files()[0];
-        let matrix = read(first)?;
-        let order = matrix.nrows();
+    /// The problem with no further parameters.
+    pub fn problem(&self, matrices: &mut Matrices) -> Result<RobustEigenvalue> {
+        let matrix = matrices.read(self.files()[0])?;
         let moved = |share: f64| {
             let mut moved = matrix.clone();
             moved.values_mut().iter_mut().for_each(|entry| *entry += share * entry.abs());
             moved
         };
-        let problem = match (&self.high, self.deviation) {
-            (Some(high), _) => RobustEigenvalue::between(matrix, read_like(high, first, order)?),
+        Ok(match (&self.high, self.deviation) {
+            (Some(high), _) => RobustEigenvalue::between(matrix, matrices.read(high)?),
             (None, Some(share)) => RobustEigenvalue::between(moved(-share), moved(share)),
             (None, None) => RobustEigenvalue::new(matrix),
-        };
-        Ok((problem, order))
+        })
     }
 
     /// How the entries may move, if they may.
@@ -61,23 +58,4 @@ impl Base {
             between.map(|(low, high)| format!("each from {} to {}", input::name(low), input::name(high)));
         between.or(self.deviation.map(|share| format!("each within {}% of its size", number(100.0 * share))))
     }
-}
-
-fn read(file: &Path) -> Result<CsrMatrix<f64>> {
-    input::read(file, |path| formats::read_matrix(path), formats::parse_matrix)
-}
-
-/// Reads a matrix that must have the `order` of the one in the `first` file.
-pub fn read_like(file: &Path, first: &Path, order: usize) -> Result<CsrMatrix<f64>> {
-    let matrix = read(file)?;
-    if matrix.nrows() != order {
-        let cause = format!(
-            "{} has order {}, but {} has order {order}",
-            input::name(file),
-            matrix.nrows(),
-            input::name(first)
-        );
-        return Err(Error::new(ErrorKind::InvalidModel, cause));
-    }
-    Ok(matrix)
 }

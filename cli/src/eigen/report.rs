@@ -5,13 +5,14 @@ use robust_sdp::{Error, Result};
 use serde_json::{Value, json};
 
 use super::Eigen;
+use super::matrices::Matrices;
 use crate::page::{Page, counted, level, listed, number};
 use crate::verdict::Verdict;
 use crate::{certificate, input};
 
 pub struct Report<'a> {
     pub command: &'a Eigen,
-    pub order: usize,
+    pub matrices: Matrices,
     pub verdict: Verdict,
     pub outcome: Result<EigenvalueSolution>,
     pub seconds: f64,
@@ -43,7 +44,10 @@ impl Report<'_> {
         let mut report = json!({
             "status": self.verdict.name(),
             "message": self.message(),
-            "order": self.order,
+            "order": self.matrices.order(),
+            "notes": self.matrices.notes,
+            "labels": self.matrices.labels(),
+            "vector": self.matrices.labels().and(solution).and_then(EigenvalueSolution::vector).map(|vector| vector.as_slice().to_vec()),
             "worst_case": solution.map(EigenvalueSolution::worst_case_value),
             "nominal": solution.map(EigenvalueSolution::nominal_value),
             "bound": self.outcome.as_ref().map_or_else(Error::best_bound, |solution| Some(solution.certificate().bound)),
@@ -57,7 +61,10 @@ impl Report<'_> {
     pub fn text(&self) -> String {
         let mut page = Page::default();
         let parameters = &self.command.parameters;
-        page.row("matrix", &format!("order {}, {}", self.order, counted(parameters.len(), "parameter")));
+        page.row(
+            "matrix",
+            &format!("order {}, {}", self.matrices.order(), counted(parameters.len(), "parameter")),
+        );
         if let Some(intervals) = self.command.base.intervals() {
             page.row("entries", &intervals);
         }
@@ -68,6 +75,7 @@ impl Report<'_> {
             });
             page.row("parameters", &listed(ranges));
         }
+        self.matrices.notes.iter().for_each(|note| page.row("note", note));
         page.status(self.verdict, self.message());
         if let Ok(solution) = &self.outcome {
             self.eigenvalue(&mut page, solution);
@@ -100,7 +108,13 @@ impl Report<'_> {
 
     fn vector(&self, page: &mut Page, solution: &EigenvalueSolution) {
         if let Some(vector) = solution.vector() {
-            page.section("vector", &listed(vector.iter().map(|&entry| number(entry))));
+            let label = |place: usize| {
+                self.matrices.labels().map(|labels| format!("{}=", labels[place])).unwrap_or_default()
+            };
+            page.section(
+                "vector",
+                &listed(vector.iter().enumerate().map(|(place, &entry)| label(place) + &number(entry))),
+            );
         } else {
             let factor = solution.vectors();
             let weights = listed(factor.column_iter().map(|column| number(column.norm_squared())));

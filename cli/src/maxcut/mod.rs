@@ -1,7 +1,7 @@
 //! `robust-sdp maxcut`: a cut, a lottery and a bound for a graph in a file.
 
 mod json;
-mod sides;
+mod reading;
 mod text;
 mod uncertainty;
 
@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Args;
-use robust_sdp::formats::{self, GraphFile, GraphFormat};
+use robust_sdp::formats::GraphFile;
 use robust_sdp::problems::ProblemClass;
 use robust_sdp::problems::maxcut::{Graph, MaxCutSolution, Relaxation, RobustMaxCut};
 use robust_sdp::{Error, Result, Settings, plot};
@@ -19,13 +19,15 @@ use crate::certificate::BoundOptions;
 use crate::output::{self, OutputFile};
 use crate::solver_options::SolverOptions;
 use crate::verdict::Verdict;
-use crate::{input, watch};
+use crate::{csv, watch};
+use reading::Reading;
 use uncertainty::Uncertainty;
 
 const AFTER_HELP: &str = "\
 Examples:
   robust-sdp maxcut graph.csv
   robust-sdp maxcut G14 --deviation 20% --output sides.csv
+  robust-sdp maxcut trips.csv --repeats sum
   robust-sdp maxcut graph.csv --plot cut.svg
   robust-sdp maxcut graph.csv --factor demand=0..2 --json
   robust-sdp maxcut graph.txt.gz --bound-only
@@ -52,9 +54,8 @@ pub struct MaxCut {
     /// The graph, or - for standard input
     file: PathBuf,
 
-    /// rudy, dimacs, matrix-market, edge-list or csv [default: told from the content]
-    #[arg(long, value_name = "NAME")]
-    format: Option<GraphFormat>,
+    #[command(flatten)]
+    reading: Reading,
 
     #[command(flatten)]
     uncertainty: Uncertainty,
@@ -126,11 +127,7 @@ impl MaxCut {
         if let (Some(table), Some(picture)) = (&table, &picture) {
             picture.ensure_apart(table)?;
         }
-        let mut file = input::read(
-            &self.file,
-            |path| formats::read_graph(path, self.format),
-            |bytes| formats::parse_graph(bytes, self.format),
-        )?;
+        let mut file = self.reading.read(&self.file)?;
         self.uncertainty.apply(&mut file)?;
         if picture.is_some() {
             plot::ensure_drawable(&file.graph)?;
@@ -148,7 +145,10 @@ impl MaxCut {
         output::print(if self.json { json::report(&report).to_string() } else { text::report(&report) })?;
         if let Some(solution) = report.solution() {
             if let Some(table) = table {
-                table.write(&sides::table(&report.file.graph, &solution.cut))?;
+                // Side 1 is the side that the reports list.
+                let graph = &report.file.graph;
+                let row = |node| (graph.name(node), u8::from(solution.cut.contains(node)).to_string());
+                table.write(&csv::table("node,side", (0..graph.node_count()).map(row)))?;
             }
             if let Some(picture) = picture {
                 picture.write(&plot::cut(&report.file.graph, &solution.cut)?)?;

@@ -28,23 +28,11 @@ pub fn suggest(word: &str, keywords: &[Synonyms]) -> Option<&'static str> {
     if let Some((keyword, _)) = keywords.iter().find(|(_, synonyms)| synonyms.contains(&word.as_str())) {
         return Some(keyword);
     }
-    let distances = keywords.iter().map(|&(keyword, _)| (edit_distance(&word, keyword), keyword));
+    let distances = keywords.iter().map(|&(keyword, _)| (strsim::levenshtein(&word, keyword), keyword));
     distances
         .filter(|&(distance, keyword)| distance <= keyword.len().div_ceil(3).min(2))
         .min()
         .map(|(_, keyword)| keyword)
-}
-
-fn edit_distance(left: &str, right: &str) -> usize {
-    let mut row: Vec<usize> = (0..=right.chars().count()).collect();
-    for (i, from) in left.chars().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
-        for (j, to) in right.chars().enumerate() {
-            let best = (diagonal + usize::from(from != to)).min(row[j] + 1).min(row[j + 1] + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
-        }
-    }
-    row[row.len() - 1]
 }
 
 #[cfg(test)]

@@ -16,18 +16,22 @@
 //! ```
 
 mod cbf;
+mod foreign;
 mod graph;
 mod gzip;
 mod matrix;
-mod matrix_market;
+mod notes;
 mod problem;
 mod sdpa;
+mod table;
 mod text;
 mod unscale;
 
 pub use cbf::{parse_cbf, read_cbf, write_cbf};
-pub use graph::{GraphFile, GraphFormat, parse_graph, read_graph};
-pub use matrix::{parse_matrix, read_matrix};
+pub use graph::{
+    GraphFile, GraphFormat, GraphOptions, Repeats, parse_graph, parse_graph_with, read_graph, read_graph_with,
+};
+pub use matrix::{MatrixFile, parse_matrix, parse_matrix_file, read_matrix, read_matrix_file};
 pub use problem::{parse_problem, read_problem};
 pub use sdpa::{parse_sdpa, read_sdpa, write_sdpa};
 pub use text::{decode as decode_text, read_stream};

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use super::notes::Notes;
 use super::{cbf, sdpa, text};
+use crate::conic::ConicProblem;
 use crate::{Model, Result};
 
 /// Reads a CBF or SDPA file, as [`parse_problem`] does. Errors name the file.
@@ -14,6 +16,12 @@ pub fn read_problem(path: impl AsRef<Path>) -> Result<Model> {
 /// does, and any others as [`parse_sdpa`](super::parse_sdpa) does.
 pub fn parse_problem(bytes: &[u8]) -> Result<Model> {
     let text = text::decode(bytes)?;
-    let parse = if cbf::is_cbf(&text) { cbf::parse } else { sdpa::parse };
-    Model::from_conic(&parse(&text)?)
+    model(&text, if cbf::is_cbf(&text) { cbf::parse } else { sdpa::parse })
+}
+
+/// The model that `parse` finds in `text`, with its notes.
+pub(super) fn model(text: &str, parse: fn(&str, &mut Notes) -> Result<ConicProblem>) -> Result<Model> {
+    let mut notes = Notes::default();
+    let problem = parse(text, &mut notes)?;
+    Ok(Model::from_conic(&problem)?.with_notes(notes.0))
 }

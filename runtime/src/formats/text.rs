@@ -1,14 +1,14 @@
 //! Where every reader gets its text: a file becomes bytes, then characters, then numbered lines.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::gzip;
+use super::{foreign, gzip};
 use crate::limits::{MAX_STREAM_BYTES, ensure_memory};
 use crate::{Error, ErrorKind, Result};
 
@@ -58,7 +58,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 }
 
 fn decode_plain(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    refuse_known_binaries(bytes)?;
+    foreign::refuse_binary(bytes)?;
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let body = &bytes[mark_length..];
     let text = match encoding.decode_without_bom_handling_and_without_replacement(body) {
@@ -87,16 +87,6 @@ fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {
         .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
         .collect::<String>()
         .into()
-}
-
-fn refuse_known_binaries(bytes: &[u8]) -> Result<()> {
-    let cause = match bytes {
-        _ if gzip::is_packed(bytes) => "the file is packed twice with gzip; unpack it once first",
-        [b'P', b'K', 3, 4, ..] => "the file is a zip archive; unpack it first",
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "the file is UTF-32 text; save it as UTF-8",
-        _ => return Ok(()),
-    };
-    Err(invalid_file(cause))
 }
 
 /// Data files are mostly ASCII, which UTF-16 stores with a zero in every other byte.
@@ -201,6 +191,13 @@ impl Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LONGEST: usize = 40;
         let start = &self.0[..self.0.floor_char_boundary(LONGEST)];
-        write!(f, "`{}{}`", start.escape_debug(), if start.len() < self.0.len() { "..." } else { "" })
+        f.write_char('`')?;
+        for letter in start.chars() {
+            match letter {
+                '\'' | '"' | '\\' => f.write_char(letter)?,
+                _ => write!(f, "{}", letter.escape_debug())?,
+            }
+        }
+        f.write_str(if start.len() < self.0.len() { "...`" } else { "`" })
     }
 }

@@ -28,6 +28,7 @@ pub struct Model<S = Solution> {
     pub(super) definition: Arc<Definition>,
     settings: Settings,
     start: Option<Arc<Start>>,
+    notes: Arc<[String]>,
     solution: PhantomData<fn() -> S>,
 }
 
@@ -37,6 +38,7 @@ impl Model {
             definition: Arc::new(definition),
             settings: Settings::default(),
             start: None,
+            notes: Arc::default(),
             solution: PhantomData,
         }
     }
@@ -46,6 +48,10 @@ impl Model {
     pub fn from_conic(problem: &ConicProblem) -> Result<Self> {
         problem.validate()?;
         Ok(Self::new(Definition::from_conic(problem.clone())))
+    }
+
+    pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes: notes.into(), ..self }
     }
 
     /// The same model, with solutions of a type that [`solution!`](crate::solution) declared.
@@ -61,6 +67,11 @@ impl<S> Model<S> {
     /// The same model, with solutions whose variables are read by name. Its type is plain `Model`.
     pub fn untyped(self) -> Model {
         self.retyped()
+    }
+
+    /// For a model from a [file](crate::formats), what the reader left out or assumed, in words to show to the user.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The same model, solved with these settings.
@@ -162,6 +173,7 @@ impl<S> Model<S> {
             definition: self.definition,
             settings: self.settings,
             start: self.start,
+            notes: self.notes,
             solution: PhantomData,
         }
     }
@@ -281,6 +293,7 @@ impl<S> Clone for Model<S> {
             definition: self.definition.clone(),
             settings: self.settings.clone(),
             start: self.start.clone(),
+            notes: self.notes.clone(),
             solution: PhantomData,
         }
     }

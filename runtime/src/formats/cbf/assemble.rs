@@ -4,9 +4,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::coordinates::{Entry, OUTER};
 use super::power::PowerCones;
-use super::structure::{ScalarCone, Side};
+use super::structure::{ScalarCone, Side, order_of};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, Sense, push_cone};
+use crate::conic::{Cone, ConicProblem, Sense, packed, push_cone};
 use crate::formats::text::invalid_file;
 
 #[derive(Default)]
@@ -60,7 +60,9 @@ pub(super) fn assemble(contents: Contents) -> Result<ConicProblem> {
 /// Variables in a cone that the program lacks stay as they are, free, and rows restrict them.
 fn add_variables(problem: &mut ConicProblem, variables: &Side) {
     for &(cone, size) in &variables.cones {
-        if let ScalarCone::Nonpos | ScalarCone::Rotated | ScalarCone::Reversed(_) = cone {
+        if let ScalarCone::Nonpos | ScalarCone::Rotated | ScalarCone::Reversed(_) | ScalarCone::Semidefinite =
+            cone
+        {
             let first = problem.add_variables(Cone::Free(size));
             let rows = (first..first + size).map(|column| std::iter::once((column as u32, 1.0)));
             constrain(problem, cone, size, rows);
@@ -73,13 +75,14 @@ fn add_variables(problem: &mut ConicProblem, variables: &Side) {
     }
 }
 
-/// The cone that holds the rows, once they are negated, rotated or reversed.
+/// The cone that holds the rows, once they are negated, rotated or put in another order.
 fn image(cone: ScalarCone, size: usize) -> Cone {
     match cone {
         ScalarCone::Free => Cone::Free(size),
         ScalarCone::Zero => Cone::Zero(size),
         ScalarCone::Nonneg | ScalarCone::Nonpos => Cone::Nonneg(size),
         ScalarCone::Quadratic | ScalarCone::Rotated => Cone::SecondOrder(size),
+        ScalarCone::Semidefinite => Cone::Psd(order_of(size)),
         ScalarCone::Reversed(cone) | ScalarCone::Power(cone) => cone,
     }
 }
@@ -100,6 +103,12 @@ fn constrain(
     }
     if let ScalarCone::Reversed(_) = cone {
         rows.by_ref().collect::<Vec<_>>().into_iter().rev().for_each(|row| push(problem, row));
+    }
+    if let ScalarCone::Semidefinite = cone {
+        let (order, by_columns) = (order_of(size), rows.by_ref().collect::<Vec<_>>());
+        for (j, i) in (0..size).map(packed::position) {
+            push(problem, by_columns[size - packed::length(order - j) + i - j].clone());
+        }
     }
     let sign = if let ScalarCone::Nonpos = cone { -1.0 } else { 1.0 };
     rows.for_each(|row| push(problem, scaled(row, sign)));

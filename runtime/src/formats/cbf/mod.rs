@@ -26,16 +26,15 @@ pub fn read_cbf(path: impl AsRef<Path>) -> Result<Model> {
 ///
 /// The model has one variable, the vector `"x"`. It starts with the file's scalar variables, in
 /// their order and with their signs. Each matrix variable follows, packed as in
-/// [`Cone::Psd`](crate::conic::Cone::Psd).
+/// [`Cone::Psd`](crate::conic::Cone::Psd). Reading stops at `CHANGE`, and [`Model::notes`] says so.
 ///
 /// # Errors
 ///
 /// [`InvalidFile`](crate::ErrorKind::InvalidFile) for a fault in the file,
 /// [`TooLarge`](crate::ErrorKind::TooLarge) for sizes past the [limits](crate::limits), and
-/// [`Unsupported`](crate::ErrorKind::Unsupported) for `CHANGE` and for cones other than `F`, `L+`,
-/// `L-`, `L=`, `Q` and `QR`.
+/// [`Unsupported`](crate::ErrorKind::Unsupported) for rank-one constraints and for cones that the library lacks.
 pub fn parse_cbf(bytes: &[u8]) -> Result<Model> {
-    Model::from_conic(&parse(&text::decode(bytes)?)?)
+    super::problem::model(&text::decode(bytes)?, parse)
 }
 
 /// Writes any conic program in Conic Benchmark Format, with the same sense and optimal value. For a

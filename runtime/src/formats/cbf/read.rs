@@ -8,11 +8,13 @@ use super::records::{Section, index, records};
 use super::structure::{ensure_memory_for, unsupported};
 use crate::Result;
 use crate::conic::{ConicProblem, Sense};
+use crate::formats::notes::Notes;
 use crate::formats::text::{self, Line, Quoted, invalid_file};
 
 const NEWEST_VERSION: usize = 4;
 const DECLARATIONS: [&str; 4] = ["PSDVAR", "VAR", "PSDCON", "CON"];
-const OTHER_KEYWORDS: [&str; 6] = ["VER", "OBJSENSE", "INT", "POWCONES", "POW*CONES", "CHANGE"];
+const OTHER_KEYWORDS: [&str; 8] =
+    ["VER", "OBJSENSE", "INT", "POWCONES", "POW*CONES", "PSDVARRANK1", "PSDCONRANK1", "CHANGE"];
 
 pub(super) fn is_keyword(word: &str) -> bool {
     // Nearly every line starts with a digit.
@@ -31,10 +33,16 @@ pub fn is_cbf(text: &str) -> bool {
 }
 
 /// The program that the text of a CBF file states.
-pub fn parse(text: &str) -> Result<ConicProblem> {
+pub fn parse(text: &str, notes: &mut Notes) -> Result<ConicProblem> {
     let (mut lines, mut contents, mut seen) = (records(text), Contents::default(), Vec::new());
     while let Some(keyword) = lines.next() {
         check_order(keyword, &seen)?;
+        if keyword.text == "CHANGE" {
+            let later = 1 + lines.filter(|line| line.text == "CHANGE").count();
+            let detail = format!(" that CHANGE makes of the first, from line {} on", keyword.number);
+            notes.count("ignored", later, "problem", &detail);
+            break;
+        }
         seen.push(keyword);
         read_section(&mut Section { keyword, rest: &mut lines }, &mut contents, text.len())?;
     }
@@ -94,9 +102,12 @@ fn read_section(section: &mut Section<'_, '_>, contents: &mut Contents, file_len
         "PSDVAR" => variables.read_matrices(section, file_length),
         "PSDCON" => constraints.read_matrices(section, file_length),
         "INT" => read_integers(section, variables.scalar_count).map(|found| *integers = found),
-        "CHANGE" => Err(unsupported(
+        "PSDVARRANK1" | "PSDCONRANK1" if section.count()?.1 == 0 => Ok(()),
+        name @ ("PSDVARRANK1" | "PSDCONRANK1") => Err(unsupported(
             keyword,
-            "CHANGE is not supported; cut the file off here to solve its first problem".into(),
+            format!(
+                "{name} declares rank-one constraints, which are not supported; remove the section to solve the relaxation"
+            ),
         )),
         _ => powers.read(section),
     }

@@ -27,6 +27,8 @@ pub(super) enum ScalarCone {
     /// An exponential cone or its dual, whose entries come in the opposite order here.
     Reversed(Cone),
     Power(Cone),
+    /// A semidefinite matrix as its lower triangle by columns, with off-diagonal entries times √2.
+    Semidefinite,
 }
 
 impl ScalarCone {
@@ -38,6 +40,7 @@ impl ScalarCone {
             "L=" => Ok(Self::Zero),
             "Q" => Ok(Self::Quadratic),
             "QR" => Ok(Self::Rotated),
+            "SVECPSD" => Ok(Self::Semidefinite),
             "EXP" => Ok(Self::Reversed(Cone::Exponential)),
             "EXP*" => Ok(Self::Reversed(Cone::DualExponential)),
             _ if name.ends_with(":POW") || name.ends_with(":POW*") => {
@@ -47,7 +50,7 @@ impl ScalarCone {
                 Err(unsupported(
                     line,
                     format!(
-                        "the cone {} is not supported; only F, L+, L-, L=, Q, QR, EXP, POW and their duals are",
+                        "the cone {} is not supported; only F, L+, L-, L=, Q, QR, SVECPSD, EXP, POW and their duals are",
                         Quoted(name)
                     ),
                 ))
@@ -60,10 +63,15 @@ impl ScalarCone {
         match self {
             Self::Reversed(_) => 3,
             Self::Rotated | Self::Power(_) => 2,
-            Self::Quadratic => 1,
+            Self::Quadratic | Self::Semidefinite => 1,
             _ => 0,
         }
     }
+}
+
+/// The order of a symmetric matrix with `size` packed entries.
+pub(super) fn order_of(size: usize) -> usize {
+    packed::position(size).1
 }
 
 pub(super) fn unsupported(line: Line<'_>, message: String) -> Error {
@@ -120,6 +128,17 @@ impl Side {
             match cone {
                 ScalarCone::Reversed(_) if size != 3 => {
                     return Err(line.error(format_args!("the size of an {name} cone is 3")));
+                }
+                ScalarCone::Semidefinite
+                    if size > self.scalar_count || packed::length(order_of(size)) != size =>
+                {
+                    return Err(
+                        line.error("the size of an SVECPSD cone is n (n + 1) / 2, for a matrix of order n")
+                    );
+                }
+                ScalarCone::Semidefinite => {
+                    ensure_within(order_of(size), MAX_ORDER, "the order of a matrix")
+                        .map_err(|error| line.locate(error))?;
                 }
                 ScalarCone::Power(_) if size != 3 => {
                     return Err(unsupported(

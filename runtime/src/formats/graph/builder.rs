@@ -4,7 +4,10 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::{GraphFile, GraphFormat};
+use super::repeats::Combined;
+use super::{GraphFile, GraphFormat, Repeats};
+use crate::formats::matrix::differ_by_rounding;
+use crate::formats::notes::Notes;
 use crate::formats::text::{Line, Quoted, invalid_file, parse_count};
 use crate::limits::{MAX_EDGES, MAX_NODES, ensure_memory, ensure_within};
 use crate::problems::maxcut::Graph;
@@ -17,11 +20,21 @@ pub struct Listing<'a> {
     pub interval: Option<(f64, f64)>,
     /// Pairs of a factor and a loading that is not zero.
     pub loadings: &'a [(usize, f64)],
+    /// For an entry of a matrix, which may differ from its mirror image by rounding: its last digit.
+    pub last_digit: Option<i16>,
 }
 
 impl Listing<'_> {
     pub fn plain(ends: (usize, usize), weight: f64) -> Self {
-        Self { ends, weight, interval: None, loadings: &[] }
+        Self { ends, weight, interval: None, loadings: &[], last_digit: None }
+    }
+
+    pub fn add_to(&self, graph: &mut Graph) -> Result<()> {
+        let edge = graph.add_edge(self.ends.0, self.ends.1, self.weight)?;
+        if let Some((low, high)) = self.interval {
+            graph.set_interval(edge, low, high)?;
+        }
+        self.loadings.iter().try_for_each(|&(factor, value)| graph.add_loading(factor, edge, value))
     }
 }
 
@@ -30,22 +43,36 @@ struct FirstListing {
     edge: u32,
     line: u32,
     loading_count: u32,
+    descends: bool,
     was_reversed: bool,
 }
 
 #[derive(Default)]
 pub struct Builder {
     pub graph: Graph,
-    notes: Vec<String>,
+    pub notes: Notes,
+    /// With a rule for repeats, the edges wait here until the last is read.
+    combined: Option<Combined>,
     pairs: HashMap<(u32, u32), FirstListing>,
     loops: usize,
     reversals: usize,
     repeats: usize,
+    averaged: usize,
 }
 
 impl Builder {
+    pub fn new(graph: Graph, repeats: Option<Repeats>) -> Self {
+        Self { graph, combined: repeats.map(Combined::new), ..Self::default() }
+    }
+
     /// Nodes named 1 to `nodes`, as the `header` of a file of `file_length` bytes promises.
-    pub fn numbered(header: Line, nodes: usize, edges: usize, file_length: usize) -> Result<Self> {
+    pub fn numbered(
+        header: Line,
+        nodes: usize,
+        edges: usize,
+        file_length: usize,
+        repeats: Option<Repeats>,
+    ) -> Result<Self> {
         /// Isolated nodes take no room in a file, so a short one may have this many.
         const ALWAYS_PLAUSIBLE: usize = 1_000_000;
         const BYTES_PER_NAME: f64 = 56.0;
@@ -62,8 +89,7 @@ impl Builder {
             ensure_memory(BYTES_PER_NAME * nodes as f64, || format!("a graph of {nodes} nodes"))
         };
         check().map_err(|error| header.locate(error))?;
-        let graph = Graph::with_nodes((1..=nodes).map(|node| node.to_string()));
-        Ok(Self { graph, ..Self::default() })
+        Ok(Self::new(Graph::with_nodes((1..=nodes).map(|node| node.to_string())), repeats))
     }
 
     /// The node that `field` gives by its number, counted from 1.
@@ -90,68 +116,72 @@ impl Builder {
         if self.pairs.len() == self.pairs.capacity() {
             /// The table of pairs and the list of edges both double.
             const BYTES_PER_EDGE: f64 = 140.0;
-            ensure_memory(BYTES_PER_EDGE * self.pairs.len() as f64, || "reading more edges".to_owned())?;
+            let copies = if self.combined.is_some() { 2 } else { 1 };
+            ensure_memory(BYTES_PER_EDGE * (copies * self.pairs.len()) as f64, || {
+                "reading more edges".to_owned()
+            })?;
         }
-        match self.pairs.entry((source.min(target) as u32, source.max(target) as u32)) {
+        let edge = self.pairs.len();
+        let first = match self.pairs.entry((source.min(target) as u32, source.max(target) as u32)) {
+            Entry::Occupied(place) => place.into_mut(),
             Entry::Vacant(place) => {
-                let edge = self.graph.add_edge(source, target, listing.weight)?;
-                if let Some((low, high)) = listing.interval {
-                    self.graph.set_interval(edge, low, high)?;
-                }
-                for &(factor, value) in listing.loadings {
-                    self.graph.add_loading(factor, edge, value)?;
-                }
                 place.insert(FirstListing {
                     edge: edge as u32,
                     line: line.try_into().unwrap_or(u32::MAX),
                     loading_count: listing.loadings.len() as u32,
+                    descends: source > target,
                     was_reversed: false,
                 });
+                return match &mut self.combined {
+                    Some(combined) => combined.add(edge, line, &listing),
+                    None => listing.add_to(&mut self.graph),
+                };
             }
-            Entry::Occupied(place) => {
-                let first = place.into_mut();
-                first.ensure_same(&self.graph, &listing)?;
-                if self.graph.edges()[first.edge as usize].source == target && !first.was_reversed {
-                    first.was_reversed = true;
-                    self.reversals += 1;
-                } else {
-                    self.repeats += 1;
-                }
-            }
+        };
+        if first.descends != (source > target) && !first.was_reversed {
+            first.was_reversed = true;
+            self.reversals += 1;
+        } else {
+            self.repeats += 1;
         }
-        Ok(())
+        let edge = first.edge as usize;
+        if let Some(combined) = &mut self.combined {
+            return combined.add(edge, line, &listing);
+        }
+        let (earlier, weight) = (self.graph.edges()[edge].weight, listing.weight);
+        if earlier != weight
+            && listing.last_digit.is_some_and(|digit| differ_by_rounding(earlier, weight, digit, 0.0))
+        {
+            self.averaged += 1;
+            self.graph.set_weight(edge, earlier.midpoint(weight));
+            return Ok(());
+        }
+        first.ensure_same(&self.graph, &listing)
+    }
+
+    /// The number of different pairs.
+    pub fn edge_count(&self) -> usize {
+        self.pairs.len()
     }
 
     /// How many edges were listed in one direction only.
     pub fn one_way_count(&self) -> usize {
-        self.graph.edge_count() - self.reversals
+        self.edge_count() - self.reversals
     }
 
-    pub fn note(&mut self, note: impl Into<String>) {
-        self.notes.push(note.into());
-    }
-
-    /// Notes what was done to `count` things, if there were any.
-    pub fn note_count(&mut self, action: &str, count: usize, thing: &str, detail: &str) {
-        if count > 0 {
-            self.note(format!("{action} {count} {thing}{}{detail}", if count == 1 { "" } else { "s" }));
+    pub fn finish(mut self, format: GraphFormat) -> Result<GraphFile> {
+        let notes = &mut self.notes;
+        match self.combined {
+            Some(combined) => combined.add_to(&mut self.graph, notes)?,
+            None => {
+                notes.count("merged", self.reversals, "edge", " listed in both directions: each counts once");
+                let detail = " of an earlier edge: weights were not added up, as --repeats sum would";
+                notes.count("merged", self.repeats, "repeat", detail);
+                notes.count("averaged", self.averaged, "edge", " whose two weights differ by rounding");
+            }
         }
-    }
-
-    /// Notes the lines that were skipped above the data.
-    pub fn note_title(&mut self, title: &[Line]) {
-        if let Some(first) = title.first() {
-            let detail =
-                format!(" above the data, from line {}: {}", first.number, Quoted(first.text.trim()));
-            self.note_count("ignored", title.len(), "title line", &detail);
-        }
-    }
-
-    pub fn finish(mut self, format: GraphFormat) -> GraphFile {
-        self.note_count("merged", self.reversals, "edge", " listed in both directions: each counts once");
-        self.note_count("merged", self.repeats, "repeat", " of an earlier edge: weights were not added up");
-        self.note_count("ignored", self.loops, "loop", ": no cut holds an edge from a node to itself");
-        GraphFile { graph: self.graph, format, notes: self.notes }
+        notes.count("ignored", self.loops, "loop", ": no cut holds an edge from a node to itself");
+        Ok(GraphFile { graph: self.graph, format, notes: self.notes.0 })
     }
 }
 
@@ -178,7 +208,7 @@ impl FirstListing {
         let (source, target) = (Quoted(graph.name(edge.source)), Quoted(graph.name(edge.target)));
         Err(invalid_file(format!(
             "the edge between {source} and {target} has {difference} on line {}; edges have no direction, \
-             so list the pair once, with the right values or with their sum",
+             so list the pair once, or say how to combine them with --repeats sum, mean or max",
             self.line
         )))
     }

@@ -1,42 +1,75 @@
-//! Tells the formats apart by content.
+//! Tells the formats of graphs apart by content. The rules are those of `docs/formats.md`, in its order.
 
-use super::edge_list::leading_words;
-use super::heading::MOST_TITLE_LINES;
-use super::{GraphFormat, csv, dimacs, rudy};
+use super::header::names_its_columns;
+use super::{GraphFormat, GraphOptions, dimacs, rudy, separator};
 use crate::Result;
-use crate::formats::matrix_market::is_banner;
-use crate::formats::text::{Line, lines, parse_count};
+use crate::formats::foreign;
+use crate::formats::matrix::{Grid, market};
+use crate::formats::table::leading_words;
+use crate::formats::text::parse_count;
 
-pub fn format_of(text: &str) -> Result<GraphFormat> {
-    let start = || lines(text).filter(|line| !line.text.trim().is_empty()).take(MOST_TITLE_LINES);
-    if start().any(|line| is_banner(line.text)) {
-        return Ok(GraphFormat::MatrixMarket);
+/// A table of edges with no header has at most this many columns.
+const EDGE_COLUMNS: usize = 3;
+
+/// The format, and a note if another one is possible too.
+pub fn format_of(text: &str, options: &GraphOptions) -> Result<(GraphFormat, Option<String>)> {
+    if market::has_banner(text) {
+        return Ok((GraphFormat::MatrixMarket, None));
     }
-    start().next().map_or(Ok(()), refuse_other_formats)?;
-    Ok(if dimacs::is_dimacs(text) {
-        GraphFormat::Dimacs
+    foreign::refuse_text(text, "the edges")?;
+    let table = || if separator::is_csv(text) { GraphFormat::Csv } else { GraphFormat::EdgeList };
+    Ok(if options.header.is_some() || options.weight.is_some() {
+        (table(), None)
+    } else if dimacs::is_dimacs(text) {
+        (GraphFormat::Dimacs, None)
     } else if is_rudy(text)? {
-        GraphFormat::Rudy
-    } else if csv::is_csv(text) {
-        GraphFormat::Csv
+        (GraphFormat::Rudy, None)
+    } else if let Some(grid) =
+        Grid::find(text).ok().filter(|grid| grid.order > 1 && !names_its_columns(text, grid.separator))
+    {
+        adjacency_or_edges(&grid, table())?
     } else {
-        GraphFormat::EdgeList
+        (table(), None)
     })
 }
 
-/// Their lines could pass for edges between oddly named nodes.
-fn refuse_other_formats(first: Line) -> Result<()> {
-    let text = first.text.trim().to_ascii_lowercase();
-    let starts = |starts: &[&str]| starts.iter().any(|start| text.starts_with(start));
-    let format = match () {
-        () if starts(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"]) => "XML or HTML",
-        () if starts(&["*vertices", "*network"]) => "Pajek",
-        () if starts(&["graph [", "creator \""]) => "GML",
-        () if starts(&["graph", "digraph", "strict"]) && text.contains('{') => "Graphviz",
-        () if starts(&["{\"", "[{", "[["]) || text == "{" || text == "[" => "JSON",
-        () => return Ok(()),
+/// A square table is a matrix, or by chance has as many edges as columns. Those would be in `format`.
+fn adjacency_or_edges(grid: &Grid, format: GraphFormat) -> Result<(GraphFormat, Option<String>)> {
+    let adjacency = (GraphFormat::Adjacency, None);
+    if grid.names_rows_and_columns || grid.order > EDGE_COLUMNS {
+        return Ok(adjacency);
+    }
+    let (mut values, mut has_zero_diagonal) = (Vec::new(), true);
+    let read = grid.for_each_entry(|entry| {
+        has_zero_diagonal &= entry.row != entry.column || entry.value == 0.0 || entry.is_blank();
+        values.push(entry);
+        Ok(())
+    });
+    if read.is_err() {
+        return Ok((format, None));
+    }
+    let at = |row, column| {
+        values.iter().find(|entry| (entry.row, entry.column) == (row, column)).map(|entry| entry.value)
     };
-    Err(first.error(format_args!("this looks like {format}, which is not read; export the edges as CSV")))
+    let is_symmetric = values
+        .iter()
+        .all(|entry| entry.row == entry.column || at(entry.column, entry.row) == Some(entry.value));
+    let has_whole_ends = values.iter().all(|entry| entry.column == 2 || entry.value.fract() == 0.0);
+    let has_no_loops = has_zero_diagonal && grid.order == EDGE_COLUMNS;
+    let (edges, matrix) =
+        (format!("a list of edges (--format {format})"), "an adjacency matrix (--format adjacency)");
+    let note = |taken: &str, other: &str| {
+        Some(format!("read the square table as {taken}; it could also be {other}"))
+    };
+    match (has_no_loops, is_symmetric, has_whole_ends) {
+        (true, _, false) | (_, true, false) => Ok(adjacency),
+        (true, true, true) => Ok((GraphFormat::Adjacency, note(matrix, &edges))),
+        (true, false, true) => {
+            Err(grid.line.error(format_args!("this square table is either {matrix} or {edges}; choose one")))
+        }
+        (false, true, true) => Ok((format, note(&edges, matrix))),
+        (false, false, _) => Ok((format, None)),
+    }
 }
 
 /// Two whole numbers on the first line are a rudy header, or an edge with no weight.
@@ -73,7 +106,7 @@ fn is_rudy(text: &str) -> Result<bool> {
     }
     Err(header.line.error(format_args!(
         "this is either an edge, or the header of a rudy file with {nodes} nodes and {edges} edges{}; choose \
-         the format `edge-list` or `rudy`",
+         the format `edge-list` or `rudy` with --format",
         if may_be_cut_short { format!(" that is cut short after {count}") } else { String::new() }
     )))
 }

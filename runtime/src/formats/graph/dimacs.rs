@@ -1,10 +1,10 @@
 //! DIMACS graphs: comments `c`, a problem line `p edge nodes edges`, and edges `e u v [weight]`.
 
+use super::Repeats;
 use super::builder::{Builder, Listing, wrong_edge_count};
-use super::edge_list::{is_comment, leading_words};
-use super::heading::MOST_TITLE_LINES;
-use super::numbers::{Numbers, is_number};
 use crate::Result;
+use crate::formats::table::numbers::{Numbers, is_number};
+use crate::formats::table::{MOST_TITLE_LINES, is_comment, leading_words};
 use crate::formats::text::{Line, Quoted, invalid_file, lines, parse_count, words};
 
 fn data_lines(text: &str) -> impl Iterator<Item = Line<'_>> {
@@ -29,7 +29,7 @@ pub fn is_dimacs(text: &str) -> bool {
         || (!start.is_empty() && start.iter().all(|line| is_edge_line(line)))
 }
 
-pub fn parse(text: &str) -> Result<Builder> {
+pub fn parse(text: &str, repeats: Option<Repeats>) -> Result<Builder> {
     let title: Vec<_> = data_lines(text)
         .take(MOST_TITLE_LINES)
         .take_while(|line| !is_problem_line(line.text) && !is_edge_line(line.text))
@@ -38,8 +38,8 @@ pub fn parse(text: &str) -> Result<Builder> {
     let header =
         rest.next().or(title.first().copied()).ok_or_else(|| invalid_file("the file holds no graph"))?;
     let (nodes, edges) = parse_problem_line(header)?;
-    let mut builder = Builder::numbered(header, nodes, edges, text.len())?;
-    builder.note_title(&title);
+    let mut builder = Builder::numbered(header, nodes, edges, text.len(), repeats)?;
+    builder.notes.title(&title);
     let mut numbers = Numbers::default();
     let (mut count, mut node_lines, mut last, mut is_weighted) = (0, 0, header, None);
     for line in rest {
@@ -71,11 +71,11 @@ pub fn parse(text: &str) -> Result<Builder> {
         count += 1;
     }
     // Of the files that list both directions, some count lines and some count edges.
-    if count != edges && (count, builder.graph.edge_count()) != (2 * edges, edges) {
+    if count != edges && (count, builder.edge_count()) != (2 * edges, edges) {
         return Err(wrong_edge_count(header, edges, last, count));
     }
     numbers.finish(false)?;
-    builder.note_count("ignored", node_lines, "vertex weight", ": a cut weighs only edges");
+    builder.notes.count("ignored", node_lines, "vertex weight", ": a cut weighs only edges");
     Ok(builder)
 }
 

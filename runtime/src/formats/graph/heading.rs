@@ -1,183 +1,170 @@
-//! What stands above the edges of a table: comments, a title, and the names of the columns.
+//! What stands above the edges of a table, and the columns that follow from it.
 
-use super::columns::{Columns, Evidence, header_evidence};
-use super::edge_list::is_comment;
-use super::numbers::is_number;
-use super::table::{Fields, Separator};
+use super::GraphOptions;
+use super::attributes::Attributes;
+use super::columns::{Columns, Names};
+use super::header::{Candidate, Reading, starts_with_row_numbers};
+use super::rows::{Row, Sample, for_each_row};
 use crate::Result;
+use crate::formats::table::numbers::is_number;
+use crate::formats::table::{self, Fields, MOST_TITLE_LINES, Separator, Splitter, counting_stem};
 use crate::formats::text::{Line, Quoted, invalid_file, lines};
-
-pub const MOST_TITLE_LINES: usize = 20;
-/// How many rows are looked at to tell what a file is.
-pub const SAMPLE_ROWS: usize = 60;
 
 pub struct Heading<'a> {
     pub title: Vec<Line<'a>>,
-    /// The fields of the header. Empty if there is none.
+    /// The names of the columns. Empty if they go by place.
     pub names: Fields<'a>,
+    /// The header as written, which joined files repeat. `None` if an edge could look the same.
+    pub repeatable: Option<Fields<'a>>,
+    pub attributes: Option<Attributes>,
     pub columns: Columns,
+    /// The note on a first edge that may be a header, and so the cause of an error further down.
+    pub doubt: Option<String>,
     /// The line that set the columns: the header, or else the first edge.
     pub line: Line<'a>,
     /// How many lines come before the first edge.
     pub length: usize,
 }
 
-struct Row<'a> {
-    line: Line<'a>,
-    /// The number of its last line.
-    end: usize,
-    fields: Fields<'a>,
-}
-
-impl<'a> Row<'a> {
-    /// A fault is left for the reading of the edges to report, since a title may hold anything.
-    fn split(line: Line<'a>, more: impl Iterator<Item = Line<'a>>, separator: Separator) -> Self {
-        let (mut fields, mut end) = (Vec::new(), line.number);
-        let mut more = more.take(MOST_TITLE_LINES).inspect(|line| end = line.number);
-        if separator.split(line, &mut more, &mut fields).is_err() {
-            return Self { line, end: line.number, fields: vec![line.text.into()] };
-        }
-        fields.truncate(fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
-        Self { line, end, fields }
-    }
-
-    fn has_number_at(&self, place: usize) -> bool {
-        self.fields.get(place).is_some_and(|field| is_number(field))
-    }
-
-    fn has_numbered_ends(&self) -> bool {
-        self.has_number_at(0) && self.has_number_at(1)
-    }
-
-    fn shares_a_node_with(&self, rows: &[Row]) -> bool {
-        let others = rows.iter().filter(|row| row.fields != self.fields);
-        others
-            .flat_map(|row| row.fields.iter().take(2))
-            .any(|node| self.fields.iter().take(2).any(|own| own == node))
-    }
-
-    /// Whether this row is too unlike the `rest` to be one of their edges.
-    fn is_title_of(&self, rest: &[Row]) -> bool {
-        // Further lines of the title may come first.
-        let body = &rest[rest.len() / 2..];
-        let is_unlike = self.fields.len() == 1
-            || (!self.has_number_at(1)
-                || self.fields.len() != body.first().map_or(0, |row| row.fields.len()))
-                && body.iter().all(Row::has_numbered_ends)
-            || self.fields.len() > 2 && !self.has_number_at(2) && body.iter().all(|row| row.has_number_at(2));
-        !body.is_empty() && is_unlike && !self.has_number_at(0) && !self.shares_a_node_with(rest)
-    }
-}
-
-/// The first rows, after any comments. The last such comment comes apart: it may be a header.
-fn sample(text: &str, separator: Separator) -> (Option<Row<'_>>, Vec<Row<'_>>) {
-    let (mut comment, mut rows) = (None, Vec::<Row>::new());
-    let mut rest = lines(text);
-    while rows.len() < SAMPLE_ROWS
-        && let Some(line) = rest.next()
-    {
-        if rows.last().is_some_and(|row| line.number <= row.end) {
-            continue;
-        }
-        if !is_comment(line.text) {
-            let row = Row::split(line, rest.clone(), separator);
-            rows.extend((!row.fields.is_empty()).then_some(row));
-        } else if rows.is_empty() {
-            comment = Some(line);
-        }
-    }
-    let uncommented = comment.map(|line| {
-        let text = line.text.trim_start().trim_start_matches(['#', '%', '/']);
-        Row::split(Line { text, ..line }, std::iter::empty(), separator)
-    });
-    (uncommented, rows)
-}
-
-/// Whether `row` names the columns of the rows `below`, with `above` rows before it.
-fn is_header(row: &Row, above: usize, below: &[Row], must_fit: bool) -> bool {
-    let fits = below.first().is_none_or(|next| next.fields.len() == row.fields.len());
-    match header_evidence(&row.fields) {
-        Evidence::Strong => fits || !must_fit,
-        Evidence::Weak => fits && above == 0 && !below.is_empty() && !row.shares_a_node_with(below),
-        Evidence::None => false,
-    }
-}
-
-/// The header, with the rows above and below it.
-fn find_header<'r, 'a>(
-    (comment, rows): &'r (Option<Row<'a>>, Vec<Row<'a>>),
-    separator: Separator,
-) -> Option<(&'r [Row<'a>], &'r Row<'a>, &'r [Row<'a>])> {
-    // Prose, such as "from here to there", can look like a header once it is split into words.
-    let must_fit = separator == Separator::Spaces;
-    let place = (0..rows.len().min(MOST_TITLE_LINES))
-        .find(|&place| is_header(&rows[place], place, &rows[place + 1..], must_fit));
-    match place {
-        Some(place) => Some((&rows[..place], &rows[place], &rows[place + 1..])),
-        None => {
-            comment.as_ref().filter(|row| is_header(row, 0, rows, true)).map(|row| (&[][..], row, &rows[..]))
-        }
-    }
-}
-
-pub fn has_header(text: &str, separator: Separator) -> bool {
-    find_header(&sample(text, separator), separator).is_some()
-}
-
 impl<'a> Heading<'a> {
-    pub fn parse(text: &'a str, separator: Separator) -> Result<Self> {
-        let sample = sample(text, separator);
-        let Some((above, header, below)) = find_header(&sample, separator) else {
-            return Self::without_header(text, &sample.1, separator);
-        };
-        let holds_numbers = |place| below.iter().any(|row| row.has_number_at(place));
-        let mut columns = Columns::by_name(header.line, &header.fields, holds_numbers)?;
-        if header_evidence(&header.fields) == Evidence::Weak {
-            columns.notes.push(format!(
-                "read line {}, {}, as a header",
-                header.line.number,
-                Quoted(header.line.text)
-            ));
+    pub fn parse(text: &'a str, separator: Separator, options: &GraphOptions) -> Result<Self> {
+        let sample = Sample::new(text, separator);
+        match Candidate::find(&sample, separator, options.header) {
+            Some((header, reading)) => Self::with_header(text, separator, options, &header, reading),
+            None if options.header == Some(true) => Err(invalid_file(
+                "no row has as many fields as the edges below it, so none can be the header",
+            )),
+            None => Self::without_header(text, separator, options, &sample.rows),
         }
-        let is_edge = |row: &&Row| {
-            row.fields.len() == header.fields.len()
-                && columns.weight.map_or(row.has_numbered_ends() || row.shares_a_node_with(below), |place| {
-                    row.has_number_at(place)
-                })
+    }
+
+    fn new(title: &[Row<'a>], line: Line<'a>, length: usize) -> Self {
+        let title = title.iter().map(|row| row.line).collect();
+        Self {
+            title,
+            names: Vec::new(),
+            repeatable: None,
+            attributes: None,
+            doubt: None,
+            columns: Columns::default(),
+            line,
+            length,
+        }
+    }
+
+    fn with_header(
+        text: &'a str,
+        separator: Separator,
+        options: &GraphOptions,
+        header: &Candidate<'_, 'a>,
+        reading: Reading,
+    ) -> Result<Self> {
+        let &Candidate { above, row, below, .. } = header;
+        let could_be_edge = row.has_numbered_ends() && options.header.is_some();
+        let repeatable = (!could_be_edge).then(|| row.fields.clone());
+        let mut heading = Self { names: header.names(), repeatable, ..Self::new(above, row.line, row.end) };
+        heading.read_names(text, separator, options, below)?;
+        if reading == Reading::LikelyHeader {
+            heading.note_reading("a header; if it is an edge, give --header no");
+        }
+        let is_edge = |other: &&Row| {
+            other.fields.len() == row.fields.len()
+                && (heading.columns.weight)
+                    .map_or(other.has_numbered_ends() || other.shares_a_node_with(below), |place| {
+                        other.has_number_at(place)
+                    })
         };
-        if let Some(row) = above.iter().find(is_edge) {
-            let header = header.line.number;
-            return Err(row
+        if let Some(edge) = above.iter().find(is_edge) {
+            let header = row.line.number;
+            return Err(edge
                 .line
                 .error(format_args!("this edge is above the header; move line {header} to the top")));
         }
-        let title = above.iter().map(|row| row.line).collect();
-        Ok(Self { title, names: header.fields.clone(), columns, line: header.line, length: header.end })
+        Ok(heading)
     }
 
-    fn without_header(text: &'a str, rows: &[Row<'a>], separator: Separator) -> Result<Self> {
+    /// Sets the columns from their names, and from the keys of dictionaries if the last column holds them.
+    fn read_names(
+        &mut self,
+        text: &'a str,
+        separator: Separator,
+        options: &GraphOptions,
+        edges: &[Row],
+    ) -> Result<()> {
+        if edges.iter().any(Row::has_dictionary) && self.names.len() > 2 {
+            self.names.pop();
+            let mut attributes = Attributes::in_column(self.names.len());
+            for_each_row(text, self.length, separator, self.repeatable.as_ref(), |line, fields| {
+                attributes.gather(line, fields)
+            })?;
+            self.attributes = Some(attributes);
+        }
+        let own_count = self.names.len();
+        let mut holds_numbers: Vec<_> =
+            (0..own_count).map(|place| edges.iter().any(|row| row.has_number_at(place))).collect();
+        for (key, has_number) in self.attributes.iter().flat_map(|attributes| &attributes.keys) {
+            self.names.push(key.clone().into());
+            holds_numbers.push(*has_number);
+        }
+        let weight = options.weight.as_deref();
+        self.columns = Columns::by_name(&Names {
+            line: self.line,
+            names: &self.names,
+            holds_numbers: &holds_numbers,
+            own_count,
+            weight,
+        })?;
+        Ok(())
+    }
+
+    fn without_header(
+        text: &'a str,
+        separator: Separator,
+        options: &GraphOptions,
+        rows: &[Row<'a>],
+    ) -> Result<Self> {
         let is_title = |&place: &usize| rows[place].is_title_of(&rows[place + 1..]);
         let (title, edges) =
             rows.split_at((0..rows.len().min(MOST_TITLE_LINES)).take_while(is_title).count());
-        let line = edges.first().ok_or_else(|| invalid_file("the file holds no edges"))?.line;
-        let mut fields = Vec::new();
-        separator.split(line, &mut lines(text).skip(line.number), &mut fields)?;
-        let mut columns = Columns::by_place(line, &fields)?;
-        if columns.weight.is_none() && fields.len() > columns.width {
-            columns.notes.push("gave every edge the weight 1: the third column is blank".to_owned());
+        let first = edges.first().ok_or_else(|| invalid_file("the file holds no edges"))?;
+        let (line, mut fields) = (first.line, Vec::new());
+        let mut heading = Self::new(title, line, line.number - 1);
+        if edges.iter().any(Row::has_dictionary) {
+            heading.names = ["source", "target", "attributes"].map(Into::into).into();
+            heading.read_names(text, separator, options, edges)?;
+            return Ok(heading);
         }
-        if separator != Separator::Spaces
-            && title.is_empty()
-            && columns.weight.is_none()
-            && !edges[0].has_numbered_ends()
-        {
-            columns.notes.push(format!(
-                "read line {}, {}, as an edge; if it is a header, name the columns source and target",
-                line.number,
-                Quoted(line.text)
-            ));
+        if options.weight.is_some() {
+            return Err(line.error("--weight names a column, but the table has no header; if this line is one, give --header yes"));
         }
-        let title = title.iter().map(|row| row.line).collect();
-        Ok(Self { title, names: Vec::new(), columns, line, length: line.number - 1 })
+        Splitter::new(separator).split(line, &mut lines(text).skip(line.number), &mut fields)?;
+        let width = table::filled_length(&fields);
+        let ends_in_names = || edges.iter().all(|row| row.fields.len() == 3 && !is_number(&row.fields[2]));
+        let has_row_numbers = (width == 4 || ends_in_names()) && starts_with_row_numbers(edges, false);
+        heading.columns = Columns::by_place(line, width, has_row_numbers.into())?;
+        let is_unweighted = heading.columns.weight.is_none();
+        if is_unweighted && fields.len() > width {
+            heading.columns.notes.push("gave every edge the weight 1: the third column is blank".to_owned());
+        }
+        // An edge list that starts with `0 1` is too usual to doubt.
+        let is_csv = separator != Separator::Spaces;
+        let is_like_pandas =
+            first.fields[0] == "0" && counting_stem(&first.fields).is_some() && (is_csv || !is_unweighted);
+        let is_like_names = is_csv && title.is_empty() && is_unweighted && !first.has_numbered_ends();
+        if has_row_numbers {
+            heading.columns.notes.push("read the first column as the numbers of the rows".to_owned());
+        } else if options.header.is_none() && (is_like_pandas || is_like_names) {
+            heading.note_reading("an edge; if it is a header, give --header yes");
+            heading.doubt = heading.columns.notes.last().filter(|_| is_like_pandas).cloned();
+        }
+        Ok(heading)
+    }
+
+    fn note_reading(&mut self, reading: &str) {
+        self.columns.notes.push(format!(
+            "read line {}, {}, as {reading}",
+            self.line.number,
+            Quoted(self.line.text)
+        ));
     }
 }

@@ -1,69 +1,28 @@
 //! Graphs in files.
 
+mod attributes;
 mod builder;
 mod columns;
-mod csv;
 mod detect;
 mod dimacs;
-mod edge_list;
+mod edges;
+mod header;
 mod heading;
 mod matrix;
-mod numbers;
+mod options;
+mod repeats;
+mod rows;
 mod rudy;
-mod table;
+mod separator;
 
-use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
 
-use super::text::{decode, parse_file};
+pub use options::{GraphFormat, GraphOptions, Repeats};
+
+use super::table::Separator;
+use super::text::{decode, invalid_file, parse_file};
+use crate::Result;
 use crate::problems::maxcut::Graph;
-use crate::{Error, Result};
-
-/// A way to write a graph as text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum GraphFormat {
-    /// `nodes edges`, then a line `u v weight` for each edge, as in Gset and Biq Mac.
-    Rudy,
-    /// `p edge nodes edges`, then a line `e u v` for each edge.
-    Dimacs,
-    /// The matrix of weights, in Matrix Market format.
-    MatrixMarket,
-    /// A line `u v` or `u v weight` for each edge, divided by spaces.
-    EdgeList,
-    /// A row for each edge, divided by commas, semicolons, tabs or bars.
-    Csv,
-}
-
-impl fmt::Display for GraphFormat {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Rudy => "rudy",
-            Self::Dimacs => "dimacs",
-            Self::MatrixMarket => "matrix-market",
-            Self::EdgeList => "edge-list",
-            Self::Csv => "csv",
-        })
-    }
-}
-
-impl FromStr for GraphFormat {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        match name.to_ascii_lowercase().replace(['-', '_', ' '], "").as_str() {
-            "rudy" | "gset" => Ok(Self::Rudy),
-            "dimacs" => Ok(Self::Dimacs),
-            "matrixmarket" | "mtx" => Ok(Self::MatrixMarket),
-            "edgelist" | "edges" => Ok(Self::EdgeList),
-            "csv" | "tsv" => Ok(Self::Csv),
-            _ => Err(Error::invalid(format!(
-                "there is no graph format `{name}`; use rudy, dimacs, matrix-market, edge-list or csv"
-            ))),
-        }
-    }
-}
 
 /// A graph, and how it was read.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,14 +53,34 @@ pub fn read_graph(path: impl AsRef<Path>, format: Option<GraphFormat>) -> Result
 /// # Ok::<(), robust_sdp::Error>(())
 /// ```
 pub fn parse_graph(bytes: &[u8], format: Option<GraphFormat>) -> Result<GraphFile> {
+    parse_graph_with(bytes, &GraphOptions { format, ..GraphOptions::default() })
+}
+
+/// Reads the graph in a file, with the choices that its content leaves open.
+pub fn read_graph_with(path: impl AsRef<Path>, options: &GraphOptions) -> Result<GraphFile> {
+    parse_file(path.as_ref(), |bytes| parse_graph_with(bytes, options))
+}
+
+/// Reads a graph from the bytes of a file, as [`read_graph_with`] does.
+pub fn parse_graph_with(bytes: &[u8], options: &GraphOptions) -> Result<GraphFile> {
     let text = decode(bytes)?;
-    let format = format.map_or_else(|| detect::format_of(&text), Ok)?;
-    let builder = match format {
-        GraphFormat::Rudy => rudy::parse(&text),
-        GraphFormat::Dimacs => dimacs::parse(&text),
-        GraphFormat::MatrixMarket => matrix::parse(&text),
-        GraphFormat::EdgeList => edge_list::parse(&text),
-        GraphFormat::Csv => csv::parse(&text),
+    let (format, doubt) = match options.format {
+        Some(format) => (format, None),
+        None => detect::format_of(&text, options)?,
     };
-    Ok(builder?.finish(format))
+    let is_table = matches!(format, GraphFormat::EdgeList | GraphFormat::Csv);
+    if !is_table && (options.header.is_some() || options.weight.is_some()) {
+        let cause = format!("--header and --weight are for tables of edges, but the format is {format}");
+        return Err(invalid_file(cause));
+    }
+    let mut builder = match format {
+        GraphFormat::Rudy => rudy::parse(&text, options.repeats),
+        GraphFormat::Dimacs => dimacs::parse(&text, options.repeats),
+        GraphFormat::MatrixMarket => matrix::parse_market(&text, options.repeats),
+        GraphFormat::Adjacency => matrix::parse_grid(&text, options.repeats),
+        GraphFormat::EdgeList => edges::parse(&text, Separator::Spaces, options),
+        GraphFormat::Csv => edges::parse(&text, Separator::Mark(separator::csv_mark(&text)), options),
+    }?;
+    builder.notes.0.extend(doubt);
+    builder.finish(format)
 }

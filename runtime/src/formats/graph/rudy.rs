@@ -1,10 +1,10 @@
 //! Rudy format, as in Gset and Biq Mac: `nodes edges`, then `u v weight`, with nodes from 1.
 
+use super::Repeats;
 use super::builder::{Builder, Listing, wrong_edge_count};
-use super::edge_list::{is_comment, leading_words};
-use super::heading::MOST_TITLE_LINES;
-use super::numbers::{Numbers, is_number};
 use crate::Result;
+use crate::formats::table::numbers::{Numbers, is_number};
+use crate::formats::table::{MOST_TITLE_LINES, is_comment, leading_words};
 use crate::formats::text::{Line, Quoted, invalid_file, lines, parse_count, words};
 
 /// The counts that a rudy file starts with.
@@ -39,13 +39,13 @@ impl<'a> Header<'a> {
     }
 }
 
-pub fn parse(text: &str) -> Result<Builder> {
+pub fn parse(text: &str, repeats: Option<Repeats>) -> Result<Builder> {
     let header = Header::find(text).ok_or_else(|| match lines(text).find(is_data) {
         Some(line) => line.error(format_args!("expected `nodes edges`, found {}", Quoted(line.text))),
         None => invalid_file("the file holds no graph"),
     })?;
-    let mut builder = Builder::numbered(header.line, header.nodes, header.edges, text.len())?;
-    builder.note_title(&header.title);
+    let mut builder = Builder::numbered(header.line, header.nodes, header.edges, text.len(), repeats)?;
+    builder.notes.title(&header.title);
     let mut numbers = Numbers::default();
     let (mut count, mut last, mut is_weighted) = (0, header.line, None);
     for line in header.edge_lines(text) {
@@ -70,7 +70,7 @@ pub fn parse(text: &str) -> Result<Builder> {
     }
     numbers.finish(false)?;
     if is_weighted != Some(true) {
-        builder.note(format!("read line {} as the numbers of nodes and edges", header.line.number));
+        builder.notes.add(format!("read line {} as the numbers of nodes and edges", header.line.number));
     }
     Ok(builder)
 }

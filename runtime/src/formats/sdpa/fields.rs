@@ -24,7 +24,7 @@ pub(super) fn as_remark(line: Line<'_>) -> Option<&str> {
 }
 
 /// The lines that are neither blank nor comments.
-pub(super) fn data_lines(text: &str) -> impl Iterator<Item = Result<Line<'_>>> {
+pub(super) fn data_lines(text: &str) -> impl Iterator<Item = Result<Line<'_>>> + Clone {
     let mut is_past_title = false;
     lines(text).filter_map(move |line| {
         let Some(remark) = as_remark(line) else {
@@ -42,11 +42,15 @@ pub(super) fn data_lines(text: &str) -> impl Iterator<Item = Result<Line<'_>>> {
 pub(super) fn section_body<'a>(remark: &'a str, name: &str, is_past_title: bool) -> Option<&'a str> {
     let words =
         remark.strip_prefix('*')?.trim_matches(|character| character == '*' || is_separator(character));
-    if words.eq_ignore_ascii_case(name) {
+    if [Some(words), words.strip_suffix(['S', 's'])]
+        .into_iter()
+        .flatten()
+        .any(|word| word.eq_ignore_ascii_case(name))
+    {
         return Some("");
     }
     // A title may well start with the word "INTEGER".
-    words.strip_prefix(name).filter(|_| is_past_title)
+    words.strip_prefix(name).map(|rest| rest.strip_prefix('S').unwrap_or(rest)).filter(|_| is_past_title)
 }
 
 pub(super) fn integer(line: Line<'_>, field: &str, what: &str) -> Result<i64> {

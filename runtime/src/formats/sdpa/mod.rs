@@ -1,6 +1,8 @@
-//! SDPA sparse format: minimize `c'x`, with `sum_i x_i F_i - F_0` positive semidefinite.
+//! SDPA format, sparse or dense: minimize `c'x`, with `sum_i x_i F_i - F_0` positive semidefinite.
 
+mod dense;
 mod encode;
+mod entry;
 mod fields;
 mod header;
 mod integers;
@@ -17,12 +19,12 @@ use crate::conic::conversion::Conversion;
 use crate::conic::{Cone, ConicProblem};
 use crate::{Model, Result};
 
-/// Reads a file in SDPA sparse format (`.dat-s`), as [`parse_sdpa`] does. Errors name the file.
+/// Reads a file in SDPA format, sparse (`.dat-s`) or dense (`.dat`), as [`parse_sdpa`] does. Errors name the file.
 pub fn read_sdpa(path: impl AsRef<Path>) -> Result<Model> {
     text::parse_file(path.as_ref(), parse_sdpa)
 }
 
-/// Reads the contents of a file in SDPA sparse format.
+/// Reads the contents of a file in SDPA format, sparse or dense.
 ///
 /// The model minimizes `c'x` over its one variable, the vector `"x"`, with `sum_i x_i F_i - F_0`
 /// positive semidefinite. An `*INTEGER` section lists the entries of x that are whole numbers.
@@ -31,9 +33,9 @@ pub fn read_sdpa(path: impl AsRef<Path>) -> Result<Model> {
 ///
 /// [`InvalidFile`](crate::ErrorKind::InvalidFile) for a fault in the file,
 /// [`TooLarge`](crate::ErrorKind::TooLarge) for sizes past the [limits](crate::limits), and
-/// [`Unsupported`](crate::ErrorKind::Unsupported) for a `*RANK1` section.
+/// [`Unsupported`](crate::ErrorKind::Unsupported) for a `*RANK1` section or an indicator constraint.
 pub fn parse_sdpa(bytes: &[u8]) -> Result<Model> {
-    Model::from_conic(&parse(&text::decode(bytes)?)?)
+    super::problem::model(&text::decode(bytes)?, parse)
 }
 
 /// Writes any conic program in SDPA sparse format. For a model, pass its

@@ -1,28 +1,17 @@
 //! The entries of an SDPA file, gathered into a conic program with one row for each block entry.
 
-use super::Block;
+use super::entry::Entry;
 use super::fields::{data_lines, fields, finite_number, integer};
 use super::header::{self, Header};
-use crate::Result;
-use crate::conic::{Cone, ConicProblem, packed, push_cone};
+use super::{Block, dense};
+use crate::conic::{Cone, ConicProblem, push_cone};
+use crate::formats::notes::Notes;
 use crate::formats::text::{Line, Quoted, invalid_file};
-
-/// An entry of `F_matrix`, with its value packed. The header's limits keep both indices in range.
-struct Entry {
-    row: u32,
-    matrix: u32,
-    value: f64,
-    line: usize,
-}
-
-impl Entry {
-    fn place(&self) -> u64 {
-        u64::from(self.row) << 32 | u64::from(self.matrix)
-    }
-}
+use crate::words::listed;
+use crate::{Error, ErrorKind, Result};
 
 /// The program that the text of an SDPA file states.
-pub fn parse(text: &str) -> Result<ConicProblem> {
+pub fn parse(text: &str, notes: &mut Notes) -> Result<ConicProblem> {
     let mut lines = data_lines(text);
     let Header { blocks, objective } = header::read(&mut lines, text.len())?;
     let mut problem =
@@ -34,11 +23,13 @@ pub fn parse(text: &str) -> Result<ConicProblem> {
         push_cone(&mut problem.constraint_cones, block.cone());
     }
 
-    let mut entries = Vec::new();
-    for line in lines {
-        entries.push(parse_entry(line?, problem.variable_count(), &placed)?);
-    }
-    refuse_missing_end(&entries, problem.variable_count())?;
+    let count = problem.variable_count();
+    let mut entries =
+        match lines.clone().map(|line| parse_entry(line?, count, &placed)).collect::<Result<Vec<_>>>() {
+            Ok(entries) => check_unused(&entries, &problem.objective, notes).map(|()| entries)?,
+            Err(_) if dense::is_dense(lines.clone(), count, &placed) => dense::read(lines, count, &placed)?,
+            Err(error) => return Err(error),
+        };
     entries.sort_unstable_by_key(Entry::place);
     refuse_repeats(&entries)?;
 
@@ -74,9 +65,17 @@ fn parse_entry(line: Line<'_>, variable_count: usize, blocks: &[(Block, usize)])
             Err(line.error(format_args!("{what} is {}, outside the range {first} to {last}", Quoted(field))))
         }
     };
-    let matrix = index(matrix, "the matrix number", 0, variable_count)?;
     let number = index(block, "the block number", 1, blocks.len())?;
     let (block, first_row) = blocks[number];
+    // SCIP-SDP negates the number of a variable that switches a linear row on.
+    if block.is_diagonal
+        && (-(variable_count as i64)..0).contains(&integer(line, matrix, "the matrix number")?)
+    {
+        let cause = "a negative matrix number declares an indicator constraint, which is not supported; write the \
+            row with a large constant times the variable";
+        return Err(line.locate(Error::new(ErrorKind::Unsupported, cause)));
+    }
+    let matrix = index(matrix, "the matrix number", 0, variable_count)?;
     let (i, j) = (index(i, "the row", 1, block.order)?, index(j, "the column", 1, block.order)?);
     if block.is_diagonal && i != j {
         return Err(line.error(format_args!(
@@ -86,28 +85,40 @@ fn parse_entry(line: Line<'_>, variable_count: usize, blocks: &[(Block, usize)])
             number + 1
         )));
     }
-    let packed_value = finite_number(line, value, "the value")? * packed::weight(i, j);
-    if !packed_value.is_finite() {
-        return Err(line.error(format_args!("the value {} is too large", Quoted(value))));
-    }
-    let row = first_row + if block.is_diagonal { i } else { packed::index(i, j) };
-    Ok(Entry { row: row as u32, matrix: matrix as u32, value: packed_value, line: line.number })
+    Entry::new(line, matrix, (block, first_row), (i, j), finite_number(line, value, "the value")?)
 }
 
-/// The format does not count its entries, so a last matrix that never comes is the only sign of a
-/// file cut between two lines.
-fn refuse_missing_end(entries: &[Entry], last_matrix: usize) -> Result<()> {
+/// Notes the variables that no constraint holds. The format does not count its entries, so last matrices
+/// that never come are also the only sign of a file cut between two lines.
+fn check_unused(entries: &[Entry], objective: &[f64], notes: &mut Notes) -> Result<()> {
+    /// More matrices than this are missing because the file is cut short, even if their variables cost nothing.
+    const MOST_MISSING: usize = 10;
     let Some(last) = entries.last() else {
         return Err(invalid_file("the file is cut short: it has no entries after the objective"));
     };
-    if entries.iter().rev().any(|entry| entry.matrix as usize == last_matrix) {
-        return Ok(());
+    let (count, mut is_used) = (objective.len(), vec![false; objective.len() + 1]);
+    entries.iter().for_each(|entry| is_used[entry.matrix as usize] = true);
+    let missing = is_used[1..].iter().rev().take_while(|&&is_used| !is_used).count();
+    if missing > MOST_MISSING
+        || missing == count
+        || objective[count - missing..].iter().any(|&cost| cost != 0.0)
+    {
+        return Err(invalid_file(format!(
+            "line {}: the file is cut short: it ends with no entry of matrix {count} \
+             (if that matrix is zero, add the line `{count} 1 1 1 0`)",
+            last.line
+        )));
     }
-    Err(invalid_file(format!(
-        "line {}: the file is cut short: it ends with no entry of matrix {last_matrix} \
-         (if that matrix is zero, add the line `{last_matrix} 1 1 1 0`)",
-        last.line
-    )))
+    let unused: Vec<_> =
+        (1..=count).filter(|&matrix| !is_used[matrix]).map(|matrix| matrix.to_string()).collect();
+    let doubt = if missing > 0 { "; if that is not meant, the file is cut short" } else { "" };
+    notes.count(
+        "kept",
+        unused.len(),
+        "variable",
+        &format!(" that no constraint holds: {}{doubt}", listed(&unused, ", ")),
+    );
+    Ok(())
 }
 
 /// Solvers disagree on whether repeats add up or replace each other, so neither is guessed.

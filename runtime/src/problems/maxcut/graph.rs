@@ -80,6 +80,12 @@ impl Graph {
         Ok(self.edges.len() - 1)
     }
 
+    /// Replaces the weight of an edge that has no interval.
+    pub(crate) fn set_weight(&mut self, edge: usize, weight: f64) {
+        let edge = &mut self.edges[edge];
+        (edge.weight, edge.lower, edge.upper) = (weight, weight, weight);
+    }
+
     /// Lets an edge's weight be anywhere from `lower` to `upper`, whatever the other edges do.
     pub fn set_interval(&mut self, edge: usize, lower: f64, upper: f64) -> Result<()> {
         ensure_exists(edge, self.edges.len(), "edge")?;

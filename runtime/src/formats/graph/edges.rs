@@ -5,76 +5,47 @@ use std::borrow::Cow;
 use foldhash::{HashMap, HashSet};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::GraphOptions;
 use super::builder::{Builder, Listing, blame};
 use super::heading::Heading;
-use super::numbers::Numbers;
-use super::{csv, edge_list};
-use crate::Result;
+use super::rows::{Met, for_each_row, is_skipped};
+use crate::formats::table::numbers::Numbers;
+use crate::formats::table::{Separator, is_comment};
 use crate::formats::text::{Line, Quoted, lines, parse_integer};
+use crate::problems::maxcut::Graph;
+use crate::{Error, Result};
 
 /// Text pasted from the web holds these, and they would make two nodes of what looks like one name.
 const HARD_SPACES: [char; 2] = ['\u{a0}', '\u{202f}'];
 const INVISIBLE: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
 
-/// The fields of a row. Only one with an escaped quote or a line break is copied from the text.
-pub type Fields<'a> = Vec<Cow<'a, str>>;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Separator {
-    Spaces,
-    Mark(u8),
-}
-
-impl Separator {
-    /// Replaces `fields` by those of the row that starts on `line`, and may run on into `more`.
-    pub fn split<'a>(
-        self,
-        line: Line<'a>,
-        more: &mut impl Iterator<Item = Line<'a>>,
-        fields: &mut Fields<'a>,
-    ) -> Result<()> {
-        fields.clear();
-        match self {
-            Self::Spaces => edge_list::split(line, fields),
-            Self::Mark(mark) => csv::split(line, more, mark, fields),
-        }
-    }
-
-    /// In CSV, `#rust,#go` is an edge.
-    fn is_comment(self, line: &str) -> bool {
-        edge_list::is_comment(line)
-            && match self {
-                Self::Spaces => true,
-                Self::Mark(mark) => !line.contains(mark as char) || line.trim_start().starts_with("# "),
-            }
-    }
-}
-
-pub fn parse(text: &str, separator: Separator) -> Result<Builder> {
-    let mut table = Table::new(Heading::parse(text, separator)?)?;
-    let (mut fields, mut comments, mut headers) = (Vec::new(), 0, 0);
+pub fn parse(text: &str, separator: Separator, options: &GraphOptions) -> Result<Builder> {
+    let mut heading = Heading::parse(text, separator, options)?;
+    let (mut attributes, header) = (heading.attributes.take(), heading.repeatable.take());
+    let mut table = Table::new(heading, options)?;
     // Above the first edge of a table with no header, a comment may be an edge of a node `#name`.
-    let is_unsure = |line: &Line| edge_list::is_comment(line.text) && !separator.is_comment(line.text);
+    let is_unsure = |line: &Line| is_comment(line.text) && !is_skipped(line.text, separator);
     let unsure = lines(text).take(table.heading.line.number - 1).filter(is_unsure).count();
-    table.builder.note_count("ignored", unsure, "comment line", " above the data");
-    let mut rest = lines(text).skip(table.heading.length);
-    while let Some(line) = rest.next() {
-        if separator.is_comment(line.text) {
-            comments += 1;
-            continue;
-        }
-        separator.split(line, &mut rest, &mut fields)?;
-        if fields.iter().all(|field| field.is_empty()) {
-            continue;
-        }
-        if !table.heading.names.is_empty() && fields.starts_with(&table.heading.names) {
-            headers += 1;
-        } else {
-            table.add(line, &fields)?;
-        }
-    }
-    table.builder.note_count("ignored", comments, "comment line", " among the edges");
-    table.builder.note_count("ignored", headers, "repeat", " of the header");
+    table.builder.notes.count("ignored", unsure, "comment line", " above the data");
+    let Met { comments, headers } =
+        for_each_row(text, table.heading.length, separator, header.as_ref(), |line, fields| {
+            if let Some(attributes) = &mut attributes {
+                attributes.spread(line, fields, &table.heading.columns)?;
+            }
+            table.add(line, fields).map_err(|error| match &table.heading.doubt {
+                Some(doubt) => Error::new(error.kind(), format!("{error} ({doubt})")),
+                None => error,
+            })
+        })?;
+    let notes = &mut table.builder.notes;
+    notes.count("ignored", comments, "comment line", " among the edges");
+    notes.count("ignored", headers, "repeat", " of the header");
+    notes.count(
+        "gave",
+        attributes.map_or(0, |attributes| attributes.unweighted),
+        "edge",
+        " with no weight the weight 1",
+    );
     table.finish(separator)
 }
 
@@ -90,11 +61,11 @@ struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    fn new(mut heading: Heading<'a>) -> Result<Self> {
+    fn new(mut heading: Heading<'a>, options: &GraphOptions) -> Result<Self> {
         const MOST_LISTED: usize = 10;
-        let mut builder = Builder::default();
-        builder.note_title(&heading.title);
-        heading.columns.notes.drain(..).for_each(|note| builder.note(note));
+        let mut builder = Builder::new(Graph::new(), options.repeats);
+        builder.notes.title(&heading.title);
+        builder.notes.0.append(&mut heading.columns.notes);
         let describe = |&place: &usize| match &*heading.names[place] {
             "" => format!("number {}", place + 1),
             name => Quoted(name).to_string(),
@@ -102,7 +73,7 @@ impl<'a> Table<'a> {
         let unused = &heading.columns.unused;
         let listed: Vec<_> = unused.iter().take(MOST_LISTED).map(describe).collect();
         let more = if unused.len() > MOST_LISTED { " and more" } else { "" };
-        builder.note_count("ignored", unused.len(), "column", &format!(": {}{more}", listed.join(", ")));
+        builder.notes.count("ignored", unused.len(), "column", &format!(": {}{more}", listed.join(", ")));
         for (_, name) in &heading.columns.factors {
             builder.graph.add_factor(name, -1.0, 1.0).map_err(|error| blame(heading.line, error))?;
         }
@@ -140,13 +111,17 @@ impl<'a> Table<'a> {
                 self.loadings.extend((value != 0.0).then_some((factor, value)));
             }
         }
-        self.builder.add(line, Listing { ends, weight, interval, loadings: &self.loadings })
+        self.builder.add(line, Listing { ends, weight, interval, loadings: &self.loadings, last_digit: None })
     }
 
     fn check_width(&self, line: Line, fields: &[Cow<str>]) -> Result<()> {
         let width = self.heading.columns.width;
         let way_out = match fields.get(width..) {
             Some(extra) if extra.iter().all(|field| field.is_empty()) => return Ok(()),
+            Some([_]) if !self.heading.names.is_empty() => {
+                "if the first field numbers the rows, give that column a name too; otherwise quote a name or \
+                 number that holds the separator"
+            }
             Some(_) => "give every row the same columns, and quote a name or number that holds the separator",
             None => "complete the row, or get the whole file if it is cut short",
         };
@@ -189,14 +164,14 @@ impl<'a> Table<'a> {
             return Err(heading.line.error("no edges follow the header; is the file cut short?"));
         }
         drop(nodes);
-        numbers.finish(separator == Separator::Mark(b';'))?;
-        builder.note_count("gave", self.midpoints, "edge", " with no weight the middle of the interval");
-        builder.note_count("read", self.decimal_names, "node name", " such as `7.0` as the whole number");
+        numbers.finish(separator.suggests_decimal_commas())?;
+        builder.notes.count("gave", self.midpoints, "edge", " with no weight the middle of the interval");
+        builder.notes.count("read", self.decimal_names, "node name", " such as `7.0` as the whole number");
         let names = (0..builder.graph.node_count()).map(|node| builder.graph.name(node));
         let mut seen = HashSet::default();
         let looks = |name: &str| name.trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
         let twins = names.filter(|name| name.chars().any(char::is_alphabetic) && !seen.insert(looks(name)));
-        builder.note_count(
+        builder.notes.count(
             "kept apart",
             twins.count(),
             "node name",

@@ -1,4 +1,6 @@
-//! Weights as people write them. A file has one decimal mark, and it is never guessed.
+//! Numbers as people write them. A file has one decimal mark, and it is never guessed.
+
+use std::fmt::Display;
 
 use crate::Result;
 use crate::formats::text::{Line, Quoted, parse_number};
@@ -19,7 +21,7 @@ pub struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     /// Reads `field`, which holds `what`, such as "the weight".
-    pub fn read(&mut self, line: Line<'a>, field: &str, what: &str) -> Result<f64> {
+    pub fn read(&mut self, line: Line<'a>, field: &str, what: impl Display) -> Result<f64> {
         let Some(value) = lenient_number(field).filter(|value| value.is_finite()) else {
             return Err(line.error(format_args!(
                 "{what} is {}; write a finite number such as 1234.5, with no unit or thousands separator",
@@ -35,8 +37,7 @@ impl<'a> Numbers<'a> {
         Ok(value)
     }
 
-    /// Refuses numbers that could be read in two ways. Semicolons between fields are the sign of a
-    /// country that writes decimal commas.
+    /// Refuses numbers that could be read in two ways.
     pub fn finish(self, has_semicolons: bool) -> Result<()> {
         let doubtful = match (self.point, self.comma) {
             (Some(point), Some(comma)) => {

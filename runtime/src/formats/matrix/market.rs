@@ -1,11 +1,13 @@
 //! The entries of a square real matrix in Matrix Market format, diagonal included.
 
-use super::text::{Line, Quoted, invalid_file, lines, parse_count, parse_number, words};
+use super::Entry;
+use crate::formats::table::MOST_TITLE_LINES;
+use crate::formats::text::{Line, Quoted, invalid_file, lines, parse_count, parse_number, words};
 use crate::{Error, ErrorKind, Result};
 
 /// What a file says before its entries.
 #[derive(Clone, Copy)]
-pub(super) struct Header<'a> {
+pub struct Header<'a> {
     /// The line that gives the sizes.
     pub line: Line<'a>,
     pub order: usize,
@@ -19,15 +21,15 @@ pub(super) struct Header<'a> {
     pub is_symmetric: bool,
 }
 
-/// A listed entry. Indices count from 0.
-pub(super) struct Entry<'a> {
-    pub line: Line<'a>,
-    pub row: usize,
-    pub column: usize,
-    pub value: f64,
+/// Whether a banner is among the first lines.
+pub fn has_banner(text: &str) -> bool {
+    lines(text)
+        .filter(|line| !line.text.trim().is_empty())
+        .take(MOST_TITLE_LINES)
+        .any(|line| is_banner(line.text))
 }
 
-pub(super) fn is_banner(line: &str) -> bool {
+fn is_banner(line: &str) -> bool {
     line.trim_start().strip_prefix('%').is_some_and(|rest| {
         words(rest.trim_start_matches('%'))
             .next()
@@ -105,18 +107,18 @@ impl<'a> Header<'a> {
             })
         };
         let mut fields = words(line.text).take_while(|word| !word.starts_with('%'));
-        let ((row, column), value) = match (std::array::from_fn::<_, 4, _>(|_| fields.next()), self.shape()) {
-            ([Some(value), None, ..], VALUE) => (place_in_array, number(value)?),
-            ([Some(row), Some(column), None, _], PLACE) => ((index(row)?, index(column)?), 1.0),
+        let ((row, column), text) = match (std::array::from_fn::<_, 4, _>(|_| fields.next()), self.shape()) {
+            ([Some(value), None, ..], VALUE) => (place_in_array, value),
+            ([Some(row), Some(column), None, _], PLACE) => ((index(row)?, index(column)?), "1"),
             ([Some(row), Some(column), Some(value), None], PLACE_AND_VALUE) => {
-                ((index(row)?, index(column)?), number(value)?)
+                ((index(row)?, index(column)?), value)
             }
             (_, shape) => {
                 let found = Quoted(line.text);
                 return Err(line.error(format_args!("the banner calls for `{shape}`, but here is {found}")));
             }
         };
-        Ok(Entry { line, row, column, value })
+        Ok(Entry { line, row, column, value: number(text)?, text })
     }
 
     fn shape(self) -> &'static str {

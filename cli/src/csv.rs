@@ -1,13 +1,10 @@
-//! A cut as CSV, with node names that a spreadsheet leaves as they are.
+//! Tables whose first column holds names, written so that a spreadsheet leaves those as they are.
 
-use robust_sdp::problems::maxcut::{Cut, Graph};
-
-/// Side 1 is the side that the reports list.
-pub fn table(graph: &Graph, cut: &Cut) -> String {
-    let row = |node| format!("{},{}\n", cell(graph.name(node)), u8::from(cut.contains(node)));
-    let rows: String = (0..graph.node_count()).map(row).collect();
+/// Each row is a name, and the rest of its line.
+pub fn table<'a>(header: &str, rows: impl Iterator<Item = (&'a str, String)>) -> String {
+    let rows: String = rows.map(|(name, rest)| format!("{},{rest}\n", cell(name))).collect();
     // Without the mark, Excel reads UTF-8 as the local code page.
-    format!("{}node,side\n{rows}", if rows.is_ascii() { "" } else { "\u{feff}" })
+    format!("{}{header}\n{rows}", if rows.is_ascii() { "" } else { "\u{feff}" })
 }
 
 fn cell(name: &str) -> String {
