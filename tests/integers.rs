@@ -224,15 +224,88 @@ fn failures_stay_distinct() {
 
     let matrix = robust_sdp! { var x: binary; var S: psd(2); minimize tr(S) + x; }.unwrap().untyped();
     assert_eq!(
-        kind(matrix.clone().with_settings(Settings::default().solver(Solver::LowRank))),
+        kind(matrix.with_settings(Settings::default().solver(Solver::LowRank))),
         ErrorKind::Unsupported
     );
-    assert_eq!(kind(matrix), ErrorKind::Unsupported);
-    let round = robust_sdp! { var x: binary(3); uncertain p[3] in ball(1); maximize <p, x>; };
-    assert_eq!(kind(round.unwrap().untyped()), ErrorKind::Unsupported);
 
     let half = Point::new().with("x", Vector::repeat(6, 0.1));
     assert_eq!(Knapsack::random(0, 0).model().improve(&half).unwrap_err().kind(), ErrorKind::InvalidModel);
+}
+
+#[test]
+fn a_huge_factor_lets_nothing_through() {
+    for big in [1e8, 1e10, 1e15] {
+        // Opening pays if it costs less than the 16 that it earns at worst.
+        for (fee, expected) in [(3.0, 13.0), (20.0, 0.0)] {
+            let model = robust_sdp! {
+                var b: binary;
+                var x: nonneg;
+                uncertain price in [2, 3];
+                maximize price * x - fee * b;
+                subject to { x <= big * b; x <= 8; }
+            };
+            let best = model.unwrap().solve().unwrap();
+            assert_eq!((best.status(), best.b), (Status::Optimal, f64::from(expected > 0.0)), "{big}");
+            assert_close(best.worst_case_value(), expected, 1e-7);
+        }
+        let model = robust_sdp! {
+            var b: binary(2);
+            var x: nonneg(2);
+            minimize x[0] + 2 * x[1] + 30 * b[0] + 7 * b[1];
+            subject to { x <= big * b; sum(x) >= 5; }
+        };
+        let best = model.unwrap().solve().unwrap();
+        assert_eq!((best.status(), &best.b), (Status::Optimal, &dvector![0.0, 1.0]), "{big}");
+        assert_close(best.worst_case_value(), 17.0, 1e-7);
+    }
+}
+
+#[test]
+fn a_limit_that_only_the_optimum_meets_is_no_trouble() {
+    let model = robust_sdp! {
+        var x: binary;
+        uncertain p[3] in polytope([-1,0,0; 0,-1,0; 0,0,-1; 1,1,1; 1,0,-1; 1,-1,0], [0; 0; 0; 2; 0; 1]);
+        minimize 4 + (4 - 6 * p[2]) * x;
+    };
+    assert_eq!(model.unwrap().solve_within(0.25).unwrap().x, 0.0);
+}
+
+#[test]
+fn integers_may_pass_32_bits() {
+    let model = robust_sdp! {
+        var x: integer(3);
+        minimize x[0];
+        subject to { x[0] >= 50000 * x[1]; x[1] >= 50000 * x[2]; 3 * x[2] >= 1; }
+    };
+    assert_eq!(model.unwrap().solve().unwrap().x, dvector![2.5e9, 5e4, 1.0]);
+}
+
+/// A knapsack with four rows, whose values follow the weights.
+fn hard_knapsack(count: usize) -> Model {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let rows = robust_sdp::nalgebra::DMatrix::from_fn(4, count, |_, _| f64::from(rng.random_range(1..1000)));
+    let (values, halves) = (rows.row_sum_tr(), rows.column_sum() / 2.0);
+    robust_sdp! { var x: binary(count); maximize <values, x>; subject to { rows * x <= halves; } }
+        .unwrap()
+        .untyped()
+}
+
+#[test]
+fn a_linear_search_ends_at_the_gap_or_keeps_its_best_point() {
+    let near = hard_knapsack(30).with_settings(Settings::default().gap(0.05)).solve().unwrap();
+    assert_eq!((near.status(), near.pareto()), (Status::Feasible, Pareto::Unproved));
+    assert!((1.0..=1.05).contains(&(near.bound() / near.worst_case_value())));
+
+    let stop = hard_knapsack(60)
+        .with_settings(Settings::default().time_limit(Duration::from_secs(2)))
+        .solve()
+        .unwrap_err();
+    let value = stop.best_solution().unwrap().worst_case_value();
+    assert!(
+        stop.kind() == ErrorKind::TimeLimit && (1.0..1.2).contains(&(stop.best_bound().unwrap() / value))
+    );
+    let negative = hard_knapsack(5).with_settings(Settings::default().gap(-0.1));
+    assert_eq!(negative.solve().unwrap_err().kind(), ErrorKind::InvalidModel);
 }
 
 #[test]

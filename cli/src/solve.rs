@@ -9,6 +9,7 @@ use robust_sdp::{Error, Model, Result, Solution, Status, formats};
 use serde_json::{Value, json};
 
 use crate::output::{self, OutputFile, has_extension};
+use crate::range::parse_share;
 use crate::solver_options::SolverOptions;
 use crate::verdict::{EXIT_CODES, Verdict};
 use crate::{input, watch};
@@ -29,6 +30,10 @@ Examples:
 pub struct Solve {
     /// The problem (.dat-s, .dat or .cbf, plain or gzipped), or - for standard input
     file: PathBuf,
+
+    /// End a search over integers at this relative distance from the bound: 1% or 0.01
+    #[arg(long, value_name = "SHARE", default_value = "0", value_parser = parse_share, allow_negative_numbers = true)]
+    gap: f64,
 
     /// Print one JSON object instead of the report
     #[arg(long)]
@@ -56,11 +61,13 @@ impl Solve {
             self.output.as_deref().map(|path| OutputFile::prepare(path, &[&self.file])).transpose()?;
         let model = self.model()?;
         let notes = model.notes().to_vec();
-        let (outcome, stops) = watch::run(&self.options, |settings| model.with_settings(settings).solve());
+        let (outcome, stops) =
+            watch::run(&self.options, |settings| model.with_settings(settings.gap(self.gap)).solve());
         let verdict = match &outcome {
             Ok(solution) if solution.status() == Status::Optimal => Verdict::Optimal,
             Ok(_) if stops.was_interrupted => Verdict::Interrupted,
             Ok(_) if stops.is_out_of_time => Verdict::TimeLimit,
+            Ok(solution) if solution.status() == Status::Feasible => Verdict::Feasible,
             Ok(_) => Verdict::Inaccurate,
             Err(error) => Verdict::of_error(error).ok_or_else(|| error.clone())?,
         };

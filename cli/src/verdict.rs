@@ -6,10 +6,10 @@ use robust_sdp::{Error, ErrorKind, Result};
 
 pub const EXIT_CODES: &str = "\
 Exit codes:
-  0    optimal, inaccurate, infeasible or unbounded
+  0    optimal, feasible, inaccurate, infeasible or unbounded
   1    a file is bad, too large, or cannot be read or written
   2    the arguments are wrong
-  3    time_limit
+  3    time_limit or memory_limit
   4    numerical_trouble
   130  interrupted by Ctrl-C";
 
@@ -21,6 +21,8 @@ pub enum Verdict {
     Solved,
     Optimal,
     Inaccurate,
+    Feasible,
+    MemoryLimit,
     Infeasible,
     Unbounded,
     TimeLimit,
@@ -36,6 +38,9 @@ impl Verdict {
             ErrorKind::Infeasible => Some(Self::Infeasible),
             ErrorKind::Unbounded => Some(Self::Unbounded),
             ErrorKind::TimeLimit => Some(Self::TimeLimit),
+            ErrorKind::TooLarge if error.best_solution().is_some() || error.best_bound().is_some() => {
+                Some(Self::MemoryLimit)
+            }
             ErrorKind::Numerical => Some(Self::NumericalTrouble),
             ErrorKind::Cancelled => Some(Self::Interrupted),
             _ => None,
@@ -60,6 +65,9 @@ impl Verdict {
             Self::Stalled => {
                 Some("the solver stopped improving before the gap was reached; this is its best answer")
             }
+            Self::Feasible => {
+                Some("the search ended short of a proof; the optimum is between the objective and the bound")
+            }
             Self::Interrupted => Some("the run was interrupted; this is the best answer so far"),
             _ => None,
         }
@@ -70,6 +78,8 @@ impl Verdict {
             Self::Solved => "solved",
             Self::Optimal => "optimal",
             Self::Inaccurate => "inaccurate",
+            Self::Feasible => "feasible",
+            Self::MemoryLimit => "memory_limit",
             Self::Infeasible => "infeasible",
             Self::Unbounded => "unbounded",
             Self::TimeLimit => "time_limit",
@@ -81,10 +91,13 @@ impl Verdict {
 
     pub fn exit_code(self) -> ExitCode {
         match self {
-            Self::Solved | Self::Optimal | Self::Inaccurate | Self::Infeasible | Self::Unbounded => {
-                ExitCode::SUCCESS
-            }
-            Self::TimeLimit => ExitCode::from(3),
+            Self::Solved
+            | Self::Optimal
+            | Self::Inaccurate
+            | Self::Feasible
+            | Self::Infeasible
+            | Self::Unbounded => ExitCode::SUCCESS,
+            Self::TimeLimit | Self::MemoryLimit => ExitCode::from(3),
             Self::Stalled | Self::NumericalTrouble => ExitCode::from(4),
             Self::Interrupted => ExitCode::from(INTERRUPTED),
         }

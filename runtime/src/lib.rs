@@ -6,6 +6,7 @@ mod error;
 mod expr;
 pub mod formats;
 pub mod functions;
+mod integer;
 pub mod limits;
 #[doc(hidden)]
 pub mod macro_support;

@@ -54,6 +54,11 @@ pub(crate) fn ensure_memory(bytes: f64, task: impl FnOnce() -> String) -> Result
     Err(Error::new(ErrorKind::TooLarge, message))
 }
 
+/// For work that grows by an amount that is not known.
+pub(crate) fn is_memory_short() -> bool {
+    available_memory() < 2.0 * UNCHECKED_BYTES
+}
+
 fn available_memory() -> f64 {
     /// Assumed where the system does not say.
     const USUAL_BYTES: f64 = 8e9;

@@ -38,6 +38,13 @@ pub(super) fn check(
             Status::Feasible
         }
         Proof::Failed if outer_bound.is_some() && solution.residuals.primal <= tolerance => Status::Feasible,
+        // A search that ended at the gap, or left a node unsettled.
+        _ if program.has_integers()
+            && optimum.residuals.gap > tolerance
+            && solution.residuals.primal <= tolerance =>
+        {
+            Status::Feasible
+        }
         _ => status(solution.residuals, &optimum, tolerance)?,
     };
     solution.bound = proved_bound(program, &optimum, tolerance);
@@ -50,6 +57,7 @@ pub(super) fn check(
             Pareto::Undominated { worst_case_loss, possible_gain }
         }
         (Proof::Undominated { .. }, _) => Pareto::Improved,
+        (_, Status::Feasible) => Pareto::Unproved,
         (Proof::Certain, _) => Pareto::Certain,
         (Proof::Unique, _) => Pareto::Unique,
         (Proof::Refined, _) => Pareto::Refined,
@@ -96,7 +104,16 @@ pub(super) fn check_nominal(
 ) -> Result<Solution> {
     let mut solution = evaluated(definition, Enforced::Nominally, optimum, request)?;
     solution.residuals.gap = solution.residuals.gap.max(gap(solution.nominal_value - optimum.bound, optimum));
-    solution.status = match status(solution.residuals, optimum, request.tolerance())? {
+    // The gap of a search over integers is no error, and stays in the residuals.
+    let errors = Residuals {
+        gap: if nominal.has_integers() {
+            (solution.residuals.gap - request.settings.gap).max(0.0)
+        } else {
+            solution.residuals.gap
+        },
+        ..solution.residuals
+    };
+    solution.status = match status(errors, optimum, request.tolerance())? {
         Status::Optimal => Status::Nominal,
         other => other,
     };

@@ -14,6 +14,7 @@ use crate::pipeline::{Face, Failure, Goal, OptimalSet, Outcome};
 use crate::solvers::Request;
 
 pub(crate) fn all_optima_are_pareto(program: &RobustProgram, request: &Request) -> Outcome<bool> {
+    let request = &request.without_gap();
     let goal = if program.has_uncertain_costs() { Goal::Face } else { Goal::Value };
     let optima = RobustOptima::new(program, goal, request)?;
     let best = optima.point.optimum.clone();

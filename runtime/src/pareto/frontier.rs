@@ -4,7 +4,7 @@
 //! worst case, then best at the centre. A point that dominated it would be within the limit too and
 //! better by one of the three, so none does.
 
-use super::lexicographic::{best_in_turn, possible_gain};
+use super::lexicographic::{best_under_limit, possible_gain};
 use super::point::{Proof, RobustPoint};
 use super::solve::solve_pareto;
 use crate::counterpart::{Counterpart, RobustProgram};
@@ -14,6 +14,7 @@ use crate::{Error, ErrorKind};
 
 /// The best nominal point whose worst case is within `share` of the best.
 pub(crate) fn solve_within(program: &RobustProgram, share: f64, request: &Request) -> Outcome<RobustPoint> {
+    let request = &request.without_gap();
     let best = solve_pareto(program, request)?;
     let (loss, scale) = (share * best.optimum.bound.abs(), best.optimum.scale);
     if !program.has_uncertain_costs() || loss <= request.tolerance() * scale {
@@ -35,6 +36,7 @@ pub(crate) fn frontier(
     points: usize,
     request: &Request,
 ) -> Outcome<Vec<RobustPoint>> {
+    let request = &request.without_gap();
     let best = solve_pareto(program, request)?;
     let mut found = Vec::new();
     if program.has_uncertain_costs() && points > 1 {
@@ -80,12 +82,11 @@ fn best_nominal(
     loss: f64,
     request: &Request,
 ) -> Outcome<RobustPoint> {
-    let (mut problem, mut costs) = (Counterpart::new(program)?.problem, program.preferred_costs());
+    let (problem, mut costs) = (Counterpart::new(program)?.problem, program.preferred_costs());
     costs.insert(1, problem.cost());
-    if loss.is_finite() {
-        problem.limit_cost(problem.sense.cost_sign() * (best.optimum.bound - problem.constant) + loss);
-    }
-    let (found, has_no_ties, warm_start) = best_in_turn(problem, &costs, request).map_err(|failure| match failure {
+    let most = problem.sense.cost_sign() * (best.optimum.bound - problem.constant) + loss;
+    let known = (&best.optimum.x[..], best.optimum.scale);
+    let (found, has_no_ties, warm_start) = best_under_limit(problem, most, &costs, known, request).map_err(|failure| match failure {
         Failure::Unbounded(_) if loss.is_infinite() => Failure::Refused(Error::new(
             ErrorKind::Unbounded,
             "the frontier has no end: the nominal value improves without limit as the worst case is given \

@@ -14,7 +14,7 @@ pub(crate) fn improve(
     request: &Request,
 ) -> Outcome<Option<RobustPoint>> {
     let better = match program.has_integers() {
-        true => integer::improve(program, point, request)?,
+        true => integer::improve(program, point, &request.without_gap())?,
         false => improve_convex(program, point, request)?,
     };
     Ok(better.map(|better| RobustPoint { start: Some(point.to_vec()), ..better }))

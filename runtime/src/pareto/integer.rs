@@ -1,13 +1,14 @@
 //! Theorems 1 and 3 for programs with integers, solved as the paper prints them.
 
-use super::lexicographic::{best_in_turn, hold, possible_gain};
+use super::leaves::{Limit, best_leaf};
+use super::lexicographic::{best_under_limit, hold, possible_gain};
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
 use crate::Result;
-use crate::conic::{ConicProblem, SparseRows, push_cone};
+use crate::conic::{ConicProblem, SparseRows, dense, push_cone};
 use crate::counterpart::{Counterpart, RobustProgram};
 use crate::pipeline::tolerances::{self, ROUNDING};
-use crate::pipeline::{Failure, Goal, Outcome};
+use crate::pipeline::{Failure, Goal, Optimum, Outcome};
 use crate::solvers::Request;
 
 /// Theorem 1, by program (5): the best point among those that are nowhere worse than `point`.
@@ -18,13 +19,16 @@ pub(super) fn improve(
 ) -> Outcome<Option<RobustPoint>> {
     let best = RobustOptima::new(program, Goal::Value, request)?.point;
     let relative = program.relative_to(point);
-    let found = match best_in_turn(nowhere_negative(&relative)?, &program.preferred_costs(), request) {
-        Ok((found, ..)) => found,
-        // A point that is a little outside the feasible set can be better than all inside it.
-        Err(Failure::Infeasible(_)) => return Ok(None),
-        Err(Failure::Unbounded(_)) => return Err(Failure::NoParetoOptimum),
-        Err(failure) => return Err(failure.after(&best.optimum, request.tolerance())),
-    };
+    let found =
+        match best_nowhere_worse(&relative, &program.preferred_costs(), (point, best.optimum.scale), request)
+            .and_then(|found| settled(found, request))
+        {
+            Ok(found) => found,
+            // A point that is a little outside the feasible set can be better than all inside it.
+            Err(Failure::Infeasible(_)) => return Ok(None),
+            Err(Failure::Unbounded(_)) => return Err(Failure::NoParetoOptimum),
+            Err(failure) => return Err(failure.after(&best.optimum, request.tolerance())),
+        };
     let better = best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) });
     Ok(dominates(&relative, &better.optimum.x, best.optimum.scale, request)?.then_some(better))
 }
@@ -37,25 +41,65 @@ pub(super) fn all_optima_are_pareto(
     request: &Request,
 ) -> Outcome<bool> {
     let RobustOptima { mut problem, solved, .. } = optima;
-    hold(&mut problem, &solved.optimum.x);
-    let pairs = differences(program, problem)?;
-    let gain = pairs.cost_at(program.uncertainty.center());
-    match best_in_turn(nowhere_negative(&pairs)?, &[gain], request) {
-        Ok((found, ..)) => {
-            Ok(!dominates(&pairs, &found.x[..pairs.certain.variable_count()], solved.optimum.scale, request)?)
+    let Optimum { x, scale, .. } = settled(solved.optimum, request)?;
+    let optimal = Limit { cost: problem.cost(), most: dense::dot(&problem.cost(), &x), scale };
+    let is_curved = problem.is_curved();
+    if !is_curved {
+        hold(&mut problem, &x);
+    }
+    let (pairs, same_pair) = (differences(program, problem)?, [&x[..], &x].concat());
+    let gain = [pairs.cost_at(program.uncertainty.center())];
+    let found = match is_curved {
+        true => best_curved_pair(&pairs, optimal, &gain, &same_pair, request),
+        false => best_nowhere_worse(&pairs, &gain, (&same_pair, scale), request),
+    };
+    match found {
+        Ok(found) if dominates(&pairs, &found.x[..pairs.certain.variable_count()], scale, request)? => {
+            Ok(false)
         }
+        Ok(found) => settled(found, request).map(|_| true),
         Err(Failure::Unbounded(_)) => Ok(false),
         Err(Failure::Infeasible(_)) => Err(Failure::unknown("the solver lost an optimum that it had found")),
         Err(failure) => Err(failure),
     }
 }
 
-/// The points at which a difference of objectives is a loss in no scenario.
-fn nowhere_negative(difference: &RobustProgram) -> Result<ConicProblem> {
-    let mut problem = Counterpart::new(difference)?.problem;
+/// An optimum whose search has left no gap.
+fn settled(found: Optimum, request: &Request) -> Outcome {
+    match found.residuals.gap <= tolerances::tie(request.tolerance()) {
+        true => Ok(found),
+        false => {
+            Err(Failure::unknown("some values of the integers could be neither solved for nor ruled out"))
+        }
+    }
+}
+
+/// The best by `costs` of the points at which a difference of objectives is a loss in no scenario.
+fn best_nowhere_worse(
+    difference: &RobustProgram,
+    costs: &[Vec<f64>],
+    known: (&[f64], f64),
+    request: &Request,
+) -> Outcome {
+    let problem = Counterpart::new(difference)?.problem;
     let constant = problem.sense.cost_sign() * problem.constant;
-    problem.limit_cost(ROUNDING * constant.abs() - constant);
-    Ok(problem)
+    Ok(best_under_limit(problem, ROUNDING * constant.abs() - constant, costs, known, request)?.0)
+}
+
+/// With f the worst-case cost and d the largest loss from x to y, `f(x) + d >= f(y)`. So `2 f(x) + d` is at least twice
+/// the optimum, and is that just where x is `optimal` and y is nowhere worse: both limits become one optimal face.
+fn best_curved_pair(
+    pairs: &RobustProgram,
+    optimal: Limit,
+    gain: &[Vec<f64>],
+    start: &[f64],
+    request: &Request,
+) -> Outcome {
+    let problem = Counterpart::new(pairs)?.problem;
+    let no_loss = Limit { cost: problem.cost(), most: 0.0, scale: optimal.scale };
+    let mut both = Limit { most: 2.0 * optimal.most, ..no_loss.clone() };
+    dense::add_scaled(&mut both.cost[..optimal.cost.len()], 2.0, &optimal.cost);
+    best_leaf(&problem, &both, &[optimal, no_loss], gain, start, request)
 }
 
 /// Whether a difference of objectives is a gain at `x`. That it is nowhere a loss is checked directly.

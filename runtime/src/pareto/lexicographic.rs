@@ -1,12 +1,12 @@
 //! Minimizes further costs, one after the other, over the optimal set of a solved problem.
 
-use std::sync::Arc;
-
+use super::faces::{Best, among_ties, best_in_turn, on_faces};
+use super::leaves::{Limit, best_leaf};
 use crate::conic::{ConicProblem, dense};
+use crate::integer;
 use crate::pipeline::tolerances::{FACE_ACCURACY, ROUNDING};
-use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, unless_stopped};
+use crate::pipeline::{Goal, Optimum, Outcome, Solved};
 use crate::solvers::Request;
-use crate::solvers::splitting::Start;
 
 /// The optimum that is best by each of the `costs` in turn; `None` if a face cannot be told. A short
 /// cost is one on the first variables. If one has no minimum, there is no Pareto optimum.
@@ -16,39 +16,45 @@ pub(super) fn break_ties(
     costs: &[Vec<f64>],
     request: &Request,
 ) -> Outcome<Option<Optimum>> {
-    let best = match problem.integers.is_empty() {
-        true => on_faces(solved, costs, &request.aiming_at(FACE_ACCURACY)),
-        false => by_constraints(problem.clone(), solved.optimum, costs, request).map(Some),
-    };
-    best.map_err(|failure| match failure {
-        Failure::Unbounded(_) => Failure::NoParetoOptimum,
-        Failure::Infeasible(_) => Failure::unknown("the solver lost an optimum that it had found"),
-        failure => failure,
-    })
-}
-
-fn on_faces(mut solved: Solved, costs: &[Vec<f64>], request: &Request) -> Outcome<Option<Optimum>> {
-    for (stage, cost) in costs.iter().enumerate() {
-        let face = match &solved.optima {
-            OptimalSet::Unknown => return Ok(None),
-            OptimalSet::Point => break,
-            OptimalSet::Face(face) => face,
-        };
-        let goal = if stage + 1 < costs.len() { Goal::Face } else { Goal::ExactPoint };
-        let found = match face.minimize(cost, goal, request) {
-            Err(ray @ Failure::Unbounded(_)) => return Err(ray),
-            found => unless_stopped(found)?,
-        };
-        match found {
-            Some(Some(next)) if next.optimum.residuals.largest() <= request.tolerance() => solved = next,
-            Some(None) => {}
-            _ => return Ok(None),
+    let Optimum { x, scale, .. } = &solved.optimum;
+    let best = match (problem.integers.is_empty(), problem.is_curved()) {
+        (true, _) => on_faces(solved, costs, &request.aiming_at(FACE_ACCURACY)),
+        (false, false) => by_constraints(problem.clone(), solved.optimum, costs, request).map(Some),
+        (false, true) => {
+            let limit = Limit { cost: problem.cost(), most: dense::dot(&problem.cost(), x), scale: *scale };
+            let is_settled =
+                |best: &Optimum| best.residuals.gap <= request.tolerance() + request.settings.gap;
+            best_leaf(problem, &limit, &[], costs, x, request).map(|best| Some(best).filter(is_settled))
         }
-    }
-    Ok(Some(solved.optimum))
+    };
+    best.map_err(among_ties)
 }
 
-/// With integers the optimal set is no face. But the programs are linear, so a constraint that holds
+/// The point that is best by each of the `costs` in turn, among those whose own cost is at `most` so much.
+/// `known` is a point of the problem, and what differences in that cost are relative to.
+pub(super) fn best_under_limit(
+    mut problem: ConicProblem,
+    most: f64,
+    costs: &[Vec<f64>],
+    (known, scale): (&[f64], f64),
+    request: &Request,
+) -> Outcome<Best> {
+    if !problem.integers.is_empty() && problem.is_curved() {
+        let limit = Limit { cost: problem.cost(), most, scale };
+        return best_leaf(&problem, &limit, &[], costs, known, request).map(|best| (best, true, None));
+    }
+    if most.is_finite() {
+        problem.limit_cost(most);
+    }
+    if problem.integers.is_empty() {
+        return best_in_turn(problem, costs, request);
+    }
+    problem.set_cost(costs[0].clone());
+    let first = integer::solve(&problem, Goal::Value, request)?.optimum;
+    Ok((by_constraints(problem, first, &costs[1..], request).map_err(among_ties)?, true, None))
+}
+
+/// With integers the optimal set is no face. But in a linear program, a constraint that holds
 /// a cost at its optimum is well posed: an error in it buys only a gain of its own order.
 fn by_constraints(
     mut problem: ConicProblem,
@@ -59,7 +65,7 @@ fn by_constraints(
     for cost in costs {
         hold(&mut problem, &best.x);
         problem.set_cost(cost.clone());
-        best = pipeline::solve(&problem, Goal::Value, request)?.optimum;
+        best = integer::solve(&problem, Goal::Value, request)?.optimum;
     }
     Ok(best)
 }
@@ -69,20 +75,6 @@ pub(super) fn hold(problem: &mut ConicProblem, x: &[f64]) {
     let cost = problem.cost();
     let terms: f64 = cost.iter().zip(x).map(|(cost, value)| (cost * value).abs()).sum();
     problem.limit_cost(dense::dot(&cost, x) + ROUNDING * terms);
-}
-
-/// The point of `problem` that is best by each of the `costs` in turn, whether every tie was broken,
-/// and a start for a like problem.
-pub(super) fn best_in_turn(
-    mut problem: ConicProblem,
-    costs: &[Vec<f64>],
-    request: &Request,
-) -> Outcome<(Optimum, bool, Option<Arc<Start>>)> {
-    problem.set_cost(costs[0].clone());
-    let solved = pipeline::solve(&problem, Goal::Face, &request.aiming_at(FACE_ACCURACY))?;
-    let (first, start) = (solved.optimum.clone(), solved.optimum.warm_start());
-    let best = break_ties(&problem, solved, &costs[1..], request)?;
-    Ok((best.clone().unwrap_or(first), best.is_some(), start))
 }
 
 /// How much better than `optimum` its own cost might still get, given the accuracy asked for and reached.

@@ -6,9 +6,11 @@
 //! complementary to one dual solution.
 
 mod all_optima;
+mod faces;
 mod frontier;
 mod improve;
 mod integer;
+mod leaves;
 mod lexicographic;
 mod low_rank;
 mod point;

@@ -18,7 +18,7 @@ pub(crate) enum Proof {
     Undominated {
         possible_gain: f64,
     },
-    /// The same, from the low-rank solver, whose limit is too loose to count as a proof.
+    /// The same, from the low-rank solver or a search that ended at the gap. The limit is too loose to be a proof.
     NearlyUndominated {
         possible_gain: f64,
     },

@@ -3,8 +3,9 @@
 use super::point::{Proof, RobustPoint};
 use crate::conic::ConicProblem;
 use crate::counterpart::{Counterpart, RobustProgram};
+use crate::integer;
 use crate::pipeline::tolerances::FACE_ACCURACY;
-use crate::pipeline::{self, Goal, OptimalSet, Optimum, Outcome, Solved};
+use crate::pipeline::{Goal, OptimalSet, Optimum, Outcome, Solved};
 use crate::solvers::Request;
 
 pub(super) struct RobustOptima {
@@ -23,7 +24,7 @@ impl RobustOptima {
             Goal::Face => &request.aiming_at(FACE_ACCURACY),
             Goal::Value | Goal::ExactPoint => &request.polishing_to(FACE_ACCURACY),
         };
-        let mut solved = pipeline::solve(&counterpart.problem, goal, request)?;
+        let mut solved = integer::solve(&counterpart.problem, goal, request)?;
         if let OptimalSet::Face(face) = &solved.optima
             && !program.auxiliaries.is_empty()
             && face.holds_constant(&program.declared_variables())

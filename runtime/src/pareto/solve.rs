@@ -1,6 +1,6 @@
 //! A robust optimum, and by Theorem 2 of Adelhütte, Biefel, Kuchlbauer and Rolfes a Pareto optimal one.
 
-use super::lexicographic::break_ties;
+use super::lexicographic::{break_ties, possible_gain};
 use super::low_rank::solve_low_rank;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
@@ -51,7 +51,19 @@ pub(super) fn solve_exactly(program: &RobustProgram, request: &Request) -> Outco
     let proof = if matches!(solved.optima, OptimalSet::Point) { Proof::Unique } else { Proof::Refined };
     let refined =
         break_ties(&problem, solved, &program.preferred_costs(), request).and_then(|best| match best {
+            // A search over integers that ended at the gap leaves that much to gain.
+            Some(best)
+                if program.has_integers()
+                    && point.optimum.residuals.gap.max(best.residuals.gap) > request.tolerance() =>
+            {
+                let nearly = Proof::NearlyUndominated { possible_gain: possible_gain(&best, request) };
+                Ok(point.moved_to(
+                    &best,
+                    if program.preferred_costs().len() == 1 { nearly } else { Proof::Failed },
+                ))
+            }
             Some(best) => Ok(point.moved_to(&best, proof)),
+            None if program.has_integers() => Ok(RobustPoint { proof: Proof::Failed, ..point.clone() }),
             // The splitting solver would stall on a weighted sum too.
             None if point.optimum.solver == splitting::NAME
                 && point.optimum.residuals.largest() > FACE_TIE =>

@@ -33,6 +33,7 @@ pub(super) fn solve_best_nominal(
     nominal: &[f64],
     request: &Request,
 ) -> Outcome<RobustPoint> {
+    let request = &request.without_gap();
     let RobustOptima { problem, solved, point } = RobustOptima::new(program, Goal::Face, request)?;
     if matches!(solved.optima, OptimalSet::Point) {
         return Ok(RobustPoint { proof: Proof::Unique, ..point });

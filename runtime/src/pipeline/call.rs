@@ -28,7 +28,7 @@ impl Choice {
 }
 
 /// Refuses a solve that cannot fit, and turns a panic into an error.
-fn guarded(solver: &dyn ConicSolver, problem: &ConicProblem, request: &Request) -> Result<Answer> {
+pub(crate) fn guarded(solver: &dyn ConicSolver, problem: &ConicProblem, request: &Request) -> Result<Answer> {
     let name = solver.name();
     request.proceed()?;
     ensure_memory(solver.memory(problem), || {

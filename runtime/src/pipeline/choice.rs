@@ -121,20 +121,11 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
         Solver::Auto | Solver::LowRank | Solver::Splitting => by_cost(presolved, request),
     };
     let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
-    if let Some(cone) = problem.cones().find(|cone| has_integers && cone.is_curved()) {
-        let cause = match cone {
-            Cone::Psd(_) => "a semidefinite cone, from a matrix variable, inequality or uncertainty set",
-            _ if cone.is_nonsymmetric() => {
-                "an exponential or power cone, from a function such as `log` or a power"
-            }
-            _ => "a second-order cone, from a `norm`, from a square or from a ball or ellipsoid of scenarios",
-        };
-        return refuse(format!("binary and integer variables need a linear model, but this one has {cause}"));
-    }
-    choices.retain(|choice| choice.solver.takes_integers() || !has_integers);
+    choices.retain(|choice| choice.solver.takes_integers() && !problem.is_curved() || !has_integers);
     if choices.is_empty() {
+        let beside = if problem.is_curved() { " beside a curved cone" } else { "" };
         return refuse(format!(
-            "the solver `{chosen}` takes no binary or integer variables; use `Solver::Auto`"
+            "the solver `{chosen}` takes no binary or integer variables{beside}; use `Solver::Auto`"
         ));
     }
     for cone in problem.cones() {

@@ -23,6 +23,7 @@ mod scaled;
 pub(crate) mod tolerances;
 mod verify;
 
+pub(crate) use call::guarded;
 pub(crate) use entrance::{Face, OptimalSet, Solved, solve, solve_scaled};
 pub(crate) use floors::Floors;
 pub(crate) use low_rank::LowRank;

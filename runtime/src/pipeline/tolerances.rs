@@ -9,6 +9,9 @@ pub(crate) const INACCURATE_LIMIT: f64 = 1e-3;
 /// A sum that cancels to this share of its terms is zero, but for the rounding of its data.
 pub(crate) const ROUNDING: f64 = 1e-13;
 
+/// A row in which every variable is fixed may miss by this share, as with thirds typed to ten digits.
+pub(crate) const INTEGER_ROW: f64 = 1e-9;
+
 /// What a solver aims at when the optimal face is wanted. Eigenvalues that vanish separate from the
 /// others only like the square root of the gap.
 pub(crate) const FACE_ACCURACY: f64 = 1e-10;

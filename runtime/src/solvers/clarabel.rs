@@ -43,7 +43,10 @@ impl ConicSolver for Clarabel {
 fn settings(request: &Request, is_symmetric: bool) -> DefaultSettings<f64> {
     // Its measures are laxer than ours. On symmetric cones the last digits take it few iterations.
     let accuracy = request.accuracy();
-    let tolerance = if is_symmetric { accuracy / 100.0 } else { request.needed_accuracy() / 5.0 }.max(1e-11);
+    let is_for_bound = request.cutoff.is_some();
+    let tolerance =
+        if is_symmetric && !is_for_bound { accuracy / 100.0 } else { request.needed_accuracy() / 5.0 }
+            .max(1e-11);
     DefaultSettings {
         verbose: false,
         tol_gap_abs: tolerance,
@@ -54,6 +57,8 @@ fn settings(request: &Request, is_symmetric: bool) -> DefaultSettings<f64> {
         static_regularization_constant: accuracy.clamp(1e-8, 1e-7),
         // The other cones need their iterates nearer the central path.
         max_step_fraction: if is_symmetric { 0.99 } else { 0.95 },
+        // That takes a third of the time, and a bound is checked anyway.
+        iterative_refinement_enable: !is_for_bound,
         presolve_enable: false,
         // With decomposition it calls a wrong answer to SDPLIB's control1 solved, and changes the duals.
         chordal_decomposition_enable: false,
@@ -146,7 +151,12 @@ impl Form {
                 gap: gap_rel.max(*res_primal).max(*res_dual),
                 target: watcher.accuracy(),
             });
-            watcher.proceed().is_err()
+            // Multipliers that are all but feasible prove their bound already.
+            let is_past = |cutoff: f64| {
+                *res_dual < watcher.tolerance() / 100.0
+                    && info.cost_dual - cutoff > 10.0 * res_dual * (1.0 + cutoff.abs())
+            };
+            watcher.proceed().is_err() || watcher.cutoff.is_some_and(is_past)
         });
         solver.solve();
         let solution = solver.solution;

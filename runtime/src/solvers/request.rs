@@ -24,6 +24,8 @@ pub struct Request {
     pub(crate) needs_interior: bool,
     /// An earlier solution of a problem like the one to be solved.
     pub(crate) start: Option<Arc<Start>>,
+    /// For a solve that only bounds a node of a search: the cost beyond which the bound is of no more use.
+    pub(crate) cutoff: Option<f64>,
     /// The solver calls so far, over all copies of the request.
     calls: Arc<AtomicUsize>,
 }
@@ -35,6 +37,12 @@ impl Request {
         if !(tolerance > 0.0 && tolerance < 1.0) {
             return Err(Error::invalid(format!(
                 "the tolerance is {tolerance}, but must be above 0 and below 1"
+            )));
+        }
+        if !(settings.gap >= 0.0 && settings.gap.is_finite()) {
+            return Err(Error::invalid(format!(
+                "the gap is {}, but must be finite and not negative",
+                settings.gap
             )));
         }
         Ok(Self::new(settings.clone()))
@@ -55,6 +63,7 @@ impl Request {
             calls: Arc::default(),
             needs_interior: false,
             start: None,
+            cutoff: None,
         }
     }
 
@@ -168,6 +177,36 @@ impl Request {
     /// The same request, for a problem that the chosen solver was not chosen for.
     pub(crate) fn with_any_solver(&self) -> Self {
         Self { settings: self.settings.clone().solver(Solver::Auto), ..self.clone() }
+    }
+
+    /// The same request, with every search over integers taken to its end.
+    pub(crate) fn without_gap(&self) -> Self {
+        Self { settings: self.settings.clone().gap(0.0), ..self.clone() }
+    }
+
+    /// The same request, with no log and no reports, for one of very many solves.
+    pub(crate) fn quiet(&self) -> Self {
+        Self {
+            settings: Settings { log: false, watcher: None, ..self.settings.clone() },
+            start: None,
+            ..self.clone()
+        }
+    }
+
+    /// The same request, for a bound of a minimization that need not be above `cutoff`.
+    pub(crate) fn for_bound(&self, cutoff: f64) -> Self {
+        Self {
+            cutoff: Some(cutoff),
+            aim: self.tolerance() / 10.0,
+            need: self.tolerance() / 2.0,
+            ..self.with_own_budget()
+        }
+    }
+
+    /// The same request, which ends after this much more time at the latest.
+    pub(crate) fn for_at_most(&self, time: Duration) -> Self {
+        let limit = self.started.elapsed() + self.remaining().map_or(time, |left| left.min(time));
+        Self { settings: self.settings.clone().time_limit(limit), ..self.clone() }
     }
 
     /// For a small solve on the side: a quiet request with the default settings, which stops when this one does.

@@ -20,6 +20,7 @@ use crate::{Error, Result};
 #[must_use]
 pub struct Settings {
     pub(crate) tolerance: f64,
+    pub(crate) gap: f64,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) solver: Solver,
     pub(crate) log: bool,
@@ -32,6 +33,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             tolerance: 1e-7,
+            gap: 0.0,
             time_limit: None,
             solver: Solver::Auto,
             log: false,
@@ -47,6 +49,14 @@ impl Settings {
     /// is 1e-7.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
+    }
+
+    /// The relative distance from the bound at which a search over integers may end: 0.01 for 1%. The default is 0,
+    /// which searches to the tolerance. A solution that is left short of it is [`Feasible`](crate::Status::Feasible).
+    ///
+    /// It applies to `solve`, `solve_robust` and `solve_nominal`. The other questions need exact optima.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
     }
 
     /// The time that one call may take, refinement included. A stop keeps
@@ -114,7 +124,7 @@ impl fmt::Debug for Watcher {
 #[non_exhaustive]
 pub enum Solver {
     /// Chosen from the structure of the problem. If its answer fails the check, another is tried.
-    /// Integer models go to microlp, or first to HiGHS with the feature `highs`.
+    /// Linear integer models go to microlp, or first to HiGHS with the feature `highs`, and others to branch and bound.
     #[default]
     Auto,
     /// Clarabel, a sparse interior-point solver.

@@ -151,9 +151,12 @@ impl<'a> Heading<'a> {
         let is_like_pandas =
             first.fields[0] == "0" && counting_stem(&first.fields).is_some() && (is_csv || !is_unweighted);
         let is_like_names = is_csv && title.is_empty() && is_unweighted && !first.has_numbered_ends();
+        let is_apart = first.has_numbered_ends()
+            && edges.len() > 1
+            && !edges[1..].iter().any(|row| row.has_number_at(0) || row.has_number_at(1));
         if has_row_numbers {
             heading.columns.notes.push("read the first column as the numbers of the rows".to_owned());
-        } else if options.header.is_none() && (is_like_pandas || is_like_names) {
+        } else if options.header.is_none() && (is_like_pandas || is_like_names || is_apart) {
             heading.note_reading("an edge; if it is a header, give --header yes");
             heading.doubt = heading.columns.notes.last().filter(|_| is_like_pandas).cloned();
         }

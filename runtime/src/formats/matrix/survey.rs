@@ -129,16 +129,15 @@ impl<'a> Survey<'a> {
                 Quoted(line.text)
             )));
         };
-        // A row may have a label and no number. The header then holds that label.
-        let is_blank_row = |place: usize| {
+        // A row may have a label and few numbers. The header then holds that label.
+        let is_labelled_row = |place: usize| {
             let fields = &above[place].1;
-            let label =
-                fields.get(margin).filter(|_| fields[margin + 1..].iter().all(|field| is_blank(field)));
+            let label = fields.get(margin).filter(|label| !label.is_empty());
             label.is_some_and(|label| {
                 above[..place].iter().any(|(_, header)| header.len() > 2 && header[1..].contains(label))
             })
         };
-        let start = start - (0..start).rev().take_while(|&place| is_blank_row(place)).count();
+        let start = start - (0..start).rev().take_while(|&place| is_labelled_row(place)).count();
         above.iter_mut().for_each(|(_, fields)| drop(fields.drain(..margin.min(fields.len()))));
         let outline = |line, fields: &[Cow<'a, str>]| Outline {
             line,
@@ -199,7 +198,9 @@ impl<'a> Survey<'a> {
                 && count > 1
                 && corner_is_empty(&self.first)
                 && (labels_agree(&self.first, 1)
-                    || is_text(&self.rows[0]) && !has_names
+                    || is_text(&self.rows[0])
+                        && !has_names
+                        && self.first.iter().collect::<foldhash::HashSet<_>>().len() >= width
                     || self.rows[0].first.is_empty()
                         && (has_names || self.rows[1..].iter().all(|row| row.filled == width))) =>
             {

@@ -38,14 +38,19 @@ impl Literals {
     }
 }
 
-/// The line with `_` for each literal, so that their commas and spaces do not count as separators.
+/// The line with `_` for all but the spaces of each literal, so that their commas do not count as separators.
 pub fn masked(line: &str) -> String {
     let divides = |letter: char| letter.is_whitespace() || ",;|".contains(letter);
     let (mut rest, mut masked, mut literals) = (line, String::new(), Literals::default());
     while !rest.is_empty() {
         let literal = literals.length(rest, |after| after.chars().next().is_none_or(divides));
         let plain = rest[literal..].split_inclusive(divides).next().unwrap_or_default();
-        masked.extend([if literal > 0 { "_" } else { "" }, plain]);
+        masked.extend(
+            rest[..literal]
+                .chars()
+                .map(|letter| if letter == ' ' { letter } else { '_' })
+                .chain(plain.chars()),
+        );
         rest = &rest[literal + plain.len()..];
     }
     masked

@@ -9,8 +9,9 @@ use std::ops::Range;
 use super::conflict::{Conflict, ConflictingConstraint};
 use crate::conic::{Cone, ConicProblem, Sense, cones_keeping, packed, pieces};
 use crate::counterpart::{Counterpart, RobustProgram};
+use crate::integer;
 use crate::model::definition::{Definition, Stated};
-use crate::pipeline::{self, Failure, Goal};
+use crate::pipeline::{Failure, Goal};
 use crate::solvers::Request;
 use crate::words::listed;
 
@@ -111,7 +112,7 @@ impl Search<'_> {
         };
         rest.set_objective(Sense::Minimize, program.certain.variable_count(), &[]);
         let solve = |counterpart: Counterpart| {
-            pipeline::solve(&counterpart.problem, Goal::Value, &self.request.with_own_budget())
+            integer::solve(&counterpart.problem, Goal::Value, &self.request.with_own_budget())
         };
         let verdict = match Counterpart::new(&rest).map_err(Failure::from).and_then(solve) {
             Ok(_) => Some(false),

@@ -37,7 +37,7 @@ impl ConicSolver for Highs {
         let mut model = rows.try_optimise(Sense::Minimise).map_err(|status| failure(&status))?;
         model.make_quiet();
         // By default it stops at a gap of 1e-4, which would pass near-ties as optima.
-        model.set_option("mip_rel_gap", 0.0);
+        model.set_option("mip_rel_gap", request.settings.gap);
         model.set_option("mip_abs_gap", 0.0);
         model.set_option("mip_feasibility_tolerance", SLACK);
         model.set_option("primal_feasibility_tolerance", SLACK);
@@ -46,7 +46,18 @@ impl ConicSolver for Highs {
         }
         let solved = model.try_solve().map_err(|status| failure(&status))?;
         let has_cost = problem.objective.iter().any(|&cost| cost != 0.0);
+        let stopped = || {
+            let x = solved.get_solution().columns().to_vec();
+            let cost = problem.value(&x);
+            let search_bound = Some(cost - solved.mip_gap() * cost.abs()).filter(|bound| bound.is_finite());
+            Ok(Answer { search_bound, ..Answer::new(Claim::Stopped, x, Vec::new(), 0) })
+        };
         match solved.status() {
+            HighsModelStatus::Optimal
+                if request.settings.gap > 0.0 && solved.mip_gap() > 0.0 && solved.mip_gap().is_finite() =>
+            {
+                stopped()
+            }
             HighsModelStatus::Optimal => answer(Claim::Solved, solved.get_solution().columns().to_vec()),
             // The check of this claim looks for a feasible point, and so tells the two apart.
             HighsModelStatus::Unbounded | HighsModelStatus::UnboundedOrInfeasible if has_cost => {
@@ -56,9 +67,7 @@ impl ConicSolver for Highs {
                 answer(Claim::Infeasible, Vec::new())
             }
             // Its best point goes to the check, which refuses it if HiGHS had none.
-            HighsModelStatus::ReachedTimeLimit => {
-                answer(Claim::Stopped, solved.get_solution().columns().to_vec())
-            }
+            HighsModelStatus::ReachedTimeLimit => stopped(),
             status => request.proceed().and(Err(failure(&status))),
         }
     }

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem, ResumeOptions, SolveOptions};
+use microlp::{ComparisonOp, OptimizationDirection, Problem, ResumeOptions, SolveOptions, TerminationReason};
 
 use super::linear::{Column, Linear, SLACK};
 use crate::conic::{ConicProblem, GAP_FLOOR, dense};
+use crate::limits::is_memory_short;
 use crate::solvers::{Answer, Claim, ConicSolver, Progress, Request};
 use crate::{Error, ErrorKind, Result};
 
@@ -68,7 +69,16 @@ impl Search<'_> {
         }
         let is_proved = best.claim == Claim::Solved && self.is_no_worse(&best, &relaxed);
         if best.claim == Claim::Stopped || is_proved {
-            return Ok(Answer { search_bound: Some(self.cost(&relaxed)), ..best });
+            // A search that ended at the gap has its own bound, if no better point can be out of its reach.
+            let is_at_gap = best.claim == Claim::Stopped
+                && !best.x.is_empty()
+                && !self.request.is_stopped()
+                && !is_memory_short();
+            return match is_at_gap {
+                true if self.able_to_pass(cut, Some(self.cost(&best)))?.is_empty() => Ok(best),
+                true => Search { request: &self.request.without_gap(), ..*self }.beyond_limit(cut),
+                false => Ok(Answer { search_bound: Some(self.cost(&relaxed)), ..best }),
+            };
         }
 
         // Letting those that a better point could take past the limit be real is a true relaxation.
@@ -76,7 +86,7 @@ impl Search<'_> {
         if far.is_empty() {
             return Ok(best);
         }
-        let wider = self.within(WIDEST, &far)?;
+        let wider = Search { request: &self.request.without_gap(), ..*self }.within(WIDEST, &far)?;
         // An optimum lies within about the largest subdeterminant of a relaxation's (Cook, Gerards,
         // Schrijver and Tardos). The spread of the data stands in for that.
         let (least, most) = self.problem.range_of_sizes();
@@ -170,15 +180,18 @@ impl Search<'_> {
         // Slices grow with the time spent, so that each gets further than the work of resuming.
         let slice =
             |spent: Duration| Some(SLICE.max(spent / 20).min(request.remaining().unwrap_or(Duration::MAX)));
+        let gap = request.settings.gap;
         let mut options = SolveOptions::default();
         (options.time_limit, options.int_tol) = (slice(Duration::ZERO), SLACK);
         options.tolerances.feasibility = SLACK;
+        options.mip_gap = gap;
         let mut result = model.solve_with(options);
         let claim = loop {
             match result {
                 Ok(outcome) => {
                     let (stats, is_optimal) = (outcome.stats(), outcome.is_optimal());
-                    if is_optimal || request.is_stopped() {
+                    let is_at_gap = outcome.termination_reason() == TerminationReason::MipGap;
+                    if is_optimal || is_at_gap || request.is_stopped() || is_memory_short() {
                         let values =
                             |best: &microlp::Solution| variables.iter().map(|&j| best.var_value(j)).collect();
                         let claim = if is_optimal { Claim::Solved } else { Claim::Stopped };
@@ -191,10 +204,14 @@ impl Search<'_> {
                         return Ok(Answer { search_bound: stats.best_bound, ..answer });
                     }
                     if let Some(gap) = stats.gap {
-                        request.report(Progress::Solving { gap, target: request.accuracy() });
+                        request.report(Progress::Solving {
+                            gap,
+                            target: request.accuracy().max(request.settings.gap),
+                        });
                     }
                     let mut options = ResumeOptions::default();
-                    options.time_limit = slice(stats.elapsed);
+                    (options.time_limit, options.mip_gap) =
+                        (slice(stats.elapsed), (gap > 0.0).then_some(gap));
                     result = outcome.resume_with(options);
                 }
                 Err(microlp::Error::Infeasible) => break Claim::Infeasible,

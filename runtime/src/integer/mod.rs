@@ -1,0 +1,23 @@
+//! Programs with integer variables: branch and bound on the conic relaxation.
+//!
+//! ```text
+//! node ── propagate ──> domain ── restrict ──> small conic problem ── solve, check ──> bound, point
+//!   ^                                                                                      │
+//!   └──────────── tree: best bound first ──── branch ──── prune, or round to a leaf ───────┘
+//! ```
+//!
+//! Start at `entrance`, then read `search`. A linear program goes to a MILP solver first.
+
+mod branching;
+mod domain;
+mod entrance;
+mod form;
+mod relaxation;
+mod restriction;
+mod rounding;
+mod search;
+pub(crate) mod tree;
+
+pub(crate) use entrance::{solve, solve_with_leaves};
+pub(crate) use restriction::{Restriction, Restrictions};
+pub(crate) use search::Leaf;

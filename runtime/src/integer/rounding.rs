@@ -1,0 +1,51 @@
+//! Guesses whole integers from a point of the relaxation.
+
+use super::domain::Domain;
+use super::form::Form;
+
+/// An interior-point solver leaves an integer this far from the whole number that it is at.
+pub(super) const NEARLY_WHOLE: f64 = 1e-5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Nearest,
+    /// Up while the rows allow it, which suits binaries that switch something on.
+    Up,
+    /// Down while the rows allow it, which suits packing.
+    Down,
+}
+
+impl Direction {
+    pub const ALL: [Self; 3] = [Self::Up, Self::Nearest, Self::Down];
+}
+
+pub(super) fn distance_from_whole(value: f64) -> f64 {
+    (value - value.round()).abs()
+}
+
+/// Fixes one integer after another near its value in `x`, and propagates. `None` if that leads nowhere.
+pub(super) fn round(form: &Form, mut domain: Domain, x: &[f64], direction: Direction) -> Option<Domain> {
+    let mut order: Vec<_> =
+        form.problem.integers.iter().copied().filter(|&variable| !domain.is_fixed(variable)).collect();
+    let reach = |value: f64| match direction {
+        Direction::Nearest => distance_from_whole(value),
+        Direction::Up => (value - NEARLY_WHOLE).ceil() - value + f64::from(value <= NEARLY_WHOLE),
+        Direction::Down => value - (value + NEARLY_WHOLE).floor(),
+    };
+    order.sort_by(|&a, &b| reach(x[a]).total_cmp(&reach(x[b])));
+    for variable in order {
+        let (low, high) = domain.bounds[variable];
+        let value = x[variable].clamp(low, high);
+        let first = match direction {
+            Direction::Nearest => value.round(),
+            Direction::Up => (value - NEARLY_WHOLE).ceil(),
+            Direction::Down => (value + NEARLY_WHOLE).floor(),
+        };
+        let towards = if first > value || first == high { -1.0 } else { 1.0 };
+        // Adding zero turns -0.0 into 0.0.
+        [first + 0.0, first + towards]
+            .into_iter()
+            .find(|&whole| domain.try_narrow(form, (variable, (whole, whole))))?;
+    }
+    Some(domain)
+}
