@@ -281,7 +281,7 @@ fn a_search_ends_at_the_gap_or_keeps_its_best_point() {
 
     let flag = Arc::new(AtomicBool::new(false));
     let settings = Settings::default().cancel_flag(flag.clone()).on_progress(move |progress| {
-        flag.fetch_or(matches!(progress, Progress::Solving { gap, .. } if gap < 0.5), Ordering::Relaxed);
+        flag.fetch_or(matches!(progress, Progress::Branching { gap, .. } if gap < 0.5), Ordering::Relaxed);
     });
     let stop = large_knapsack().with_settings(settings).solve().unwrap_err();
     assert_eq!(stop.kind(), ErrorKind::Cancelled);

@@ -223,3 +223,54 @@ fn graphs_with_nothing_to_cut() {
         assert_eq!((answer.cut.performance().worst_case_value, answer.lottery.cuts().len()), (0.0, 1));
     }
 }
+
+/// The complete graph on the first `order` nodes of `count`.
+fn complete_among(order: usize, count: usize) -> Graph {
+    let mut graph = Graph::with_nodes((0..count).map(|node| node.to_string()));
+    for (u, v) in (0..order).flat_map(|u| (0..u).map(move |v| (u, v))) {
+        graph.add_edge(u, v, 1.0).unwrap();
+    }
+    graph
+}
+
+#[test]
+fn the_exact_search_proves_the_sum_over_blocks() {
+    // A complete graph of 15 nodes, with 30 pentagons in a chain. A cut misses one edge of each, best the light one.
+    let mut graph = complete_among(15, 135);
+    for first in (14..134).step_by(4) {
+        for k in 0..5 {
+            let edge =
+                graph.add_edge(first + k, first + (k + 1) % 5, if k == 2 { 1.0 } else { 3.0 }).unwrap();
+            graph.set_interval(edge, 1.0, 3.0).unwrap();
+        }
+    }
+    let plain = RobustMaxCut::new(&graph).relax(&Settings::default()).unwrap();
+    let found = RobustMaxCut::new(&graph).exact(true).solve().unwrap();
+    let (worst_case_value, nominal_value) =
+        (found.cut.performance().worst_case_value, found.cut.performance().nominal_value);
+    assert_eq!(
+        (worst_case_value, nominal_value, found.cut_bound),
+        (56.0 + 30.0 * 4.0, 56.0 + 30.0 * 12.0, 176.0)
+    );
+    assert!(found.cut_is_proved && found.exact_stop.is_none() && plain.bound() > 185.0);
+}
+
+#[test]
+fn an_exact_search_that_cannot_end_keeps_a_true_bound() {
+    let mut ring = complete_among(0, 601);
+    (0..601).for_each(|node| drop(ring.add_edge(node, (node + 1) % 601, 1.0)));
+    let large = RobustMaxCut::new(&ring).exact(true).solve().unwrap();
+    assert!(!large.cut_is_proved && (600.0..=601.0).contains(&large.cut_bound));
+    assert!(large.exact_stop.unwrap().to_string().contains("a piece of it has 601 nodes"));
+
+    let flag = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false));
+    let settings = Settings::default().cancel_flag(flag.clone()).on_progress(move |progress| {
+        flag.fetch_or(
+            matches!(progress, robust_sdp::solvers::Progress::Branching { .. }),
+            std::sync::atomic::Ordering::Relaxed,
+        );
+    });
+    let stopped = RobustMaxCut::new(&complete_among(27, 27)).exact(true).solve_with(&settings).unwrap();
+    assert_eq!((stopped.cut_is_proved, stopped.cut_bound), (false, 13.0 * 14.0));
+    assert_eq!(stopped.exact_stop.unwrap().kind(), robust_sdp::ErrorKind::Cancelled);
+}

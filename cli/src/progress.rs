@@ -21,16 +21,25 @@ struct News {
     gap: Option<(f64, f64)>,
     /// How much of the search for a cut is done.
     search: Option<f64>,
+    /// The nodes, the gap and the closed share of branch and bound.
+    tree: Option<(usize, f64, f64)>,
 }
 
 impl News {
     fn share(self) -> f64 {
         // Each digit of the gap counts the same.
-        let share = self.search.or(self.gap.map(|(gap, target)| gap.ln() / target.ln()));
+        let share = self
+            .tree
+            .map(|(.., share)| share)
+            .or(self.search)
+            .or(self.gap.map(|(gap, target)| gap.ln() / target.ln()));
         share.unwrap_or(0.0).clamp(0.0, 1.0)
     }
 
     fn message(self) -> String {
+        if let Some((nodes, gap, _)) = self.tree {
+            return format!("gap {gap:.1e} after {nodes} nodes");
+        }
         match (self.gap, self.search) {
             (None, None) => "solving".to_owned(),
             (Some((gap, target)), None) => format!("gap {gap:.1e}, target {target:.1e}"),
@@ -63,6 +72,9 @@ impl ProgressDisplay {
         move |progress| match (news.lock(), progress) {
             (Ok(mut news), Progress::Solving { gap, target, .. }) => news.gap = Some((gap, target)),
             (Ok(mut news), Progress::Searching { share, .. }) => news.search = Some(share),
+            (Ok(mut news), Progress::Branching { nodes, gap, share, .. }) => {
+                news.tree = Some((nodes, gap, share))
+            }
             _ => {}
         }
     }

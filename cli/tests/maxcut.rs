@@ -149,3 +149,13 @@ fn flags_choose_among_the_readings_of_a_file() {
     assert_eq!(report(&run(directed, "- --repeats MAX --header no --json"), 0)["cut"]["nominal"], 7.0);
     assert_eq!(report(&run("from,to,x,y\nu,v,1,2\n", "- --weight y --json"), 0)["cut"]["nominal"], 2.0);
 }
+
+#[test]
+fn the_exact_search_proves_a_cut_or_gives_its_bound() {
+    let ring: String = (0..31).map(|node| format!("n{node} n{} 2\n", (node + 1) % 31)).collect();
+    let proved = report(&run(&ring, "graph --exact --deviation 50% --json"), 0);
+    assert_eq!([&proved["cut"]["proved"], &proved["cut"]["bound"]], [&json!(true), &json!(30.0)]);
+    let plain = report(&run(&ring, "graph --json"), 0);
+    assert!(plain["cut"]["proved"] == false && plain["cut"]["bound"] == plain["bound"]);
+    assert_fails(&run(&ring, "graph --exact --bound-only"), 2, "cannot be used with");
+}

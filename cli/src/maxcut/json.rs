@@ -33,6 +33,7 @@ pub fn report(report: &Report) -> Value {
             let mut entry = performance(graph, &solution.relaxation, solution.cut.performance());
             entry["side"] = side(&solution.cut);
             entry["proved"] = solution.cut_is_proved.into();
+            entry["bound"] = solution.cut_bound.into();
             entry
         }),
         "lottery": solution.map(|solution| {

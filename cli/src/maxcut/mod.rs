@@ -27,6 +27,7 @@ const AFTER_HELP: &str = "\
 Examples:
   robust-sdp maxcut graph.csv
   robust-sdp maxcut G14 --deviation 20% --output sides.csv
+  robust-sdp maxcut graph.csv --exact --time-limit 600
   robust-sdp maxcut trips.csv --repeats sum
   robust-sdp maxcut graph.csv --plot cut.svg
   robust-sdp maxcut graph.csv --factor demand=0..2 --json
@@ -75,6 +76,10 @@ pub struct MaxCut {
     #[arg(long, conflicts_with_all = ["output", "plot"])]
     bound_only: bool,
 
+    /// Prove the best cut by branch and bound: seconds for 100 nodes, and soon far longer
+    #[arg(long, conflicts_with = "bound_only")]
+    exact: bool,
+
     /// Print one JSON object instead of the report
     #[arg(long)]
     json: bool,
@@ -101,7 +106,10 @@ impl Outcome {
     fn verdict(&self, stops: watch::Stops) -> Result<Verdict> {
         let relaxation = match self {
             Self::Bound(relaxation) => relaxation,
-            Self::Cuts(solution) => &solution.relaxation,
+            Self::Cuts(solution) => match solution.exact_stop.as_ref().and_then(Verdict::of_error) {
+                Some(stopped) => return Ok(stopped),
+                None => &solution.relaxation,
+            },
             Self::Stopped(error) => return Verdict::of_solvable(error),
         };
         Ok(stops.verdict(relaxation.certificate()))
@@ -113,6 +121,7 @@ struct Report {
     outcome: Outcome,
     verdict: Verdict,
     was_confirmation_asked: bool,
+    is_exact: bool,
     budget: Option<f64>,
     seed: u64,
     seconds: f64,
@@ -138,6 +147,7 @@ impl MaxCut {
             verdict: outcome.verdict(stops)?,
             outcome,
             was_confirmation_asked: self.bound.confirm,
+            is_exact: self.exact,
             budget: self.budget,
             seed: self.seed,
             seconds: start.elapsed().as_secs_f64(),
@@ -164,7 +174,7 @@ impl MaxCut {
             .budget
             .map_or_else(|| Ok(RobustMaxCut::new(graph)), |budget| RobustMaxCut::with_budget(graph, budget))
         {
-            Ok(problem) => problem.seed(self.seed),
+            Ok(problem) => problem.seed(self.seed).exact(self.exact),
             Err(error) => return Outcome::Stopped(error),
         };
         if let Some(gap) = self.bound.gap {
@@ -197,6 +207,9 @@ impl Report {
     }
 
     fn message(&self) -> Option<String> {
-        self.error().map(Error::to_string).or_else(|| self.verdict.caveat().map(str::to_owned))
+        self.error()
+            .or_else(|| self.solution()?.exact_stop.as_ref())
+            .map(Error::to_string)
+            .or_else(|| self.verdict.caveat().map(str::to_owned))
     }
 }

@@ -18,7 +18,7 @@ pub fn report(report: &Report) -> String {
         writer.page.section("bound", &format!("{}: no cut has a larger worst case", number(bound)));
     }
     if let Some(solution) = report.solution() {
-        writer.cut(solution);
+        writer.cut(solution, report.is_exact);
         writer.lottery(solution);
         writer.page.section("advice", &advice(solution));
         writer.page.row("", guarantee(solution));
@@ -69,17 +69,24 @@ impl Writer<'_> {
         certificate::describe_answer(&mut self.page, relaxation.certificate());
     }
 
-    fn cut(&mut self, solution: &MaxCutSolution) {
+    fn cut(&mut self, solution: &MaxCutSolution, is_exact: bool) {
         self.performance("cut", &solution.relaxation, solution.cut.performance());
         self.page.row("", &format!("one side has {}", self.side(&solution.cut)));
         if solution.cut.side().count() > MOST_NAMES {
             self.page.row("", "--output FILE or --json gives every node");
         }
         let proof = match solution.cut_is_proved {
+            true if is_exact => "proved Pareto robustly optimal among cuts",
             true => "proved Pareto robustly optimal among cuts: every cut was tried",
             false => "the best that the search found; not proved optimal",
         };
         self.page.row("", proof);
+        if is_exact && !solution.cut_is_proved {
+            self.page.row(
+                "",
+                &format!("no single cut weighs more than {} in its worst case", number(solution.cut_bound)),
+            );
+        }
     }
 
     fn lottery(&mut self, solution: &MaxCutSolution) {

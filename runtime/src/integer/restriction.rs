@@ -230,15 +230,12 @@ impl Builder<'_> {
         for (place, &variable) in own.variables.iter().enumerate() {
             let (low, high) = stated[variable];
             // Two bounds that meet would leave no interior.
-            let ends: &[(fn(usize) -> Cone, f64, f64)] = match (high - low).abs()
-                <= ROUNDING * low.abs().min(high.abs())
-                && (high - low).is_finite()
+            let meet = (high - low).is_finite() && (high - low).abs() <= ROUNDING * low.abs().min(high.abs());
+            let (cone, sides) = if meet { (Cone::Zero(1), 1) } else { (Cone::Nonneg(1), 2) };
+            for (sign, end) in
+                [(1.0, low), (-1.0, high)].into_iter().take(sides).filter(|(_, end)| end.is_finite())
             {
-                true => &[(Cone::Zero, 1.0, low)],
-                false => &[(Cone::Nonneg, 1.0, low), (Cone::Nonneg, -1.0, high)],
-            };
-            for &(cone, sign, end) in ends.iter().filter(|(.., end)| end.is_finite()) {
-                own.problem.add_row(cone, [(place, sign)], -sign * end);
+                own.problem.add_rows(cone, [([(place, sign)], -sign * end)]);
                 own.bounded.push(variable);
             }
         }

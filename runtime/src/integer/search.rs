@@ -313,7 +313,7 @@ impl<'a> ConicSearch<'a> {
             return Ok(Some(bound));
         }
         let before = relaxation.bound;
-        let is_endless = |variable: usize| !(domain.bounds[variable].1 - domain.bounds[variable].0 < 1e15);
+        let is_endless = |variable: usize| domain.bounds[variable].1 - domain.bounds[variable].0 > 1e15;
         let (is_whole, (split, halves)) = match fractional.is_empty() {
             false => (false, self.choose(&domain, fractional, before.unwrap_or(f64::NEG_INFINITY), finding)?),
             // The point leans on an integer that is not quite whole, or its leaf falls short of it.
@@ -363,7 +363,11 @@ impl<'a> ConicSearch<'a> {
 impl Search for ConicSearch<'_> {
     type Node = Node;
     type Finding = Finding;
-    const BATCH: usize = 16;
+
+    /// Early findings guide all that follows, so the first batches are small.
+    fn batch_size(explored: usize) -> usize {
+        (explored / 16).clamp(2, 16)
+    }
 
     fn explore(&self, open: &Open<Node>, number: usize) -> Result<Finding> {
         let mut finding = Finding::default();

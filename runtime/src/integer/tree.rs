@@ -16,8 +16,8 @@ pub(crate) trait Search: Sync {
     type Node: Send + Sync;
     type Finding: Send;
 
-    /// The most nodes in a batch. More keep the threads busy, and fewer waste less work.
-    const BATCH: usize;
+    /// The most nodes in a batch, once so many are `explored`. More keep the threads busy, and fewer waste less work.
+    fn batch_size(explored: usize) -> usize;
 
     /// The work on one node. `number` counts the nodes from 0. An error stops the search.
     fn explore(&self, node: &Open<Self::Node>, number: usize) -> Result<Self::Finding>;
@@ -92,6 +92,7 @@ fn explore_within<S: Search>(
     let size = |open: &Open<S::Node>| S::bytes(&open.node) + 2 * size_of::<Queued<S::Node>>();
     let (mut queue, mut dive) = (BinaryHeap::<Queued<S::Node>>::new(), Some(root));
     let (mut nodes, mut serial, mut bytes, mut granted) = (0, 0, 0, 0);
+    let mut first_gap = 1.0;
     loop {
         let cutoff = search.cutoff();
         let bound = queue
@@ -103,16 +104,19 @@ fn explore_within<S: Search>(
         if bound >= cutoff || search.gap(bound) <= target {
             return End { bound, nodes, stop: None };
         }
-        request.report(Progress::Solving {
-            gap: search.gap(bound).min(1.0),
-            target: target.max(request.tolerance()),
+        let gap = search.gap(bound).clamp(0.0, 1.0);
+        // The first gap is that of the root, once there is a point.
+        first_gap = if nodes <= 1 || first_gap == 1.0 { gap } else { first_gap };
+        request.report(Progress::Branching {
+            nodes,
+            gap,
+            share: 1.0 - gap / first_gap.max(gap).max(f64::MIN_POSITIVE),
         });
         let room = if bytes > granted { ensure_room(bytes).map(|()| granted = 2 * bytes) } else { Ok(()) };
         if let Err(stop) = room.and(request.proceed()) {
             return End { bound, nodes, stop: Some(stop) };
         }
-        // Early findings guide all that follows, so the first batches are small.
-        let width = (nodes / 16).clamp(2, S::BATCH);
+        let width = S::batch_size(nodes);
         let mut batch: Vec<_> = dive.take_if(|open| open.bound < cutoff).into_iter().collect();
         while batch.len() < width && queue.peek().is_some_and(|best| best.open.bound < cutoff) {
             batch.extend(queue.pop().map(|best| best.open).inspect(|open| bytes -= size(open)));
@@ -178,7 +182,10 @@ mod tests {
     impl Search for Halving {
         type Node = (u32, u32);
         type Finding = (u32, u32);
-        const BATCH: usize = 8;
+
+        fn batch_size(_: usize) -> usize {
+            8
+        }
 
         fn explore(&self, open: &Open<Self::Node>, _: usize) -> Result<Self::Finding> {
             Ok(open.node)

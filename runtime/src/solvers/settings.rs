@@ -103,6 +103,16 @@ pub enum Progress {
         /// The gap at which it stops.
         target: f64,
     },
+    /// Branch and bound is under way.
+    #[non_exhaustive]
+    Branching {
+        /// The nodes explored so far.
+        nodes: usize,
+        /// The relative distance between the best point and the bound. It is 1 until there is a point.
+        gap: f64,
+        /// The share of the first gap that is closed, from 0 to 1.
+        share: f64,
+    },
     /// The search for a cut is under way.
     Searching {
         /// The share of it that is done, from 0 to 1.

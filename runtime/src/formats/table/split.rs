@@ -139,7 +139,7 @@ impl Splitter {
 fn split_at_spaces<'a>(line: Line<'a>, fields: &mut Fields<'a>) -> Result<()> {
     let (mut rest, mut literals) = (line.text.trim(), python::Literals::default());
     // Before the third field, `#` is part of a name.
-    while !rest.is_empty() && !(fields.len() >= 2 && rest.starts_with('#')) {
+    while !rest.is_empty() && (fields.len() < 2 || !rest.starts_with('#')) {
         let (field, after) = match rest.strip_prefix('"') {
             Some(inside) => inside.split_once('"').ok_or_else(|| line.error("a quote is never closed"))?,
             None => match literals.length(rest, |after| after.chars().next().is_none_or(char::is_whitespace))

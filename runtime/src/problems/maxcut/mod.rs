@@ -4,7 +4,7 @@
 //! There are three answers. The [`Relaxation`] gives an upper bound. The best [`Cut`] is for a
 //! choice that is made once and is known before the weights are. The best [`Lottery`] is for a
 //! choice that can be drawn at random: with nonnegative weights, it alone is sure to reach 0.878
-//! of the bound.
+//! of the bound. [`RobustMaxCut::exact`] proves the best cut by branch and bound.
 //!
 //! ```
 //! use robust_sdp::problems::ProblemClass;
@@ -27,6 +27,7 @@
 
 mod cut;
 mod enumeration;
+mod exact;
 #[cfg(feature = "petgraph")]
 mod from_petgraph;
 mod graph;

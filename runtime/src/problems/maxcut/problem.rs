@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use super::cut::best_of;
 use super::risk::Risk;
+use super::search::Effort;
 use super::weights::Weights;
-use super::{Cut, Graph, Lottery, Relaxation, enumeration, relaxation, search};
+use super::{Cut, Graph, Lottery, Relaxation, enumeration, exact, relaxation, search};
 use crate::pipeline::LowRank;
 use crate::problems::ProblemClass;
 use crate::problems::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
 use crate::sets::{Budget, UncertaintySet, Vetted};
 use crate::solvers::Request;
-use crate::{Model, Result, Settings, Shape, Solution};
+use crate::{Error, Model, Result, Settings, Shape, Solution};
 
 /// Goemans and Williamson's ratio, rounded down.
 const GUARANTEE: f64 = 0.878;
@@ -26,6 +27,7 @@ pub struct RobustMaxCut {
     weights: Arc<Weights>,
     seed: u64,
     gap: Option<f64>,
+    is_exact: bool,
 }
 
 /// The answers to a [`RobustMaxCut`] problem.
@@ -36,8 +38,14 @@ pub struct MaxCutSolution {
     pub relaxation: Relaxation,
     /// The best single cut found. No cut that the search evaluated dominates it.
     pub cut: Cut,
-    /// Whether every cut was tried, which proves `cut` Pareto robustly optimal.
+    /// Whether `cut` is proved to have the best worst case, and the best nominal weight among those that have. It is
+    /// then Pareto robustly optimal among cuts. The proof is by trying every cut, or [by branch and bound](RobustMaxCut::exact).
     pub cut_is_proved: bool,
+    /// The least bound that was proved on the worst case of any single cut. A lottery may pass it.
+    pub cut_bound: f64,
+    /// Why the [exact search](RobustMaxCut::exact) ended without a proof: the time limit, a cancellation, or a graph or a
+    /// tree that is [too large](crate::ErrorKind::TooLarge).
+    pub exact_stop: Option<Error>,
     /// The best lottery found.
     pub lottery: Lottery,
     /// Whether no weight can be negative, and the lottery has at least 0.878 of the bound in every
@@ -68,7 +76,7 @@ impl RobustMaxCut {
     }
 
     fn with_risk(graph: &Graph, risk: Risk) -> Self {
-        Self { weights: Arc::new(Weights::new(graph, risk)), seed: 0, gap: None }
+        Self { weights: Arc::new(Weights::new(graph, risk)), seed: 0, gap: None, is_exact: false }
     }
 
     /// The seed of the rounding and the search. The default is 0.
@@ -80,6 +88,12 @@ impl RobustMaxCut {
     /// The default is 1e-4. A small graph is solved to the tolerance of the settings if that is less.
     pub fn gap(self, gap: f64) -> Self {
         Self { gap: Some(gap), ..self }
+    }
+
+    /// Whether to prove the best cut by branch and bound. That takes seconds at 100 nodes, and grows exponentially.
+    /// After a stop the result has the best cut and [bound](MaxCutSolution::cut_bound) so far.
+    pub fn exact(self, is_exact: bool) -> Self {
+        Self { is_exact, ..self }
     }
 
     /// The cut between the nodes in `side` and all others, with its weight under this problem's
@@ -129,7 +143,12 @@ impl RobustMaxCut {
             let deadline = request
                 .remaining()
                 .and_then(|left| std::time::Instant::now().checked_add(left.mul_f64(share)));
-            search::search(weights, &rounded, &relaxation.saddle, seed, deadline, request)
+            let effort = match self.is_exact {
+                true if weights.node_count <= exact::MOST_NODES => Effort::Brief,
+                true => Effort::Usual,
+                false => deadline.map_or(Effort::Usual, Effort::Until),
+            };
+            search::search(weights, &rounded, &relaxation.saddle, seed, effort, request)
         };
         let mut cut = best_of(&found, weights.tie).unwrap_or(&rounded[0]).clone();
 
@@ -169,9 +188,23 @@ impl RobustMaxCut {
         if let Some(better) = seen.pop().filter(|seen| seen.rank().beats(cut.rank(), weights.tie)) {
             cut = better;
         }
+        let mut verdict = exact::Verdict::before_search(weights, &relaxation, cut, cut_is_proved);
+        if self.is_exact && !cut_is_proved {
+            verdict = exact::search(weights, verdict, seed, request);
+        }
+        let exact::Verdict { cut, bound: cut_bound, is_proved: cut_is_proved, stop: exact_stop } = verdict;
         let lottery = lottery.or_single(&cut, weights);
         let is_guaranteed = !has_negative_weights && !is_short(lottery.performance().worst_case_value);
-        Ok(MaxCutSolution { relaxation, cut, cut_is_proved, lottery, is_guaranteed, has_negative_weights })
+        Ok(MaxCutSolution {
+            relaxation,
+            cut,
+            cut_is_proved,
+            cut_bound,
+            exact_stop,
+            lottery,
+            is_guaranteed,
+            has_negative_weights,
+        })
     }
 }
 
@@ -192,7 +225,11 @@ impl ProblemClass for RobustMaxCut {
         // A relaxation that took all the time would leave none to find a cut.
         let hurried =
             Settings { time_limit: settings.time_limit.map(|limit| limit.mul_f64(0.6)), ..settings.clone() };
-        self.cut(self.relax(&hurried)?, &request)
+        /// Up to this many nodes, a factorization fits in memory even if it is dense.
+        const LARGEST_CONFIRMED: usize = 10_000;
+        let confirms =
+            settings.confirm_bound || self.is_exact && self.weights.node_count <= LARGEST_CONFIRMED;
+        self.cut(self.relax(&hurried.confirm_bound(confirms))?, &request)
     }
 }
 

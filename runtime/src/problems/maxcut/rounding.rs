@@ -25,6 +25,7 @@ pub(super) enum Purpose {
     Search,
     Revision,
     Lottery,
+    Branching,
 }
 
 /// `count` rounded cuts of `vectors`, which has a column for each node.

@@ -28,16 +28,25 @@ const SHORT_RUN: f64 = 150.0;
 /// Says when a search must end early.
 pub(super) type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
 
-/// The results of annealing from `starts`, and last of all their recombination. With a `deadline`
-/// the search goes on, in ever longer runs, until then.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    /// Enough for a start of branch and bound.
+    Brief,
+    Usual,
+    /// Ever longer runs until then.
+    Until(Instant),
+}
+
+/// The results of annealing from `starts`, and last of all their recombination.
 pub(super) fn search(
     weights: &Weights,
     starts: &[Cut],
     saddle: &[f64],
     seed: u64,
-    deadline: Option<Instant>,
+    effort: Effort,
     request: &Request,
 ) -> Vec<Cut> {
+    let deadline = if let Effort::Until(deadline) = effort { Some(deadline) } else { None };
     let (started, stop) = (Instant::now(), &|| request.proceed().is_err());
     let landscape = Landscape::robust(weights, saddle);
     let quenched = quench(weights, &landscape, starts, stop);
@@ -46,7 +55,8 @@ pub(super) fn search(
     // relaxation's worst scenario, where a sweep costs a fraction.
     let is_large = weights.factor_count() > 0 && weights.node_count > 2000 + 100 * weights.factor_count();
     let proxy = is_large.then(|| Landscape::at(weights, saddle));
-    let work = DEFAULT_WORK * (weights.node_count as f64 / 8e3).clamp(1.0, 2.5);
+    let work = DEFAULT_WORK
+        * if effort == Effort::Brief { 0.02 } else { (weights.node_count as f64 / 8e3).clamp(1.0, 2.5) };
     let affordable = 0.5 * work
         / proxy
             .as_ref()
@@ -198,7 +208,7 @@ fn anneal(position: &mut Position<'_>, heat: f64, sweeps: usize, rng: &mut impl 
 }
 
 /// Makes improving moves until none is left.
-fn climb(position: &mut Position<'_>) {
+pub(super) fn climb(position: &mut Position<'_>) {
     let noise = 1e-12 * position.landscape().roughness();
     // Drift in the running sums could otherwise make a cycle look like a climb.
     for _ in 0..1000 {

@@ -122,6 +122,47 @@ impl Weights {
         }
     }
 
+    /// The weights of some `edges` alone, with new `ends`. `by_edge` is the transpose of the loadings. Every edge that
+    /// shares a factor or a budget with one of them must be among them.
+    pub fn part(&self, edges: &[usize], ends: Vec<(u32, u32)>, by_edge: &SparseRows) -> Self {
+        let mut factors: Vec<usize> =
+            edges.iter().flat_map(|&edge| by_edge.row(edge)).map(|entry| entry.0).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        let risk = if factors.is_empty() { Risk::Box } else { self.risk.clone() };
+        if risk.budget().is_none() {
+            factors = (0..self.factor_count()).collect();
+        }
+        let mut own = SparseRows::new();
+        for &edge in edges {
+            own.push_row(
+                by_edge
+                    .row(edge)
+                    .map(|(factor, loading)| (factors.partition_point(|&other| other < factor), loading)),
+            );
+        }
+        let [base, expected, unexpected] = [&self.base, &self.expected, &self.unexpected]
+            .map(|all| edges.iter().map(|&edge| all[edge]).collect::<Vec<_>>());
+        let size: f64 = [&base, &expected, &unexpected, own.values()]
+            .into_iter()
+            .flatten()
+            .map(|weight| weight.abs())
+            .sum();
+        Self {
+            node_count: ends.iter().map(|&(u, v)| u.max(v) as usize + 1).max().unwrap_or(0),
+            loadings: own.transposed(factors.len(), 1.0),
+            ranges: Vec::new(),
+            budgeted: Vec::new(),
+            tie: 1e-13 * size,
+            adjacency: OnceLock::new(),
+            ends,
+            base,
+            expected,
+            unexpected,
+            risk,
+        }
+    }
+
     pub fn adjacency(&self) -> &Adjacency {
         self.adjacency.get_or_init(|| Adjacency::new(self))
     }
