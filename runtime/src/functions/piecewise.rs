@@ -1,4 +1,4 @@
-//! Piecewise linear functions. They keep a model linear, so they go with integers too.
+//! Piecewise linear functions. They keep a model linear.
 
 use robust_sdp_rules::built_in as signatures;
 

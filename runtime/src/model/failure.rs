@@ -18,8 +18,8 @@ struct SoFar {
 }
 
 impl Error {
-    /// After [`TimeLimit`](crate::ErrorKind::TimeLimit) or [`Cancelled`](crate::ErrorKind::Cancelled):
-    /// the best point that was found and checked to be feasible, if there is one. It has no duals.
+    /// After [`TimeLimit`](crate::ErrorKind::TimeLimit) or [`Cancelled`](crate::ErrorKind::Cancelled), or when a search tree has
+    /// outgrown the memory: the best point that was found and checked to be feasible, if there is one. It has no duals.
     ///
     /// ```
     /// use std::time::Duration;
