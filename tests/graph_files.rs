@@ -160,6 +160,7 @@ fn faults_name_the_line_and_the_cause() {
         (",a,b\na,0,1\nb,2,0\n", 3, "--repeats sum"),
         (",b,c\na,1,1\nb,0,1\n", 1, "column 1 is labelled `b`, but that row is `a`"),
         ("0,1,1\n0,0,1\n0,0,0\n", 1, "(--format adjacency) or a list of edges (--format csv)"),
+        ("1 2 3 100\n2 3 4 200\n3 4 5 300\n4 1 6 400\n", 1, "not symmetric (--format adjacency), or a list"),
         ("0,1,2\n0,1,4\n1,2,3\n", 2, "--header yes"),
         ("a b {'weight': 2}\nNew York b {'weight': 1}\n", 2, "another delimiter"),
         ("a b {'weight': 2}\nb c {'weight': 1\n", 2, "a whole dictionary"),

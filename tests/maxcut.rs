@@ -176,7 +176,8 @@ fn a_budget_takes_the_largest_losses() -> Result<(), Error> {
         let exact = RobustMaxCut::with_budget(&graph, 2.5)?.solve()?;
         assert_eq!(exact.cut.performance().worst_case_value, expected, "seed {seed}");
         (0..200).for_each(|_| _ = graph.add_node(""));
-        let large = RobustMaxCut::with_budget(&graph, 2.5)?.solve()?;
+        // The exact search starts from a brief annealing, where the usual one takes a minute in a debug build.
+        let large = RobustMaxCut::with_budget(&graph, 2.5)?.exact(seed > 0).solve()?;
         assert_eq!(large.cut.performance().worst_case_value, expected, "seed {seed}");
         assert!(
             large.relaxation.certificate().is_converged
@@ -259,7 +260,8 @@ fn the_exact_search_proves_the_sum_over_blocks() {
 fn an_exact_search_that_cannot_end_keeps_a_true_bound() {
     let mut ring = complete_among(0, 601);
     (0..601).for_each(|node| drop(ring.add_edge(node, (node + 1) % 601, 1.0)));
-    let large = RobustMaxCut::new(&ring).exact(true).solve().unwrap();
+    let brief = Settings::default().time_limit(std::time::Duration::from_secs(3));
+    let large = RobustMaxCut::new(&ring).exact(true).solve_with(&brief).unwrap();
     assert!(!large.cut_is_proved && (600.0..=601.0).contains(&large.cut_bound));
     assert!(large.exact_stop.unwrap().to_string().contains("a piece of it has 601 nodes"));
 

@@ -22,7 +22,7 @@ Examples:
   robust-sdp solve problem.cbf --export problem.dat-s
   robust-sdp solve - < problem.cbf";
 
-/// Solve a semidefinite program in SDPA format or Conic Benchmark Format
+/// Solve a conic program, with or without integers, in SDPA format or Conic Benchmark Format
 ///
 /// The content tells the format. An SDPA program is: minimize c'x, with x_1 F_1 + ... + x_m F_m - F_0 positive semidefinite.
 #[derive(Args)]

@@ -125,7 +125,7 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
     if choices.is_empty() {
         let beside = if problem.is_curved() { " beside a curved cone" } else { "" };
         return refuse(format!(
-            "the solver `{chosen}` takes no binary or integer variables{beside}; use `Solver::Auto`"
+            "the solver `{chosen}` takes no binary or integer variables{beside}; use the solver `auto`"
         ));
     }
     for cone in problem.cones() {

@@ -36,8 +36,11 @@ pub fn format_of(text: &str, options: &GraphOptions) -> Result<(GraphFormat, Opt
 /// A square table is a matrix, or by chance has as many edges as columns. Those would be in `format`.
 fn adjacency_or_edges(grid: &Grid, format: GraphFormat) -> Result<(GraphFormat, Option<String>)> {
     let adjacency = (GraphFormat::Adjacency, None);
-    if grid.names_rows_and_columns || grid.order > EDGE_COLUMNS {
+    if grid.names_rows_and_columns {
         return Ok(adjacency);
+    }
+    if grid.order > EDGE_COLUMNS {
+        return refuse_wide_edges(grid).map(|()| adjacency);
     }
     let (mut values, mut has_zero_diagonal) = (Vec::new(), true);
     let read = grid.for_each_entry(|entry| {
@@ -70,6 +73,30 @@ fn adjacency_or_edges(grid: &Grid, format: GraphFormat) -> Result<(GraphFormat, 
         (false, true, true) => Ok((format, note(&edges, matrix))),
         (false, false, _) => Ok((format, None)),
     }
+}
+
+/// A wide square table that has loops and is not symmetric is more likely edges with further columns. Symmetry is
+/// judged by the sums of rows and columns, which takes no copy of the table.
+fn refuse_wide_edges(grid: &Grid) -> Result<()> {
+    const MOST_IMBALANCE: f64 = 1e-3;
+    let (mut balances, mut size, mut has_loop) = (vec![0.0; grid.order], 0.0, false);
+    let read = grid.for_each_entry(|entry| {
+        if !entry.is_blank() {
+            balances[entry.row] += entry.value;
+            balances[entry.column] -= entry.value;
+            size += entry.value.abs();
+            has_loop |= entry.row == entry.column && entry.value != 0.0;
+        }
+        Ok(())
+    });
+    let imbalance: f64 = balances.iter().map(|balance| balance.abs()).sum();
+    if read.is_ok() && has_loop && imbalance > MOST_IMBALANCE * size {
+        return Err(grid.line.error(
+            "this square table is either an adjacency matrix that is not symmetric (--format adjacency), or a \
+             list of edges whose columns need a header such as source, target, weight",
+        ));
+    }
+    Ok(())
 }
 
 /// Two whole numbers on the first line are a rudy header, or an edge with no weight.

@@ -84,6 +84,10 @@ fn no_bound_below_the_best_cut_is_confirmed() {
         );
         let mut iterate = bounding::Iterate::new(NODES, &weights.risk, weights.factor_count(), rng);
         let bound = iterate.tighten(&whole, &setting, best - 1e-6, f64::MAX, rng).unwrap();
-        assert!((best..best + 2.0).contains(&bound), "{seed}: {bound} for {best}");
+        // With factors it bounds lotteries too, which can be far better than any cut.
+        assert!(
+            bound >= best && (bound < best + 2.0 || weights.factor_count() > 0),
+            "{seed}: {bound} for {best}"
+        );
     }
 }
