@@ -94,6 +94,23 @@ fn tables_give_the_same_matrix_and_their_labels() {
 }
 
 #[test]
+fn a_large_triangle_keeps_its_labels() {
+    const ORDER: usize = 40;
+    let header: String = (0..ORDER).map(|j| format!(",s{j}")).collect();
+    for is_lower in [true, false] {
+        let cell = |i: usize, j: usize| {
+            if i == j || is_lower == (j < i) { format!(",{}", 1 + i + j) } else { ",".to_owned() }
+        };
+        let rows: String = (0..ORDER)
+            .map(|i| format!("\ns{i}{}", (0..ORDER).map(|j| cell(i, j)).collect::<String>()))
+            .collect();
+        let file = parse_matrix_file(format!("{header}{rows}").as_bytes()).unwrap();
+        assert_eq!(DMatrix::from(&file.matrix), DMatrix::from_fn(ORDER, ORDER, |i, j| (1 + i + j) as f64));
+        assert_eq!(file.labels.unwrap()[ORDER - 1], "s39");
+    }
+}
+
+#[test]
 fn faults_of_a_table_name_the_line_and_the_cause() {
     for (text, expected) in [
         ("2,5,3\n5,4,6\n", "line 1: from here the table has 3 columns of numbers and 2 rows"),

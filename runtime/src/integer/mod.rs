@@ -6,7 +6,7 @@
 //!   └──────────── tree: best bound first ──── branch ──── prune, or round to a leaf ───────┘
 //! ```
 //!
-//! Start at `entrance`, then read `search`. A linear program goes to a MILP solver first.
+//! Start at `entrance`, then read `search/node.rs`. A linear program goes to a MILP solver first.
 
 mod branching;
 mod domain;

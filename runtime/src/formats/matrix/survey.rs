@@ -97,47 +97,11 @@ impl<'a> Survey<'a> {
             above.push((line, std::mem::take(&mut rest.fields)));
         }
         let (_, last) = above.last().ok_or_else(|| invalid_file("the file is empty"))?;
-        let indent = |fields: &Fields| fields.iter().take_while(|field| field.is_empty()).count();
+        // A header is indented by its corner, and a row of an upper triangle by its blanks.
         let widest = above.iter().map(|(_, fields)| table::filled_length(fields)).max();
         let full_rows = above.iter().filter(|(_, fields)| Some(table::filled_length(fields)) == widest);
-        let margin = full_rows.map(|(_, fields)| indent(fields)).min().unwrap_or(0);
-        let is_data = |fields: &Fields| {
-            let numbers = fields.iter().filter(|field| is_number(field)).count();
-            let others =
-                fields.iter().skip(margin + 1).filter(|field| !is_blank(field) && !is_number(field)).count();
-            // As `Year,2024` is, or the order on a line of its own.
-            let is_title = fields.len() + 1 < last.len() && !is_number(&fields[0])
-                || fields.len() == 1 && last.len() > 1
-                || indent(fields) < margin;
-            numbers > others && !is_title
-        };
-        // A spreadsheet pads such a title to the full width. A header follows it, and not a row with a label.
-        let is_padded_title = |place: usize| {
-            let is_header = |(_, next): &(Line, Fields)| {
-                !is_data(next) || next.get(margin).is_some_and(|first| first.is_empty())
-            };
-            let fields = &above[place].1;
-            table::filled_length(fields) < fields.len()
-                && fields.get(margin).is_some_and(|first| !is_blank(first) && !is_number(first))
-                && above.get(place + 1).is_some_and(is_header)
-        };
-        let starts_data = |&place: &usize| is_data(&above[place].1) && !is_padded_title(place);
-        let Some(start) = (0..above.len().min(MOST_TITLE_LINES + 1)).find(starts_data) else {
-            let (line, _) = above[0];
-            return Err(line.error(format_args!(
-                "expected a square table of numbers or a `%%MatrixMarket` banner, found {}",
-                Quoted(line.text)
-            )));
-        };
-        // A row may have a label and few numbers. The header then holds that label.
-        let is_labelled_row = |place: usize| {
-            let fields = &above[place].1;
-            let label = fields.get(margin).filter(|label| !label.is_empty());
-            label.is_some_and(|label| {
-                above[..place].iter().any(|(_, header)| header.len() > 2 && header[1..].contains(label))
-            })
-        };
-        let start = start - (0..start).rev().take_while(|&place| is_labelled_row(place)).count();
+        let margin = full_rows.fold(indent(last), |least, (_, fields)| least.min(indent(fields)));
+        let start = first_data_row(&above, last, margin)?;
         above.iter_mut().for_each(|(_, fields)| drop(fields.drain(..margin.min(fields.len()))));
         let outline = |line, fields: &[Cow<'a, str>]| Outline {
             line,
@@ -186,26 +150,23 @@ impl<'a> Survey<'a> {
         };
         let first_counts = counting_stem(&self.first[..table::filled_length(&self.first)]) == Some("");
         let has_text_header = header.is_some_and(|fields| table::filled_length(fields) == width);
+        let has_row_labels = || {
+            has_names
+                || header.is_some_and(has_corner)
+                || count > 1 && counting_stem(&self.first_column(0)) == Some("")
+        };
+        let first_is_header = || {
+            let is_distinct = self.first.iter().collect::<foldhash::HashSet<_>>().len() >= width;
+            let has_named_corner = is_text(&self.rows[0]) && !has_names && is_distinct;
+            // A blank diagonal would leave the last row short.
+            let has_blank_corner = self.rows[0].first.is_empty()
+                && (has_names || self.rows[1..].iter().all(|row| row.filled == width));
+            corner_is_empty(&self.first)
+                && (labels_agree(&self.first, 1) || has_named_corner || has_blank_corner)
+        };
         match () {
-            () if count + 1 == width
-                && (has_names
-                    || header.is_some_and(has_corner)
-                    || count > 1 && counting_stem(&self.first_column(0)) == Some("")) =>
-            {
-                Ok((false, true))
-            }
-            () if count == width
-                && count > 1
-                && corner_is_empty(&self.first)
-                && (labels_agree(&self.first, 1)
-                    || is_text(&self.rows[0])
-                        && !has_names
-                        && self.first.iter().collect::<foldhash::HashSet<_>>().len() >= width
-                    || self.rows[0].first.is_empty()
-                        && (has_names || self.rows[1..].iter().all(|row| row.filled == width))) =>
-            {
-                Ok((true, true))
-            }
+            () if count + 1 == width && has_row_labels() => Ok((false, true)),
+            () if count == width && count > 1 && first_is_header() => Ok((true, true)),
             () if count == width && !has_names => Ok((false, false)),
             () if count == width + 1 && first_counts && !has_names && !has_text_header => Ok((true, false)),
             () => {
@@ -225,6 +186,51 @@ impl<'a> Survey<'a> {
             }
         }
     }
+}
+
+fn indent(fields: &Fields) -> usize {
+    fields.iter().take_while(|field| field.is_empty()).count()
+}
+
+/// The place of the first row of numbers among the rows `above`, which end with `last`.
+fn first_data_row(above: &[(Line, Fields)], last: &Fields, margin: usize) -> Result<usize> {
+    let is_data = |fields: &Fields| {
+        let numbers = fields.iter().filter(|field| is_number(field)).count();
+        let others =
+            fields.iter().skip(margin + 1).filter(|field| !is_blank(field) && !is_number(field)).count();
+        // As `Year,2024` is, or the order on a line of its own.
+        let is_title = fields.len() + 1 < last.len() && !is_number(&fields[0])
+            || fields.len() == 1 && last.len() > 1
+            || indent(fields) < margin;
+        numbers > others && !is_title
+    };
+    // A spreadsheet pads such a title to the full width. A header follows it, and not a row with a label.
+    let is_padded_title = |place: usize| {
+        let is_header = |(_, next): &(Line, Fields)| {
+            !is_data(next) || next.get(margin).is_some_and(|first| first.is_empty())
+        };
+        let fields = &above[place].1;
+        table::filled_length(fields) < fields.len()
+            && fields.get(margin).is_some_and(|first| !is_blank(first) && !is_number(first))
+            && above.get(place + 1).is_some_and(is_header)
+    };
+    let starts_data = |&place: &usize| is_data(&above[place].1) && !is_padded_title(place);
+    let Some(start) = (0..above.len().min(MOST_TITLE_LINES + 1)).find(starts_data) else {
+        let (line, _) = above[0];
+        return Err(line.error(format_args!(
+            "expected a square table of numbers or a `%%MatrixMarket` banner, found {}",
+            Quoted(line.text)
+        )));
+    };
+    // A row may have a label and few numbers. The header then holds that label.
+    let is_labelled_row = |place: usize| {
+        let fields = &above[place].1;
+        let label = fields.get(margin).filter(|label| !label.is_empty());
+        label.is_some_and(|label| {
+            above[..place].iter().any(|(_, header)| header.len() > 2 && header[1..].contains(label))
+        })
+    };
+    Ok(start - (0..start).rev().take_while(|&place| is_labelled_row(place)).count())
 }
 
 /// The last `count` fields, not counting blank ones at the end.
