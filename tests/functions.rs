@@ -302,11 +302,10 @@ fn duals_and_failures_pass_through_the_new_cones() {
 }
 
 #[test]
-fn piecewise_linear_functions_go_with_integers() {
+fn functions_go_with_integers() {
     let model = robust_sdp! { var k: integer(2); minimize norm(k - [0.4; 2.7], 1) + max(k); };
     assert_close(model.unwrap().solve().unwrap().worst_case_value(), 0.4 + 2.7, 1e-9);
-    let error = robust_sdp! { var k: integer; minimize exp(k) - k; }.unwrap().solve().unwrap_err();
-    assert!(error.kind() == ErrorKind::Unsupported && error.to_string().contains("exponential"), "{error}");
+    assert_eq!(robust_sdp! { var k: integer; minimize exp(k) - k; }.unwrap().solve().unwrap().k, 0.0);
 }
 
 robust_sdp::solution! {

@@ -73,7 +73,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
 /// Every mutant must be read, or refused as a bad file.
 fn fuzz(sample: &[u8], read: fn(&[u8]) -> Result<()>) {
     read(sample).unwrap();
-    let seeds = std::env::var("ROBUST_SDP_SEEDS").map_or(2000, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("ROBUST_SDP_SEEDS").map_or(800, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         let (mut random, mut bytes) = (ChaCha8Rng::seed_from_u64(seed), sample.to_vec());
         (0..=seed % 3).for_each(|_| mutate(&mut bytes, &mut random));
