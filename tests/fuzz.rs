@@ -30,7 +30,8 @@ const MATRICES: [&str; 7] = [
     "%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 2\n2 1\n",
     "%%MatrixMarket matrix array real general\n2 2\n1\n2\n2 \n3\n",
 ];
-const GRAPHS: [&str; 8] = [
+const GRAPHS: [&str; 9] = [
+    "% METIS\n4 3 011 2\n1 1 2 5 3 1\n1 1 1 5\n2 1 1 1 4 -2\n1 3 3 -2\n",
     "(0, 0),(0, 1),{'weight': np.float64(2), 'k': \"a'\"}\n(0, 1),(1, 1),{}\n",
     "\"V1\" \"V2\" \"V3\"\n\"1\" \"a\" \"b\" 2\n\"2\" \"b\" \"c\" 1\n",
     "| | 0 | 1 |\n|--|--|--|\n| 0 | a | b |\n| 1 | b | c |\n",

@@ -1,7 +1,7 @@
 //! Graph files as people have them: each gives the graph that was meant, or names its fault.
 
 use robust_sdp::ErrorKind;
-use robust_sdp::formats::GraphFormat::{self, Adjacency, Csv, Dimacs, EdgeList, MatrixMarket, Rudy};
+use robust_sdp::formats::GraphFormat::{self, Adjacency, Csv, Dimacs, EdgeList, MatrixMarket, Metis, Rudy};
 use robust_sdp::formats::{GraphFile, GraphOptions, Repeats, parse_graph, parse_graph_with};
 
 #[track_caller]
@@ -31,6 +31,8 @@ fn forms() -> Vec<(GraphFormat, String)> {
     let plain = [
         (Rudy, "3 2 \n1 2 1.5\n2 3 -2\n"),
         (Rudy, "A path\n# made by hand\n3\t2\n\n1\t2\t1,5\n2\t3\t-2"),
+        (Metis, "% A path.\n3 2 1\n2 1.5\n1 1.5 3 -2\n2 -2\n"),
+        (Metis, "3 2 111 2\n1 7 7 2 1.5\n% Node 2.\n1 7 7 3 -2 1 1.5\n1 7 7 2 -2"),
         (Dimacs, "c a, b, c\np edge 3 2\nn 1 7\ne 1 2 1.5\ne 2 3 -2\n"),
         (Dimacs, "p col 3 2\ne 1 2 1.5\ne 2 1 1.5\ne 2 3 -2\ne 3 2 -2\n"),
         (Dimacs, "A path\np sp 3 3\na 1 2 1.5\na 2 1 1.5\na 2 3 -2\n"),
@@ -128,6 +130,40 @@ fn a_first_line_of_two_numbers_is_a_header_only_if_the_rest_agrees() {
         [Rudy, EdgeList].map(|format| parse_graph(either, Some(format)).unwrap().graph.edge_count()),
         [2, 3]
     );
+}
+
+#[test]
+fn a_file_that_is_metis_and_rudy_names_both_readings() {
+    let cycle = "5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n";
+    let file = read(cycle);
+    assert_eq!((file.format, &*edges(&file)), (Metis, "1-2:1 1-5:1 2-3:1 3-4:1 4-5:1"));
+    assert!(file.notes[0].contains("--format metis") && file.notes[0].contains("--format rudy"));
+    assert_eq!(edges(&parse_graph(cycle.as_bytes(), Some(Rudy)).unwrap()), "1-3:1 1-4:1 2-4:1 2-5:1 3-5:1");
+}
+
+#[test]
+fn a_blank_line_in_metis_is_a_node_and_each_edge_counts_once() {
+    let star = "6 3\n3 4 5\n\n1\n1\n1\n";
+    let summed = parse_graph_with(star.as_bytes(), &GraphOptions::default().repeats(Repeats::Sum)).unwrap();
+    for file in [read(star), summed] {
+        assert_eq!((file.graph.node_count(), &*edges(&file)), (6, "1-3:1 1-4:1 1-5:1"));
+        assert!(file.notes.is_empty(), "{:?}", file.notes);
+    }
+}
+
+#[test]
+fn a_damaged_metis_file_names_its_fault() {
+    for (text, cause) in [
+        ("5 5\n2 3 4\n1\n1 4\n", "line 4: the file is cut short"),
+        ("4 5\n2 3 4\n1\n1 4\n1 3\n", "ends after 4 of the 5 edges"),
+        ("4 4\n2 3 4\n1\n1 4\n1 2\n", "line 5: the nodes 2 and 4 differ"),
+        ("3 2 1\n2 5\n1 5 3 7\n2 8\n", "the nodes 2 and 3 differ"),
+        ("3 2 1\n2 5\n1 5 3 7\n2\n", "line 4: the neighbour `2` has no weight"),
+        ("4 3\n2 3 4\n1\n1\n\n1\n", "line 6: this would be node 5 of 4"),
+    ] {
+        let error = parse_graph(text.as_bytes(), None).unwrap_err();
+        assert!(error.kind() == ErrorKind::InvalidFile && error.to_string().contains(cause), "{error}");
+    }
 }
 
 #[test]

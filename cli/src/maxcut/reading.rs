@@ -11,7 +11,7 @@ use crate::input;
 
 #[derive(Args)]
 pub struct Reading {
-    /// rudy, dimacs, matrix-market, edge-list, csv or adjacency [default: told from the content]
+    /// rudy, dimacs, metis, matrix-market, edge-list, csv or adjacency [default: told from the content]
     #[arg(long, value_name = "NAME")]
     format: Option<GraphFormat>,
 

@@ -9,6 +9,7 @@ mod edges;
 mod header;
 mod heading;
 mod matrix;
+mod metis;
 mod options;
 mod repeats;
 mod rows;
@@ -19,10 +20,12 @@ use std::path::Path;
 
 pub use options::{GraphFormat, GraphOptions, Repeats};
 
+use self::builder::Builder;
+use self::metis::Fit;
 use super::table::Separator;
 use super::text::{decode, invalid_file, parse_file};
-use crate::Result;
 use crate::problems::maxcut::Graph;
+use crate::{Error, Result};
 
 /// A graph, and how it was read.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,23 +67,54 @@ pub fn read_graph_with(path: impl AsRef<Path>, options: &GraphOptions) -> Result
 /// Reads a graph from the bytes of a file, as [`read_graph_with`] does.
 pub fn parse_graph_with(bytes: &[u8], options: &GraphOptions) -> Result<GraphFile> {
     let text = decode(bytes)?;
-    let (format, doubt) = match options.format {
-        Some(format) => (format, None),
-        None => detect::format_of(&text, options)?,
+    let Some(format) = options.format else { return parse_detected(&text, options) };
+    parse_as(format, &text, options)?.finish(format)
+}
+
+/// METIS has no mark of its own, so a file that fits it is also tried in the format that it would have otherwise.
+fn parse_detected(text: &str, options: &GraphOptions) -> Result<GraphFile> {
+    let other = || {
+        let (format, doubt) = detect::format_of(text, options)?;
+        let mut builder = parse_as(format, text, options)?;
+        builder.notes.0.extend(doubt);
+        builder.finish(format)
     };
+    let is_table = options.header.is_some() || options.weight.is_some();
+    match if is_table { Fit::No } else { metis::fit(text) } {
+        Fit::No => other(),
+        Fit::Damaged => other().map_err(|error| match metis::parse(text, options.repeats) {
+            Err(cause) => {
+                Error::new(error.kind(), format!("{error}\nor, if the file is in METIS format: {cause}"))
+            }
+            Ok(_) => error,
+        }),
+        Fit::Whole => match (metis::parse(text, options.repeats), other()) {
+            (Ok(mut builder), Ok(GraphFile { format, .. })) => {
+                builder.notes.add(format!(
+                    "read each line as the neighbours of a node (--format metis); the file could also be \
+                     another graph, in the format {format} (--format {format})"
+                ));
+                builder.finish(GraphFormat::Metis)
+            }
+            (Err(_), Ok(file)) => Ok(file),
+            (builder, Err(_)) => builder?.finish(GraphFormat::Metis),
+        },
+    }
+}
+
+fn parse_as(format: GraphFormat, text: &str, options: &GraphOptions) -> Result<Builder> {
     let is_table = matches!(format, GraphFormat::EdgeList | GraphFormat::Csv);
     if !is_table && (options.header.is_some() || options.weight.is_some()) {
         let cause = format!("--header and --weight are for tables of edges, but the format is {format}");
         return Err(invalid_file(cause));
     }
-    let mut builder = match format {
-        GraphFormat::Rudy => rudy::parse(&text, options.repeats),
-        GraphFormat::Dimacs => dimacs::parse(&text, options.repeats),
-        GraphFormat::MatrixMarket => matrix::parse_market(&text, options.repeats),
-        GraphFormat::Adjacency => matrix::parse_grid(&text, options.repeats),
-        GraphFormat::EdgeList => edges::parse(&text, Separator::Spaces, options),
-        GraphFormat::Csv => edges::parse(&text, Separator::Mark(separator::csv_mark(&text)), options),
-    }?;
-    builder.notes.0.extend(doubt);
-    builder.finish(format)
+    match format {
+        GraphFormat::Rudy => rudy::parse(text, options.repeats),
+        GraphFormat::Dimacs => dimacs::parse(text, options.repeats),
+        GraphFormat::Metis => metis::parse(text, options.repeats),
+        GraphFormat::MatrixMarket => matrix::parse_market(text, options.repeats),
+        GraphFormat::Adjacency => matrix::parse_grid(text, options.repeats),
+        GraphFormat::EdgeList => edges::parse(text, Separator::Spaces, options),
+        GraphFormat::Csv => edges::parse(text, Separator::Mark(separator::csv_mark(text)), options),
+    }
 }

@@ -101,6 +101,8 @@ pub enum GraphFormat {
     Csv,
     /// The matrix of weights as a square table, with or without labels.
     Adjacency,
+    /// `nodes edges`, then a line with the neighbours of each node, as METIS, Chaco and KaHIP read.
+    Metis,
 }
 
 impl fmt::Display for GraphFormat {
@@ -112,6 +114,7 @@ impl fmt::Display for GraphFormat {
             Self::EdgeList => "edge-list",
             Self::Csv => "csv",
             Self::Adjacency => "adjacency",
+            Self::Metis => "metis",
         })
     }
 }
@@ -123,12 +126,14 @@ impl FromStr for GraphFormat {
         match name.to_ascii_lowercase().replace(['-', '_', ' '], "").as_str() {
             "rudy" | "gset" => Ok(Self::Rudy),
             "dimacs" => Ok(Self::Dimacs),
+            "metis" | "chaco" => Ok(Self::Metis),
             "matrixmarket" | "mtx" => Ok(Self::MatrixMarket),
             "edgelist" | "edges" => Ok(Self::EdgeList),
             "csv" | "tsv" => Ok(Self::Csv),
             "adjacency" | "adjacencymatrix" => Ok(Self::Adjacency),
             _ => Err(Error::invalid(format!(
-                "there is no graph format `{name}`; use rudy, dimacs, matrix-market, edge-list, csv or adjacency"
+                "there is no graph format `{name}`; use rudy, dimacs, metis, matrix-market, edge-list, csv or \
+                 adjacency"
             ))),
         }
     }
