@@ -10,6 +10,7 @@ mod integer;
 pub mod limits;
 #[doc(hidden)]
 pub mod macro_support;
+mod memory;
 mod model;
 pub mod nalgebra;
 mod pareto;

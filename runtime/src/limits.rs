@@ -1,6 +1,7 @@
 //! Limits on size. Input past one is refused, as [`ErrorKind::TooLarge`], before memory is
 //! allocated for it. A solve is also refused when it would need more memory than is available.
 
+pub(crate) use crate::memory::ensure_memory;
 use crate::{Error, ErrorKind, Result};
 
 /// The most scalar unknowns in a model, and the most scalar constraints. A symmetric matrix of
@@ -29,45 +30,10 @@ pub const MAX_EDGES: usize = 500_000_000;
 /// The most bytes of an input whose length is not known beforehand: a pipe, or the contents of gzip.
 pub const MAX_STREAM_BYTES: usize = 1 << 31;
 
-/// Asking the system takes longer than a small solve, so small requests are not checked.
-const UNCHECKED_BYTES: f64 = 256e6;
-
 /// Refuses a `count` of `what` that is above `limit`.
 pub(crate) fn ensure_within(count: usize, limit: usize, what: &str) -> Result<()> {
     if count <= limit {
         return Ok(());
     }
     Err(Error::new(ErrorKind::TooLarge, format!("{what} is {count}, above the limit of {limit}")))
-}
-
-/// Refuses a task that needs more `bytes` than the machine has available.
-pub(crate) fn ensure_memory(bytes: f64, task: impl FnOnce() -> String) -> Result<()> {
-    if bytes <= UNCHECKED_BYTES {
-        return Ok(());
-    }
-    let available = available_memory();
-    if bytes <= available {
-        return Ok(());
-    }
-    let (task, needed, available) = (task(), bytes / 1e9, available / 1e9);
-    let message = format!("{task} needs about {needed:.1} GB of memory, and {available:.1} GB is available");
-    Err(Error::new(ErrorKind::TooLarge, message))
-}
-
-/// For work that grows by an amount that is not known.
-pub(crate) fn is_memory_short() -> bool {
-    available_memory() < 2.0 * UNCHECKED_BYTES
-}
-
-fn available_memory() -> f64 {
-    /// Assumed where the system does not say.
-    const USUAL_BYTES: f64 = 8e9;
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let container =
-        system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
-    match system.available_memory().min(container) {
-        0 => USUAL_BYTES,
-        bytes => bytes as f64,
-    }
 }

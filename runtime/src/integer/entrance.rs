@@ -9,7 +9,7 @@ use super::restriction::Restriction;
 use super::search::{ConicSearch, Leaf, SolveLeaf};
 use super::tree;
 use crate::conic::{Cone, ConicProblem, Residuals, dense};
-use crate::limits::is_memory_short;
+
 use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, Stop, own_violation};
 use crate::solvers::{Request, Solver};
 use crate::{Error, ErrorKind};
@@ -41,7 +41,7 @@ pub(crate) fn solve(problem: &ConicProblem, goal: Goal, request: &Request) -> Ou
 }
 
 /// With time left, a MILP solver stops only at the gap that was asked for, or for want of memory.
-fn after_stop(problem: &ConicProblem, mut stop: Stop, request: &Request) -> Outcome<Solved> {
+fn after_stop(problem: &ConicProblem, stop: Stop, request: &Request) -> Outcome<Solved> {
     if let (false, Some(best), Some(bound)) = (request.is_stopped(), &stop.best, stop.bound) {
         let gap = (problem.value(&best.x) - bound).abs() / best.scale;
         if gap <= request.settings.gap + request.tolerance() {
@@ -52,9 +52,7 @@ fn after_stop(problem: &ConicProblem, mut stop: Stop, request: &Request) -> Outc
             });
         }
     }
-    if !request.is_stopped() && is_memory_short() {
-        stop.cause = Error::new(ErrorKind::TooLarge, "the search tree has all but filled the memory");
-    }
+
     Err(Failure::Stopped(Box::new(stop)))
 }
 

@@ -9,7 +9,7 @@ use super::presolve::{Decomposes, Method, Options, Presolved};
 use super::tolerances::{self, DATA_MARGIN, FACE_ACCURACY, INACCURATE_LIMIT};
 use super::verify::{Point, Review, review};
 use crate::conic::ConicProblem;
-use crate::solvers::{Answer, Claim, Request, Solver};
+use crate::solvers::{Answer, Claim, Request, SearchEnd, Solver};
 use crate::{Error, ErrorKind, Result};
 
 pub(super) struct Driver<'a> {
@@ -70,9 +70,14 @@ impl Driver<'_> {
         let mut solver = untried.remove(0);
         let review = match solver.call(presolved.problem(), self.request) {
             Ok(answer) if answer.claim == Claim::Stopped => {
-                let cause = self.request.proceed().err().unwrap_or_else(|| {
-                    Error::new(ErrorKind::TimeLimit, "out of time: too little is left for another iteration")
-                });
+                let cause = match (self.request.proceed(), &answer.search_end) {
+                    (Err(cause), _) => cause,
+                    (_, Some(SearchEnd::Memory(cause))) => cause.clone(),
+                    _ => Error::new(
+                        ErrorKind::TimeLimit,
+                        "out of time: too little is left for another iteration",
+                    ),
+                };
                 return Err(self.stopped(cause, &presolved, Point::new(&presolved, answer), &solver));
             }
             Ok(answer) => {

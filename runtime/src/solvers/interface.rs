@@ -1,8 +1,8 @@
 //! What a solver is asked, and what it answers.
 
 use super::Request;
-use crate::Result;
 use crate::conic::{Cone, ConicProblem};
+use crate::{Error, Result};
 
 /// A solver for conic programs. Choose one with [`Solver::custom`](crate::Solver::custom).
 ///
@@ -71,11 +71,21 @@ pub struct Answer {
     pub iterations: usize,
     /// The bound of a branch-and-bound search that was stopped.
     pub(crate) search_bound: Option<f64>,
+    /// Why such a search was stopped, if it was not by the request.
+    pub(crate) search_end: Option<SearchEnd>,
+}
+
+/// A reason of its own for which a search over integers ends short of a proof.
+#[derive(Clone, Debug)]
+pub(crate) enum SearchEnd {
+    /// It has reached the gap that was asked for.
+    Gap,
+    Memory(Error),
 }
 
 impl Answer {
     /// An answer from its parts.
     pub fn new(claim: Claim, x: Vec<f64>, y: Vec<f64>, iterations: usize) -> Self {
-        Self { claim, x, y, iterations, search_bound: None }
+        Self { claim, x, y, iterations, search_bound: None, search_end: None }
     }
 }

@@ -10,6 +10,7 @@ mod settings;
 pub(crate) mod splitting;
 
 pub(crate) use clarabel::Clarabel;
+pub(crate) use interface::SearchEnd;
 pub use interface::{Answer, Claim, ConicSolver};
 pub(crate) use interior_point::InteriorPoint;
 pub use request::Request;

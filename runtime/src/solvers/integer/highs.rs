@@ -4,7 +4,7 @@ use highs::{HighsModelStatus, RowProblem, Sense};
 
 use super::linear::{Column, Linear, SLACK};
 use crate::conic::ConicProblem;
-use crate::solvers::{Answer, Claim, ConicSolver, Request};
+use crate::solvers::{Answer, Claim, ConicSolver, Request, SearchEnd};
 use crate::{Error, Result};
 
 pub(crate) struct Highs;
@@ -46,17 +46,17 @@ impl ConicSolver for Highs {
         }
         let solved = model.try_solve().map_err(|status| failure(&status))?;
         let has_cost = problem.objective.iter().any(|&cost| cost != 0.0);
-        let stopped = || {
+        let stopped = |search_end| {
             let x = solved.get_solution().columns().to_vec();
             let cost = problem.value(&x);
             let search_bound = Some(cost - solved.mip_gap() * cost.abs()).filter(|bound| bound.is_finite());
-            Ok(Answer { search_bound, ..Answer::new(Claim::Stopped, x, Vec::new(), 0) })
+            Ok(Answer { search_bound, search_end, ..Answer::new(Claim::Stopped, x, Vec::new(), 0) })
         };
         match solved.status() {
             HighsModelStatus::Optimal
                 if request.settings.gap > 0.0 && solved.mip_gap() > 0.0 && solved.mip_gap().is_finite() =>
             {
-                stopped()
+                stopped(Some(SearchEnd::Gap))
             }
             HighsModelStatus::Optimal => answer(Claim::Solved, solved.get_solution().columns().to_vec()),
             // The check of this claim looks for a feasible point, and so tells the two apart.
@@ -67,7 +67,7 @@ impl ConicSolver for Highs {
                 answer(Claim::Infeasible, Vec::new())
             }
             // Its best point goes to the check, which refuses it if HiGHS had none.
-            HighsModelStatus::ReachedTimeLimit => stopped(),
+            HighsModelStatus::ReachedTimeLimit => stopped(None),
             status => request.proceed().and(Err(failure(&status))),
         }
     }

@@ -6,8 +6,8 @@ use microlp::{ComparisonOp, OptimizationDirection, Problem, ResumeOptions, Solve
 
 use super::linear::{Column, Linear, SLACK};
 use crate::conic::{ConicProblem, GAP_FLOOR, dense};
-use crate::limits::is_memory_short;
-use crate::solvers::{Answer, Claim, ConicSolver, Progress, Request};
+use crate::memory::MemoryWatch;
+use crate::solvers::{Answer, Claim, ConicSolver, Progress, Request, SearchEnd};
 use crate::{Error, ErrorKind, Result};
 
 /// microlp bounds every integer by an `i32`.
@@ -70,11 +70,7 @@ impl Search<'_> {
         let is_proved = best.claim == Claim::Solved && self.is_no_worse(&best, &relaxed);
         if best.claim == Claim::Stopped || is_proved {
             // A search that ended at the gap has its own bound, if no better point can be out of its reach.
-            let is_at_gap = best.claim == Claim::Stopped
-                && !best.x.is_empty()
-                && !self.request.is_stopped()
-                && !is_memory_short();
-            return match is_at_gap {
+            return match matches!(best.search_end, Some(SearchEnd::Gap)) {
                 true if self.able_to_pass(cut, Some(self.cost(&best)))?.is_empty() => Ok(best),
                 true => Search { request: &self.request.without_gap(), ..*self }.beyond_limit(cut),
                 false => Ok(Answer { search_bound: Some(self.cost(&relaxed)), ..best }),
@@ -186,12 +182,17 @@ impl Search<'_> {
         options.tolerances.feasibility = SLACK;
         options.mip_gap = gap;
         let mut result = model.solve_with(options);
+        let mut memory = MemoryWatch::default();
         let claim = loop {
             match result {
                 Ok(outcome) => {
                     let (stats, is_optimal) = (outcome.stats(), outcome.is_optimal());
-                    let is_at_gap = outcome.termination_reason() == TerminationReason::MipGap;
-                    if is_optimal || is_at_gap || request.is_stopped() || is_memory_short() {
+                    let search_end = match outcome.termination_reason() {
+                        _ if is_optimal => None,
+                        TerminationReason::MipGap => Some(SearchEnd::Gap),
+                        _ => memory.proceed().err().map(SearchEnd::Memory),
+                    };
+                    if is_optimal || search_end.is_some() || request.is_stopped() {
                         let values =
                             |best: &microlp::Solution| variables.iter().map(|&j| best.var_value(j)).collect();
                         let claim = if is_optimal { Claim::Solved } else { Claim::Stopped };
@@ -201,7 +202,7 @@ impl Search<'_> {
                             Vec::new(),
                             stats.lp_iterations as usize,
                         );
-                        return Ok(Answer { search_bound: stats.best_bound, ..answer });
+                        return Ok(Answer { search_bound: stats.best_bound, search_end, ..answer });
                     }
                     if let Some(gap) = stats.gap {
                         request.report(Progress::Solving {
