@@ -14,7 +14,7 @@ pub(crate) fn parallelism(a: usize, b: usize, c: usize) -> Par {
     const SMALLEST_PARALLEL_TASK: usize = 256 * 256 * 256;
     match a.saturating_mul(b).saturating_mul(c) < SMALLEST_PARALLEL_TASK {
         true => Par::Seq,
-        false => faer::get_global_parallelism(),
+        false => Par::rayon(0),
     }
 }
 

@@ -7,7 +7,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{MatMut, Side};
 
 use super::dense::{norm, threads_for};
-use super::packed;
+use super::{packed, spectra};
 
 /// Whether a packed matrix is positive definite once `shift` is added to its diagonal.
 pub(crate) fn is_definite(values: &[f64], order: usize, shift: f64) -> bool {
@@ -46,7 +46,7 @@ pub(crate) fn negative_part(values: &[f64], order: usize) -> f64 {
     if is_definite(values, order, shift) {
         return 0.0;
     }
-    let eigenvalues = packed::unpack(values, order).self_adjoint_eigenvalues(Side::Lower);
+    let eigenvalues = spectra::eigenvalues(packed::unpack(values, order).as_ref());
     eigenvalues.map_or(f64::INFINITY, |eigenvalues| (-eigenvalues[0]).max(0.0))
 }
 

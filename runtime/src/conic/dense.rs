@@ -1,6 +1,6 @@
 //! Small helpers for dense vectors and symmetric matrices.
 
-use faer::{Mat, MatMut, MatRef, Par, Side};
+use faer::{Mat, MatMut, MatRef, Par};
 
 use super::simd;
 
@@ -43,16 +43,6 @@ pub(crate) fn position_of_largest(values: &[f64]) -> usize {
     (0..values.len()).max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs())).unwrap_or(0)
 }
 
-/// Columns whose span is within `tolerance` of all the others, by QR factorization with pivoting.
-pub(crate) fn independent_columns(matrix: MatRef<'_, f64>, tolerance: f64) -> Vec<usize> {
-    if matrix.nrows().min(matrix.ncols()) == 0 {
-        return Vec::new();
-    }
-    let factors = matrix.col_piv_qr();
-    let pivots = factors.R().diagonal().column_vector();
-    factors.P().arrays().0[..pivots.iter().take_while(|pivot| pivot.abs() > tolerance).count()].to_vec()
-}
-
 /// `target += factor * values`.
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, values: &[f64]) {
     simd::vectorized(
@@ -70,19 +60,6 @@ pub(crate) fn column(matrix: MatRef<'_, f64>, j: usize) -> &[f64] {
 /// Threads for dense work on matrices of this order, where they pay.
 pub(crate) fn threads_for(order: usize) -> Par {
     if order >= 128 { Par::rayon(0) } else { Par::Seq }
-}
-
-/// Eigenvalues in rising order, and eigenvectors as columns. `None` if an entry is not finite.
-pub(crate) fn eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
-    if matrix.nrows() == 0 {
-        return Some((Vec::new(), Mat::new()));
-    }
-    if !matrix.is_all_finite() {
-        return None;
-    }
-    let decomposition = matrix.self_adjoint_eigen(Side::Lower).ok()?;
-    let values = decomposition.S().column_vector().iter().copied().collect();
-    Some((values, decomposition.U().to_owned()))
 }
 
 /// The vector scaled to length 1, or zero.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use faer::Mat;
 
+use super::linalg::{Qr, congruence, product};
 use super::nonsymmetric::{BoundaryRay, Nonsymmetric, Triple};
 use super::{Cone, SparseRows, cone_ranges, dense, packed};
 
@@ -70,7 +71,7 @@ impl ConeFace {
             Span::Direction(_) => {
                 Span::Direction(self.boundary_ray().map_or(Triple::repeat(f64::NAN), |ray| ray.normal()))
             }
-            Span::Range(basis) => Span::Range(basis.qr().compute_Q().get(.., basis.ncols()..).to_owned()),
+            Span::Range(basis) => Span::Range(Qr::new(basis.clone()).complement()),
         };
         Self { cone: self.cone.dual(), range: self.range.clone(), span }
     }
@@ -102,7 +103,7 @@ impl ConeFace {
                 entries.for_each(|(index, value)| add_congruence(packed::position(index), value, basis, out))
             }
             Span::Range(basis) => {
-                packed::pack((basis.transpose() * times_basis(entries, basis)).as_ref(), out)
+                packed::pack(product(basis.transpose(), times_basis(entries, basis)).as_ref(), out)
             }
         }
     }
@@ -118,10 +119,9 @@ impl ConeFace {
                 dense::add_scaled(&mut out[1..], FRAC_1_SQRT_2 * coordinates[0], axis);
             }
             Span::Direction(direction) => out.copy_from_slice((coordinates[0] * direction).as_slice()),
-            Span::Range(basis) => packed::pack(
-                (basis * packed::unpack(coordinates, basis.ncols()) * basis.transpose()).as_ref(),
-                out,
-            ),
+            Span::Range(basis) => {
+                packed::pack(congruence(basis, packed::unpack(coordinates, basis.ncols())).as_ref(), out)
+            }
         }
     }
 
@@ -187,7 +187,7 @@ pub(crate) fn times_basis(
     if is_dense {
         let mut matrix = Mat::zeros(order, order);
         entries.for_each(|(i, j, value)| (matrix[(i, j)], matrix[(j, i)]) = (value, value));
-        return matrix * basis;
+        return product(matrix, basis);
     }
     let (entries, mut product): (Vec<_>, Mat<f64>) = (entries.collect(), Mat::zeros(order, rank));
     for k in 0..rank {

@@ -9,6 +9,7 @@ pub(crate) mod conversion;
 pub(crate) mod definite;
 pub(crate) mod dense;
 pub(crate) mod face;
+pub(crate) mod linalg;
 pub(crate) mod margin;
 pub(crate) mod nonsymmetric;
 pub(crate) mod packed;
@@ -17,6 +18,7 @@ mod residuals;
 pub(crate) mod schur;
 pub(crate) mod simd;
 mod sparse;
+pub(crate) mod spectra;
 pub(crate) mod standard;
 #[cfg(test)]
 mod tests;

@@ -11,7 +11,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use faer::{Mat, Par, Side};
 
 use crate::conic::definite::has_cholesky;
-use crate::conic::{SparseRows, dense};
+use crate::conic::{SparseRows, linalg, spectra};
 use crate::expr::{Term, Terms, asymmetric_entry};
 use crate::limits::ensure_memory;
 use crate::words::number;
@@ -132,19 +132,18 @@ impl Symmetric {
         // Without pivoting, Cholesky's method is stable only while no pivot is small.
         let is_stable =
             |lower: &Mat<f64>| lower.diagonal().column_vector().iter().all(|root| root * root > ROUNDING);
-        let columns =
-            match matrix.llt(Side::Lower).ok().map(|factors| factors.L().to_owned()).filter(is_stable) {
-                Some(lower) => lower,
-                None => {
-                    let (values, vectors) = dense::eigen(matrix.as_ref())?;
-                    let size = values[self.order - 1].max(1.0);
-                    let first = (values[0] >= -ROUNDING * size)
-                        .then(|| values.partition_point(|&value| value <= NEGLIGIBLE * size))?;
-                    Mat::from_fn(self.order, self.order - first, |i, k| {
-                        vectors[(i, first + k)] * values[first + k].sqrt()
-                    })
-                }
-            };
+        let columns = match linalg::cholesky(matrix.as_ref()).filter(is_stable) {
+            Some(lower) => lower,
+            None => {
+                let (values, vectors) = spectra::eigen(matrix.as_ref())?;
+                let size = values[self.order - 1].max(1.0);
+                let first = (values[0] >= -ROUNDING * size)
+                    .then(|| values.partition_point(|&value| value <= NEGLIGIBLE * size))?;
+                Mat::from_fn(self.order, self.order - first, |i, k| {
+                    vectors[(i, first + k)] * values[first + k].sqrt()
+                })
+            }
+        };
         let entries = (0..columns.ncols()).flat_map(|k| {
             columns.col_as_slice(k).iter().enumerate().map(move |(i, &value)| Term::constant(k, i, value))
         });
@@ -202,11 +201,8 @@ impl Symmetric {
     /// For a matrix that is not semidefinite.
     fn least_eigenvalue(&self) -> Result<f64> {
         if self.is_dense() {
-            return self
-                .dense()
-                .self_adjoint_eigenvalues(Side::Lower)
-                .map(|values| values[0])
-                .map_err(failed);
+            let values = spectra::eigenvalues(self.dense().as_ref());
+            return values.map(|values| values[0]).ok_or_else(|| failed("it has no eigenvalues"));
         }
         let (symbolic, size) =
             (self.analysis()?, self.terms.iter().map(|term| term.coefficient.abs()).sum::<f64>());

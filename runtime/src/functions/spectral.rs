@@ -1,11 +1,11 @@
 //! Functions of the eigenvalues or the singular values of a matrix.
 
-use faer::{Mat, Side};
+use faer::Mat;
 use nalgebra::DMatrixView;
 use robust_sdp_rules::built_in as signatures;
 
 use super::{BuiltIn, ConicForm};
-use crate::conic::{Cone, dense, packed};
+use crate::conic::{Cone, dense, linalg, packed, spectra};
 use crate::{Domain, Expr, Result};
 
 fn copied(matrix: &DMatrixView<'_, f64>) -> Mat<f64> {
@@ -14,15 +14,11 @@ fn copied(matrix: &DMatrixView<'_, f64>) -> Mat<f64> {
 
 /// In rising order.
 fn eigenvalues(matrix: &DMatrixView<'_, f64>) -> Vec<f64> {
-    copied(matrix).self_adjoint_eigenvalues(Side::Lower).unwrap_or_else(|_| vec![f64::NAN])
+    spectra::eigenvalues(copied(matrix).as_ref()).unwrap_or_else(|| vec![f64::NAN])
 }
 
 fn singular_values(matrix: &DMatrixView<'_, f64>) -> Vec<f64> {
-    if matrix.is_empty() {
-        Vec::new()
-    } else {
-        copied(matrix).singular_values().unwrap_or_else(|_| vec![f64::NAN])
-    }
+    spectra::singular_values(copied(matrix).as_ref()).unwrap_or_else(|| vec![f64::NAN])
 }
 
 /// `[top, side; side', bottom] >> 0`.
@@ -50,6 +46,9 @@ pub const SIGMA_MAX: BuiltIn = BuiltIn {
     signature: signatures::SIGMA_MAX,
     value: |e| singular_values(&e[0]).first().copied().unwrap_or(0.0),
     represent: |form, e, t| {
+        if e[0].shape().count() == 0 {
+            return form.constrain(t.at_least(0));
+        }
         bordered(form, t * identity_like(&e[0]), &e[0], t * identity_like(&e[0].transpose()))
     },
 };
@@ -71,12 +70,13 @@ pub const MATRIX_FRAC: BuiltIn = BuiltIn {
     signature: signatures::MATRIX_FRAC,
     value: |e| {
         let Some((values, vectors)) =
-            dense::eigen(copied(&e[1]).as_ref()).filter(|_| e[0].nrows() == e[1].nrows())
+            spectra::eigen(copied(&e[1]).as_ref()).filter(|_| e[0].nrows() == e[1].nrows())
         else {
             return f64::NAN;
         };
         // An eigenvalue that is 0 but for a solver's error counts by its size.
-        let (along, least) = (vectors.transpose() * copied(&e[0]), f64::EPSILON * dense::max_abs(&values));
+        let (along, least) =
+            (linalg::product(vectors.transpose(), copied(&e[0])), f64::EPSILON * dense::max_abs(&values));
         let squares = along.row_iter().map(|row| row.squared_norm_l2()).zip(values).filter(|own| own.0 > 0.0);
         squares.map(|(square, value)| square / value.abs().max(least)).sum()
     },
@@ -97,9 +97,9 @@ pub const MATRIX_FRAC: BuiltIn = BuiltIn {
 /// For a triangular Z with the diagonal D, `A >> Z D⁻¹ Z'` bounds the determinant by the product of D.
 pub const LOG_DET: BuiltIn = BuiltIn {
     signature: signatures::LOG_DET,
-    value: |e| match copied(&e[0]).llt(Side::Lower) {
-        Ok(factors) => factors.L().diagonal().column_vector().iter().map(|root| 2.0 * root.ln()).sum(),
-        Err(_) => f64::NEG_INFINITY,
+    value: |e| match linalg::cholesky(copied(&e[0]).as_ref()) {
+        Some(factor) => factor.diagonal().column_vector().iter().map(|root| 2.0 * root.ln()).sum(),
+        None => f64::NEG_INFINITY,
     },
     represent: |form, e, t| {
         let order = e[0].shape().size().0;

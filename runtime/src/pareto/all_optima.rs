@@ -3,11 +3,11 @@
 //! In a convex problem some optimum is dominated exactly when one in the relative interior is: when
 //! a direction within the optimal set loses in no scenario and gains in one.
 
-use faer::{Col, Mat};
+use faer::Mat;
 
 use super::integer;
 use super::robust::RobustOptima;
-use crate::conic::{Cone, ConicProblem, SparseRows, dense};
+use crate::conic::{Cone, ConicProblem, SparseRows, dense, linalg, spectra};
 use crate::counterpart::RobustProgram;
 use crate::pipeline::tolerances::{self, FACE_RANK, FACE_TIE};
 use crate::pipeline::{Face, Failure, Goal, OptimalSet, Outcome};
@@ -52,8 +52,7 @@ fn has_dominating_direction(
         Err(Failure::Unbounded(_)) => return Err(unclear()),
         Err(failure) => return Err(failure),
     };
-    let coordinates =
-        basis.map_or(found.clone(), |basis| (basis * Col::from_iter(found)).iter().copied().collect());
+    let coordinates = basis.map_or(found.clone(), |basis| linalg::image(basis, &found));
     let direction = face.lift(dense::unit(coordinates));
     if dominates_along(program, optimum, &direction[..optimum.len()], request)? {
         Ok(true)
@@ -132,19 +131,20 @@ impl Image {
         let parts =
             face.varying_parts(loadings).into_iter().map(|part| part.unwrap_or((vec![0.0; dimension], 0.0)));
         let functions: Vec<_> = std::iter::once((central, 1.0)).chain(parts).collect();
-        let svd = Mat::from_fn(functions.len(), dimension, |i, j| functions[i].0[j]).thin_svd();
         let svd =
-            svd.map_err(|_| Failure::unknown("the directions of the optimal face have no decomposition"))?;
-        let rank = svd.S().column_vector().iter().filter(|&&value| value > FACE_RANK).count();
+            spectra::thin_svd(Mat::from_fn(functions.len(), dimension, |i, j| functions[i].0[j]).as_ref());
+        let svd =
+            svd.ok_or_else(|| Failure::unknown("the directions of the optimal face have no decomposition"))?;
+        let rank = svd.values.iter().filter(|&&value| value > FACE_RANK).count();
         // Entries at the level of the face's own error would otherwise be scaled up into constraints.
         let entry = |i: usize, k: usize| {
-            Some(svd.U()[(i, k)])
-                .filter(|u| (u * svd.S()[k]).abs() > FACE_TIE)
+            Some(svd.left[(i, k)])
+                .filter(|u| (u * svd.values[k]).abs() > FACE_TIE)
                 .map_or(0.0, |u| u * functions[i].1)
         };
         let mut loadings = SparseRows::new();
         (1..functions.len()).for_each(|i| loadings.push_row((0..rank).map(|k| (k, entry(i, k)))));
-        let basis = Mat::from_fn(dimension, rank, |j, k| svd.V()[(j, k)] / svd.S()[k]);
+        let basis = Mat::from_fn(dimension, rank, |j, k| svd.right[(j, k)] / svd.values[k]);
         Ok(Self { central: (0..rank).map(|k| entry(0, k)).collect(), loadings, basis })
     }
 }

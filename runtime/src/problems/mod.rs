@@ -13,7 +13,7 @@ pub use maxcut::RobustMaxCut;
 use faer::{Mat, MatRef};
 use nalgebra::DMatrix;
 
-use crate::conic::dense;
+use crate::conic::spectra;
 use crate::{Model, Result, Settings, SolutionType};
 
 /// A family of robust problems. Implement two methods, and get solving with Pareto refinement.
@@ -48,7 +48,7 @@ pub trait ProblemClass {
 /// longest first, and the largest entry of each is positive.
 fn gram_factor(matrix: DMatrix<f64>, negligible: f64) -> DMatrix<f64> {
     let order = matrix.nrows();
-    let (values, vectors) = dense::eigen(MatRef::from_column_major_slice(matrix.as_slice(), order, order))
+    let (values, vectors) = spectra::eigen(MatRef::from_column_major_slice(matrix.as_slice(), order, order))
         .unwrap_or((Vec::new(), Mat::new()));
     let kept: Vec<usize> = (0..values.len()).rev().filter(|&k| values[k] > negligible).collect();
     let mut factor = DMatrix::from_fn(order, kept.len(), |i, k| vectors[(i, kept[k])]);

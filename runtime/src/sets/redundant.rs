@@ -6,7 +6,7 @@
 use faer::Mat;
 
 use super::{description, queries};
-use crate::conic::{Cone, ConicProblem, dense, identity, pieces};
+use crate::conic::{Cone, ConicProblem, dense, identity, linalg, pieces};
 
 /// A constraint may be loose if it holds this many units around a point of the set.
 const FAR: f64 = 1e4;
@@ -32,7 +32,7 @@ pub(super) fn without_implied(description: &ConicProblem, scaled: &ConicProblem)
     }
     let mut is_implied = vec![false; description.row_count()];
     rows.iter().for_each(|&row| is_implied[row] = true);
-    dense::independent_columns(normals.as_ref(), DEPENDENT)
+    linalg::independent_columns(normals.as_ref(), DEPENDENT)
         .into_iter()
         .for_each(|k| is_implied[rows[k]] = false);
     without(description, &is_implied)

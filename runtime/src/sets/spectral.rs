@@ -3,7 +3,7 @@
 use faer::MatRef;
 
 use super::{Ball, Round, UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, packed};
+use crate::conic::{Cone, ConicProblem, linalg, packed, spectra};
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
 use crate::{Data, Error, Expr, Result, Shape};
 
@@ -60,11 +60,11 @@ impl UncertaintySet for SpectralBall {
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
         let (radius, (rows, columns)) = (self.radius()?, shape.size());
         let slopes = MatRef::from_column_major_slice(slopes, rows, columns);
-        let Some(Ok(svd)) = slopes.is_all_finite().then(|| slopes.thin_svd()) else {
+        let Some(svd) = spectra::thin_svd(slopes) else {
             return Err(Error::numerical("the slopes have no singular value decomposition"));
         };
         // With slopes U S V', the matrix r U V' reaches r times their nuclear norm.
-        let polar = svd.U() * svd.V().transpose();
+        let polar = linalg::product(&svd.left, svd.right.transpose());
         Ok((0..shape.count()).map(|entry| radius * polar[(entry % rows, entry / rows)]).collect())
     }
 

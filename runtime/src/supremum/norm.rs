@@ -7,7 +7,7 @@ use faer::Mat;
 
 use super::{Context, in_scenario, merged};
 use crate::Result;
-use crate::conic::{dense, packed};
+use crate::conic::{dense, linalg, packed};
 use crate::counterpart::{ParameterBlock, PartialScenario, Search, Structure, Uncertainty};
 use crate::expr::{NONE, Term, Terms};
 use crate::functions::Operand;
@@ -208,7 +208,7 @@ pub(super) fn shortened(terms: &[Term], length: usize) -> (Terms, usize) {
         .iter()
         .zip(places)
         .for_each(|(term, column)| matrix[(term.row as usize, column)] = term.coefficient);
-    let triangle = matrix.qr().thin_R().to_owned();
+    let triangle = linalg::Qr::new(matrix).triangle();
     let entries = (0..width).flat_map(|i| (i..width).map(move |j| (i, j)));
     (
         merged(entries.map(|(i, j)| Term { coefficient: triangle[(i, j)], ..products[j].moved_to(i, 0) })),

@@ -3,10 +3,10 @@
 //! Lists are gone through one choice at a time, and intervals last. An interval of radius r can take no more than
 //! `r |A_k|` from the matrix, so a node that stays definite after all that are left is pruned.
 
-use faer::{Mat, Side};
+use faer::Mat;
 
 use crate::Result;
-use crate::conic::{SparseRows, dense, packed};
+use crate::conic::{SparseRows, dense, linalg, packed, spectra};
 use crate::counterpart::vertices::{Choices, Vertices};
 use crate::solvers::Request;
 
@@ -96,9 +96,7 @@ impl Tree {
     /// Absolute values are taken in the coordinates in which the `center` is the identity, where they are tightest.
     fn new(order: usize, center: &[f64], slopes: &SparseRows, intervals: Vec<(usize, [f64; 2])>) -> Self {
         let full = |triangle: &[f64]| Mat::from_fn(order, order, |i, j| triangle[packed::index(i, j)]);
-        let root = full(center)
-            .llt(Side::Lower)
-            .map_or(Mat::identity(order, order), |factors| factors.L().to_owned());
+        let root = linalg::cholesky(full(center).as_ref()).unwrap_or(Mat::identity(order, order));
         let level = |(position, ends): (usize, [f64; 2])| {
             let mut step = vec![0.0; center.len()];
             for (index, value) in slopes.row(position) {
@@ -106,12 +104,15 @@ impl Tree {
                 step[index] = 0.5 * (ends[1] - ends[0]) * value * packed::inverse_weight(i, j);
             }
             let mut scaled = full(&step);
-            root.solve_lower_triangular_in_place(&mut scaled);
-            root.solve_lower_triangular_in_place(scaled.transpose_mut());
+            linalg::solve_lower(root.as_ref(), scaled.as_mut());
+            linalg::solve_lower(root.as_ref(), scaled.transpose_mut());
             let (values, vectors) =
-                dense::eigen(scaled.as_ref()).unwrap_or((vec![f64::NAN; order], Mat::zeros(order, order)));
-            let half = &root * Mat::from_fn(order, order, |i, k| vectors[(i, k)] * values[k].abs().sqrt());
-            let reach = &half * half.transpose();
+                spectra::eigen(scaled.as_ref()).unwrap_or((vec![f64::NAN; order], Mat::zeros(order, order)));
+            let half = linalg::product(
+                &root,
+                Mat::from_fn(order, order, |i, k| vectors[(i, k)] * values[k].abs().sqrt()),
+            );
+            let reach = linalg::product(&half, half.transpose());
             let size: f64 = values.iter().map(|value| value.abs()).sum();
             (size, Level { position, ends, step, reach: entries(order).map(|entry| reach[entry]).collect() })
         };

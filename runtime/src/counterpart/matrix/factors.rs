@@ -10,7 +10,7 @@ use faer::Mat;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::conic::{SparseRows, dense, packed};
+use crate::conic::{SparseRows, dense, packed, spectra};
 use crate::expr::Term;
 
 /// An entry below this share of the largest in its vector is rounding error.
@@ -190,7 +190,7 @@ fn split(slope: &[Term], probes: &[Vec<f64>; 2]) -> Option<(f64, [Vec<f64>; 2])>
         if dense::norm(&second) > NEGLIGIBLE { vec![first, dense::unit(second)] } else { vec![first] };
     let images: Vec<Vec<f64>> = basis.iter().map(|vector| times(slope, vector)).collect();
     let inner = Mat::from_fn(basis.len(), basis.len(), |i, j| dense::dot(&basis[i], &images[j]));
-    let (values, vectors) = dense::eigen(inner.as_ref())?;
+    let (values, vectors) = spectra::eigen(inner.as_ref())?;
     let (size, mut pair) =
         (dense::max_abs(&values), [vec![0.0; probes[0].len()], vec![0.0; probes[0].len()]]);
     for (k, value) in values.iter().enumerate().filter(|own| own.1.abs() > 0.1 * NEGLIGIBLE * size) {

@@ -6,7 +6,7 @@
 
 use faer::{Col, Mat};
 
-use crate::conic::dense;
+use crate::conic::{dense, linalg, spectra};
 
 /// λ is sought within this many powers of e around the ratio of the sizes of L and R.
 const REACH: f64 = 18.0;
@@ -19,14 +19,18 @@ pub(super) fn weakest_direction(
     radius: f64,
 ) -> Option<Vec<f64>> {
     let lowest =
-        |matrix: &Mat<f64>| dense::eigen(matrix.as_ref()).map(|(_, vectors)| vectors.col(0).to_owned());
+        |matrix: &Mat<f64>| spectra::eigen(matrix.as_ref()).map(|(_, vectors)| vectors.col(0).to_owned());
     let natural = radius * left.norm_l2() / right.norm_l2();
     if !natural.is_normal() {
         return Some(lowest(matrix)?.iter().copied().collect());
     }
-    let squares = [left.transpose() * left * (radius * radius), right.transpose() * right];
+    let squares = [
+        linalg::product(left.transpose(), left) * (radius * radius),
+        linalg::product(right.transpose(), right),
+    ];
     let wants_more = |multiplier: f64, along: &Col<f64>| {
-        radius * (left * along).norm_l2() > multiplier * (right * along).norm_l2()
+        let length = |factor: &Mat<f64>| linalg::product(factor, along.as_mat()).norm_l2();
+        radius * length(left) > multiplier * length(right)
     };
     let (mut ends, mut vectors) = ([-REACH, REACH], [None, None]);
     for _ in 0..HALVINGS {
@@ -39,7 +43,7 @@ pub(super) fn weakest_direction(
     // Where two eigenvalues cross at the peak, the vector lies between theirs.
     let [below, above] = vectors;
     let (mut below, mut above) = (below.clone().or(above.clone())?, above.or(below)?);
-    if below.transpose() * &above < 0.0 {
+    if below.iter().zip(above.iter()).map(|(a, b)| a * b).sum::<f64>() < 0.0 {
         above = -above;
     }
     for _ in 0..HALVINGS {

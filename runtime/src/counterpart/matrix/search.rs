@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::exhaust::{self, Verdict};
 use super::{Structure, Treatment, petersen};
-use crate::conic::{SparseRows, dense, packed};
+use crate::conic::{SparseRows, dense, packed, spectra};
 use crate::counterpart::uncertainty::{PartialScenario, Uncertainty, lookup};
 use crate::counterpart::vertices::Vertices;
 use crate::expr::Term;
@@ -151,7 +151,7 @@ impl<'a> Search<'a> {
     pub fn local_minima(&self) -> Result<Vec<Candidate>> {
         let (order, mut rng) = (self.structure.order, ChaCha8Rng::seed_from_u64(0));
         let matrix = self.matrix(&self.shifts(&self.named(&self.center())));
-        let (_, vectors) = dense::eigen(matrix.as_ref()).ok_or_else(not_finite)?;
+        let (_, vectors) = spectra::eigen(matrix.as_ref()).ok_or_else(not_finite)?;
         let own = (0..order.min(STARTS)).map(|k| vectors.col_as_slice(k).to_vec());
         let random = (0..STARTS).map(|_| (0..order).map(|_| rng.random_range(-1.0..1.0)).collect());
         let mut found = Vec::new();
@@ -187,7 +187,7 @@ impl<'a> Search<'a> {
 
     fn at(&self, scenario: PartialScenario) -> Result<Candidate> {
         let shifts = self.shifts(&scenario);
-        let (values, vectors) = dense::eigen(self.matrix(&shifts).as_ref()).ok_or_else(not_finite)?;
+        let (values, vectors) = spectra::eigen(self.matrix(&shifts).as_ref()).ok_or_else(not_finite)?;
         let vector = vectors.col_as_slice(0).to_vec();
         let size =
             square(&vector).iter().zip(self.sizes(&scenario)).map(|(share, size)| share.abs() * size).sum();

@@ -12,14 +12,14 @@
 //!
 //! The matrix is singular whenever either solution is not unique, so steps are least-squares steps.
 
-use faer::linalg::solvers::{PartialPivLu, Solve};
-use faer::{Col, ColRef, Mat};
+use faer::Mat;
 
 use super::rotation::{Rotation, add_coupling};
 use crate::Result;
 use crate::conic::compact::Compact;
 use crate::conic::dense;
 use crate::conic::face::{ConeFace, Faces};
+use crate::conic::linalg::{Lu, Qr, as_column, image, product};
 use crate::conic::schur::Assembler;
 use crate::conic::standard::StandardForm;
 use crate::solvers::Request;
@@ -118,7 +118,7 @@ pub(super) fn polish(
 struct NewtonSystem {
     rotations: Vec<Rotation>,
     matrix: Mat<f64>,
-    factors: PartialPivLu<f64>,
+    factors: Lu,
     /// Where the face has more coordinates than there are rows: a basis of those that matter.
     compression: Option<Mat<f64>>,
 }
@@ -129,8 +129,8 @@ impl NewtonSystem {
         let m = form.b.len();
         let (mut restricted, mut compression) = (point.faces.restrict_rows(&form.a), None);
         if restricted.nrows() > m {
-            let qr = restricted.qr();
-            (restricted, compression) = (qr.thin_R().to_owned(), Some(qr.compute_thin_Q()));
+            let qr = Qr::new(restricted);
+            (restricted, compression) = (qr.triangle(), Some(qr.basis()));
         }
         let order = m + restricted.nrows();
         let mut matrix = Mat::zeros(order, order);
@@ -141,7 +141,7 @@ impl NewtonSystem {
         add_coupling(form, schur, &point.faces, &rotations, &point.weights, &mut matrix);
         let mut damped = matrix.clone();
         (0..order).for_each(|i| damped[(i, i)] += if i < m { damping } else { -damping });
-        Self { rotations, factors: damped.partial_piv_lu(), matrix, compression }
+        Self { rotations, factors: Lu::new(damped), matrix, compression }
     }
 
     fn step(&self, form: &StandardForm, point: &mut Polished, mut residual: Vec<f64>, z: &[f64]) {
@@ -156,21 +156,22 @@ impl NewtonSystem {
             );
         }
         dense::add_scaled(&mut residual, -1.0, &form.a.multiply(&rotated));
-        let mut on_face = ColRef::from_slice(&point.faces.coordinates(z)).to_owned();
+        let mut on_face = point.faces.coordinates(z);
         if let Some(basis) = &self.compression {
-            on_face = basis.transpose() * on_face;
+            on_face = image(basis.transpose(), &on_face);
         }
-        let right = Col::from_fn(self.matrix.nrows(), |i| if i < m { residual[i] } else { on_face[i - m] });
+        let right = [residual, on_face].concat();
         // K⁺ ≈ D⁻¹ K D⁻¹ for the damped D: unlike D⁻¹ alone, it ignores what no step can mend.
-        let step = self.factors.solve(&self.matrix * self.factors.solve(right));
+        let step = self.factors.solve(product(&self.matrix, self.factors.solve(as_column(&right))).as_ref());
+        let step = step.col_as_slice(0);
         let change = match &self.compression {
-            Some(basis) => basis * step.get(m..),
-            None => step.get(m..).to_owned(),
+            Some(basis) => image(basis, &step[m..]),
+            None => step[m..].to_vec(),
         };
         point.y.iter_mut().zip(step.iter()).for_each(|(y, change)| *y += change);
         point.weights.iter_mut().zip(change.iter()).for_each(|(weight, change)| *weight += change);
         let mut dz = vec![0.0; z.len()];
-        form.a.add_transposed_product(&mut dz, -1.0, &step.iter().take(m).copied().collect::<Vec<_>>());
+        form.a.add_transposed_product(&mut dz, -1.0, &step[..m]);
         let spans: Vec<_> = point.faces.spans().map(|(_, span)| span).collect();
         for ((face, span), rotation) in point.faces.0.iter_mut().zip(spans).zip(&self.rotations) {
             rotation.apply([&z[face.range.clone()], &dz[face.range.clone()]], face, &mut point.weights[span]);

@@ -3,10 +3,10 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use faer::Mat;
-use faer::linalg::solvers::DenseSolveCore;
 
 use crate::conic::compact::Compact;
 use crate::conic::face::{ConeFace, Faces, Span, times_basis};
+use crate::conic::linalg::{Lu, Qr, congruence, product};
 use crate::conic::nonsymmetric::{Nonsymmetric, Triple};
 use crate::conic::schur::Assembler;
 use crate::conic::standard::StandardForm;
@@ -33,13 +33,14 @@ impl Rotation {
                 // With P = V V', the matrix (I - P) Z (I - P) + P is Z on the complement and 1 on the face.
                 let order = basis.nrows();
                 let mut matrix = packed::unpack(z, order);
-                let image = &matrix * basis;
-                let inner = basis.transpose() * &image
+                let image = product(&matrix, basis);
+                let inner = product(basis.transpose(), &image)
                     + Mat::<f64>::identity(basis.ncols(), basis.ncols()) * (1.0 - damping);
-                let half = (basis * inner * 0.5 - image) * basis.transpose();
+                let half = product(product(basis, inner) * 0.5 - image, basis.transpose());
                 matrix += &half + half.transpose();
                 (0..order).for_each(|i| matrix[(i, i)] += damping);
-                Self::Range(matrix.partial_piv_lu().inverse() - basis * basis.transpose())
+                let inverse = Lu::new(matrix).solve(Mat::identity(order, order).as_ref());
+                Self::Range(inverse - product(basis, basis.transpose()))
             }
             _ => Self::Fixed,
         }
@@ -61,9 +62,11 @@ impl Rotation {
                 dense::add_scaled(out, -along * inverse * weights[0], tangent.as_slice());
             }
             (Self::Range(inverse), Span::Range(basis)) => {
-                let rotation =
-                    inverse * times_basis(z, basis) * (packed::unpack(weights, basis.ncols()) * -2.0);
-                packed::pack((rotation * basis.transpose()).as_ref(), out);
+                let rotation = product(
+                    product(inverse, times_basis(z, basis)),
+                    packed::unpack(weights, basis.ncols()) * -2.0,
+                );
+                packed::pack(product(rotation, basis.transpose()).as_ref(), out);
             }
             _ => {}
         }
@@ -89,10 +92,10 @@ impl Rotation {
             }
             (Self::Range(inverse), Span::Range(basis)) => {
                 let [image, change] = [z, dz].map(|z| times_basis(z.iter().copied().enumerate(), basis));
-                let qr = (&*basis - inverse * (image + change)).qr();
-                let inner = qr.thin_R() * packed::unpack(weights, basis.ncols()) * qr.thin_R().transpose();
+                let qr = Qr::new(&*basis - product(inverse, image + change));
+                let inner = congruence(qr.triangle(), packed::unpack(weights, basis.ncols()));
                 packed::pack(inner.as_ref(), weights);
-                *basis = qr.compute_thin_Q();
+                *basis = qr.basis();
             }
             _ => {}
         }
@@ -119,7 +122,7 @@ pub(super) fn add_coupling(
             (Rotation::Range(inverse), Span::Range(basis)) => {
                 operands.push((
                     face.range.start,
-                    basis * packed::unpack(&weights[span], basis.ncols()) * basis.transpose(),
+                    congruence(basis, packed::unpack(&weights[span], basis.ncols())),
                     inverse,
                 ));
             }

@@ -9,7 +9,7 @@ use faer::Mat;
 
 use crate::conic::face::{ConeFace, Faces, Span};
 use crate::conic::nonsymmetric::{Nonsymmetric, Triple};
-use crate::conic::{Cone, ConicProblem, cone_ranges, dense, packed};
+use crate::conic::{Cone, ConicProblem, cone_ranges, dense, linalg, packed, spectra};
 use crate::pipeline::tolerances::FACE_MARGIN;
 
 /// The eigenvalues of x and z along their shared eigenvectors. Here x holds the variables and then
@@ -175,7 +175,7 @@ fn eigenvalues(cone: Cone, point: &[f64]) -> Option<Vec<f64>> {
         Cone::SecondOrder(_) => {
             [-1.0, 1.0].map(|sign| (point[0] + sign * dense::norm(&point[1..])) / 2.0_f64.sqrt()).into()
         }
-        Cone::Psd(order) => packed::unpack(point, order).self_adjoint_eigenvalues(faer::Side::Lower).ok()?,
+        Cone::Psd(order) => spectra::eigenvalues(packed::unpack(point, order).as_ref())?,
         _ => vec![Nonsymmetric::of(cone)?.depth(Triple::from_column_slice(point)), dense::norm(point)],
     };
     values.sort_by(f64::total_cmp);
@@ -215,10 +215,10 @@ fn decompose(cone: Cone, x: &[f64], z: &[f64]) -> Option<Decomposition> {
             (pairs.into(), Mat::from_fn(axis.len(), 1, |i, _| axis[i] / length))
         }
         Cone::Psd(order) => {
-            let (values, eigenvectors) = dense::eigen(packed::unpack(&difference(), order).as_ref())?;
-            let image = packed::unpack(z, order) * &eigenvectors;
+            let (values, eigenvectors) = spectra::eigen(packed::unpack(&difference(), order).as_ref())?;
+            let image = linalg::product(packed::unpack(z, order), &eigenvectors);
             let pair = |k: usize| {
-                let z = eigenvectors.col(k).transpose() * image.col(k);
+                let z = dense::dot(eigenvectors.col_as_slice(k), image.col_as_slice(k));
                 (values[k] + z, z)
             };
             ((0..order).map(pair).collect(), eigenvectors)

@@ -4,10 +4,10 @@
 //! the face by that error alone.
 
 use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
-use faer::{Col, ColRef, Mat, Par, Side};
+use faer::{Col, Mat, Par};
 
 use super::reduction::{Reduced, Reduction};
-use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense};
+use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, dense, linalg};
 use crate::pipeline::tolerances::FACE_RANK;
 
 pub(super) struct Equalities {
@@ -36,17 +36,17 @@ impl Equalities {
         }
         if rows.len() >= dimension {
             // The usual case, a unique optimum, needs no more than a Cholesky factorization.
-            let mut gram = &columns * columns.transpose();
+            let mut gram = linalg::product(&columns, columns.transpose());
             (0..dimension).for_each(|i| gram[(i, i)] -= 100.0 * FACE_RANK.powi(2));
-            if dimension == 0 || gram.llt(Side::Lower).is_ok() {
+            if dimension == 0 || linalg::cholesky(gram.as_ref()).is_some() {
                 return None;
             }
         }
-        let picked = dense::independent_columns(columns.as_ref(), FACE_RANK);
-        let factors = Mat::from_fn(dimension, picked.len(), |i, k| columns[(i, picked[k])]).qr();
+        let picked = linalg::independent_columns(columns.as_ref(), FACE_RANK);
+        let factors = linalg::Qr::new(Mat::from_fn(dimension, picked.len(), |i, k| columns[(i, picked[k])]));
         (picked.len() < dimension).then(|| Self {
-            normals: factors.compute_thin_Q(),
-            triangle: factors.thin_R().to_owned(),
+            normals: factors.basis(),
+            triangle: factors.triangle(),
             independent: picked.into_iter().map(|k| rows[k]).collect(),
             others,
             row_count: problem.row_count(),
@@ -77,8 +77,8 @@ impl Equalities {
 
     /// The part of a linear function that varies where the equalities hold.
     pub fn project(&self, function: &[f64]) -> Vec<f64> {
-        let function = ColRef::from_slice(function);
-        (function - &self.normals * (self.normals.transpose() * function)).iter().copied().collect()
+        let held = linalg::image(&self.normals, &linalg::image(self.normals.transpose(), function));
+        function.iter().zip(held).map(|(whole, held)| whole - held).collect()
     }
 }
 

@@ -1,11 +1,11 @@
 //! An orthonormal basis of very many equalities on a small face, from their Gram matrix.
 
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::{Accum, Mat, Side};
+use faer::{Accum, Mat};
 
 use crate::Result;
 use crate::conic::face::Faces;
-use crate::conic::{SparseRows, dense};
+use crate::conic::{SparseRows, dense, linalg, spectra};
 use crate::limits::ensure_memory;
 use crate::solvers::Request;
 
@@ -50,14 +50,14 @@ pub(super) fn normals(
             // The square loses half the digits.
             (0..dimension - 1)
                 .for_each(|i| shifted[(i, i)] -= (noise * noise).max(1e3 * f64::EPSILON * gram[(i, i)]));
-            if dimension == 1 || shifted.llt(Side::Lower).is_ok() {
+            if dimension == 1 || linalg::cholesky(shifted.as_ref()).is_some() {
                 return Ok(Normals::Full);
             }
         }
     }
     gram.row_mut(dimension - 1).fill(0.0);
     gram[(dimension - 1, dimension - 1)] = 1.0;
-    let Some((values, vectors)) = dense::eigen(gram.as_ref()) else { return Ok(Normals::TooLarge) };
+    let Some((values, vectors)) = spectra::eigen(gram.as_ref()) else { return Ok(Normals::TooLarge) };
     let least = (noise * noise).max(100.0 * f64::EPSILON * values[dimension - 1]);
     Ok(match values.partition_point(|&value| value <= least) {
         0 => Normals::Full,

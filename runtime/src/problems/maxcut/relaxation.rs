@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 
 use super::weights::{Totals, Weights, uncertain_weight};
 use super::{Cut, Performance, rounding};
+use crate::conic::spectra;
 use crate::pipeline::LowRank;
 use crate::problems::Certificate;
 use crate::solvers::Request;
@@ -73,7 +74,9 @@ impl Relaxation {
                 .into_iter()
                 .for_each(|(i, j, share)| slack[(i, j)] += share * weight);
         }
-        let excess = if duals.is_empty() { 0.0 } else { slack.symmetric_eigenvalues().max() };
+        let slack = faer::MatRef::from_column_major_slice(slack.as_slice(), duals.len(), duals.len());
+        let excess =
+            spectra::eigenvalues(slack).map_or(f64::INFINITY, |mut values| values.pop().unwrap_or(0.0));
         let bound = duals.sum() + duals.len() as f64 * excess;
         let certificate = Certificate::of_solution(
             solution,

@@ -14,7 +14,7 @@ use super::cost::{ParametricCost, Scenario, Values};
 use super::lanczos::{AHEAD, Estimate, Symmetric};
 use super::links::Links;
 use super::{Bound, Bounds, LowRankSolution, SmallSolver};
-use crate::conic::{Cone, ConicProblem, dense, packed};
+use crate::conic::{Cone, ConicProblem, dense, linalg, packed, spectra};
 use crate::solvers::{Progress, Request};
 use crate::{Error, Result};
 
@@ -218,7 +218,7 @@ impl<'a> Subspace<'a> {
     fn values(&self, mixture: MatRef<'_, f64>) -> Values {
         let (mut matrix, mut totals) =
             (vec![0.0; self.entries.len()], vec![0.0; 2 + self.objective.shifts.len()]);
-        packed::pack((mixture * mixture.transpose()).as_ref(), &mut matrix);
+        packed::pack(linalg::product(mixture, mixture.transpose()).as_ref(), &mut matrix);
         self.entries
             .iter()
             .zip(matrix)
@@ -258,7 +258,7 @@ impl<'a> Subspace<'a> {
         let [x, y] = solve(problem)?;
         let parameters = x[..count].iter().map(|value| value.clamp(-1.0, 1.0)).collect();
         let matrix = packed::unpack(&y, size);
-        let (shares, eigenvectors) = dense::eigen(matrix.as_ref())
+        let (shares, eigenvectors) = spectra::eigen(matrix.as_ref())
             .ok_or_else(|| Error::numerical("the small problem has no eigenvalues"))?;
         let rank = shares.iter().filter(|&&share| share > NEGLIGIBLE).count();
         let total: f64 = shares[size - rank..].iter().sum();

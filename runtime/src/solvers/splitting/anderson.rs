@@ -3,11 +3,10 @@
 //! Near a solution the iteration is all but linear, and this acts as GMRES on the Newton system of
 //! its fixed point. The history is in single precision, since reading it is most of the work.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat, Side};
+use faer::Mat;
 use rayon::prelude::*;
 
-use crate::conic::simd;
+use crate::conic::{linalg, simd};
 
 /// The number of steps that are combined. More saves few iterations, and costs as many in reading.
 const MEMORY: usize = 10;
@@ -63,8 +62,11 @@ impl Anderson {
         self.image_squares[slot] = products[2 * count];
         let mut system = self.gram.get(..count, ..count).to_owned();
         (0..count).for_each(|k| system[(k, k)] += DAMPING * (system[(k, k)] + self.image_squares[k]));
-        let Some(factors) = (count > 0).then(|| system.llt(Side::Lower).ok()).flatten() else { return false };
-        let weights = factors.solve(Col::from_fn(count, |k| products[2 * k + 1]));
+        let Some(factor) = (count > 0).then(|| linalg::cholesky(system.as_ref())).flatten() else {
+            return false;
+        };
+        let weights = linalg::cholesky_solve(&factor, Mat::from_fn(count, 1, |k, _| products[2 * k + 1]));
+        let weights = weights.col_as_slice(0);
         let combine = |(point, history): (&mut [f64], &[f32])| {
             simd::vectorized(
                 #[inline(always)]

@@ -5,14 +5,12 @@
 //! were, and serve as its preconditioner. A step is matrix products only, and its error is about the
 //! change of the matrix times the drift since the full decomposition, over the gap to those others.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Accum, ColMut, Mat, MatRef, Par, Side};
+use faer::{Accum, Mat, MatRef, Par};
 
-use crate::conic::dense;
+use crate::conic::{dense, linalg, spectra};
 use crate::solvers::Request;
 use crate::{Error, Result};
 
@@ -38,22 +36,7 @@ impl Spectrum {
     }
 
     fn of_lower(lower: MatRef<'_, f64>) -> Option<Self> {
-        let (order, par) = (lower.nrows(), dense::threads_for(lower.nrows()));
-        let (mut values, mut vectors) = (vec![0.0; order], Mat::zeros(order, order));
-        let scratch =
-            self_adjoint_evd_scratch::<f64>(order, ComputeEigenvectors::Yes, par, Default::default());
-        let (diagonal, mut memory) =
-            (ColMut::from_slice_mut(&mut values).as_diagonal_mut(), MemBuffer::new(scratch));
-        self_adjoint_evd(
-            lower,
-            diagonal,
-            Some(vectors.as_mut()),
-            par,
-            MemStack::new(&mut memory),
-            Default::default(),
-        )
-        .ok()?;
-        Some(Self { values, vectors })
+        spectra::eigen(lower).map(|(values, vectors)| Self { values, vectors })
     }
 
     /// V for which `V V'` is the part of the matrix above the `level`, or minus the part below, and
@@ -190,6 +173,6 @@ fn orthonormal(mut vectors: Mat<f64>, is_above: bool, par: Par) -> Option<Mat<f6
         true => (gram.as_mut().reverse_rows_and_cols_mut(), vectors.as_mut().reverse_cols_mut()),
         false => (gram.as_mut(), vectors.as_mut()),
     };
-    solve_lower_triangular_in_place(gram.llt(Side::Lower).ok()?.L(), columns.transpose_mut(), par);
+    solve_lower_triangular_in_place(linalg::cholesky(gram.as_ref())?.as_ref(), columns.transpose_mut(), par);
     Some(vectors)
 }

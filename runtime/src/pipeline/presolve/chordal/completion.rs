@@ -3,11 +3,10 @@
 //! From the root down, a clique's own nodes N depend on the earlier ones D only through its shared
 //! nodes S: `Y[D, N] = Y[D, S] Y[S, S]⁻¹ Y[S, N]`.
 
-use faer::linalg::solvers::Solve;
-use faer::{Mat, Side};
+use faer::Mat;
 
 use super::cliques::{Clique, CliqueTree};
-use crate::conic::{Cone, dense, packed};
+use crate::conic::{Cone, dense, linalg, packed};
 
 /// Appends the packed matrix to `out`, given the packed `blocks` one after the other.
 pub(super) fn complete(tree: &CliqueTree, mut blocks: &[f64], out: &mut Vec<f64>) {
@@ -42,10 +41,13 @@ pub(super) fn complete(tree: &CliqueTree, mut blocks: &[f64], out: &mut Vec<f64>
             clique.order() - clique.shared,
         );
         let overlap = Mat::from_fn(shared.len(), shared.len(), |i, j| matrix[(shared[i], shared[j])]);
-        if let Some(factors) = (!shared.is_empty()).then(|| overlap.llt(Side::Lower).ok()).flatten() {
-            let weights =
-                factors.solve(Mat::from_fn(shared.len(), count, |i, k| matrix[(shared[i], done + k)]));
-            let filled = Mat::from_fn(done, shared.len(), |i, k| matrix[(i, shared[k])]) * weights;
+        if let Some(factor) = (!shared.is_empty()).then(|| linalg::cholesky(overlap.as_ref())).flatten() {
+            let weights = linalg::cholesky_solve(
+                &factor,
+                Mat::from_fn(shared.len(), count, |i, k| matrix[(shared[i], done + k)]),
+            );
+            let filled =
+                linalg::product(Mat::from_fn(done, shared.len(), |i, k| matrix[(i, shared[k])]), weights);
             for i in 0..done {
                 (0..count).for_each(|k| {
                     (matrix[(i, done + k)], matrix[(done + k, i)]) = (filled[(i, k)], filled[(i, k)])
