@@ -138,6 +138,7 @@ impl Report {
             "status": self.verdict.name(),
             "objective": solution.map(Solution::worst_case_value),
             "bound": self.bound(),
+            "objective_error": solution.map(Solution::value_error).filter(|error| error.is_finite()),
             "solver": solution.map(|solution| solution.solver().to_string()),
             "iterations": solution.map(Solution::iterations),
             "seconds": self.seconds,
@@ -163,6 +164,9 @@ impl Report {
         rows.extend(self.solution().map(|solution| ("objective", rounded(solution.worst_case_value()))));
         rows.extend(self.bound().map(|bound| ("bound", rounded(bound))));
         if let Some(solution) = self.solution() {
+            if solution.status() == Status::Inaccurate {
+                rows.push(("error", format!("the objective may be off by {:.1e}", solution.value_error())));
+            }
             rows.push(("residuals", solution.residuals().to_string()));
             rows.push(("solver", format!("{}, {} iterations", solution.solver(), solution.iterations())));
         }

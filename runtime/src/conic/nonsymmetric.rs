@@ -67,6 +67,20 @@ impl Nonsymmetric {
         }
     }
 
+    /// By how much the inequality that defines the cone holds at `point`, and the gradient of that.
+    pub fn excess(self, point: Triple) -> (f64, Triple) {
+        let forth = self.to_primal()[0];
+        let [x, y, z]: [f64; 3] = (forth * point).into();
+        let (excess, gradient) = match self.power {
+            Some(alpha) => {
+                let mean = x.powf(alpha) * y.powf(1.0 - alpha);
+                (mean - z.abs(), Triple::new(alpha * mean / x, (1.0 - alpha) * mean / y, -z.signum()))
+            }
+            None => (y * (z / y).ln() - x, Triple::new(-1.0, (z / y).ln() - 1.0, y / z)),
+        };
+        (excess, forth.transpose() * gradient)
+    }
+
     /// The most of the centre that can be taken from `point` within the cone. It is negative outside, and plays
     /// the part of the least eigenvalue.
     pub fn depth(self, point: Triple) -> f64 {

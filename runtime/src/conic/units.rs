@@ -1,6 +1,6 @@
 //! A size for every variable, every row and the objective, and a problem rewritten in those sizes.
 
-use super::{Cone, ConicProblem, cone_ranges, dense, packed};
+use super::{Cone, ConicProblem, SparseRows, cone_ranges, dense, packed};
 
 /// What 1 of each quantity of a scaled problem is worth in its original. The scaled problem is
 /// always minimized and has no constant.
@@ -60,7 +60,7 @@ impl Units {
         let round = |size: &mut f64| *size = power_of_two(size.sqrt()).powi(2);
         self.variables.iter_mut().chain(&mut self.rows).for_each(round);
         fit_to_cones(&problem.variable_cones, &mut self.variables);
-        fit_to_cones(&problem.constraint_cones, &mut self.rows);
+        fit_to_rows(&problem.constraint_cones, &mut self.rows);
         Self { objective: power_of_two(self.objective), ..self }
     }
 
@@ -68,7 +68,28 @@ impl Units {
     pub fn express(&self, mut problem: ConicProblem) -> ConicProblem {
         problem.matrix.rescale(|row| 1.0 / self.rows[row], |column| self.variables[column]);
         problem.offset.iter_mut().zip(&self.rows).for_each(|(offset, unit)| *offset /= unit);
+        let shifts: Vec<_> = self.exponent_shifts(&problem.constraint_cones).collect();
+        if !shifts.is_empty() {
+            let (mut matrix, mut shifts) = (SparseRows::new(), shifts.into_iter().peekable());
+            for row in 0..problem.row_count() {
+                let Some((_, shift)) = shifts.next_if(|next| next.0 == row) else {
+                    matrix.push_row(problem.matrix.row(row));
+                    continue;
+                };
+                let moved = problem.matrix.row(row + 1).map(|(column, value)| (column, -shift * value));
+                matrix.push_row(problem.matrix.row(row).chain(moved));
+                problem.offset[row] -= shift * problem.offset[row + 1];
+            }
+            problem.matrix = matrix;
+        }
         ConicProblem { objective: self.scaled_cost(problem.objective), ..problem }
+    }
+
+    /// The first row of each exponential cone that has two units, with its [`exponent_shift`].
+    fn exponent_shifts<'a>(&'a self, cones: &'a [Cone]) -> impl Iterator<Item = (usize, f64)> + 'a {
+        let shifts =
+            cone_ranges(cones).map(|(cone, rows)| (rows.start, exponent_shift(cone, &self.rows[rows])));
+        shifts.filter(|&(_, shift)| shift != 0.0)
     }
 
     /// Another cost on the original's first variables, in the scaled objective's units.
@@ -78,14 +99,43 @@ impl Units {
         cost
     }
 
+    /// Linear functions of the original's variables, as functions of the scaled ones.
+    pub fn carry(&self, mut functions: SparseRows) -> SparseRows {
+        functions.rescale(|_| 1.0, |column| self.variables[column]);
+        functions
+    }
+
     pub fn original_point(&self, mut x: Vec<f64>) -> Vec<f64> {
         x.iter_mut().zip(&self.variables).for_each(|(value, unit)| *value *= unit);
         x
     }
 
-    pub fn original_multipliers(&self, mut y: Vec<f64>) -> Vec<f64> {
+    /// For rows in these `cones`. No multipliers stay none.
+    pub fn original_multipliers(&self, cones: &[Cone], mut y: Vec<f64>) -> Vec<f64> {
+        if !y.is_empty() {
+            self.exponent_shifts(cones).for_each(|(row, shift)| y[row + 1] -= shift * y[row]);
+        }
         y.iter_mut().zip(&self.rows).for_each(|(value, unit)| *value *= self.objective / unit);
         y
+    }
+}
+
+/// `y exp(x / y) <= z` still holds when x and y are divided by a and z by b, if x then loses `ln(b / a)` times y.
+/// This is that factor for an exponential cone with the `sizes` (a, a, b), and 0 for any other cone.
+pub(crate) fn exponent_shift(cone: Cone, sizes: &[f64]) -> f64 {
+    if cone == Cone::Exponential && sizes[2] != sizes[1] { sizes[2].ln() - sizes[1].ln() } else { 0.0 }
+}
+
+/// As [`fit_to_cones`], but the last entry of an exponential cone keeps its size. That takes an [`exponent_shift`],
+/// which is for rows alone. It makes `exp(40)` as accurate as `exp(1)`.
+pub(crate) fn fit_to_rows(cones: &[Cone], sizes: &mut [f64]) {
+    for (cone, range) in cone_ranges(cones) {
+        match (cone, &mut sizes[range]) {
+            (Cone::Exponential, [x, y, z]) if x.max(*y) > 0.0 && *z > 0.0 => {
+                (*x, *y) = (x.max(*y), x.max(*y))
+            }
+            (_, sizes) => fit_to_cones(&[cone], sizes),
+        }
     }
 }
 

@@ -36,15 +36,6 @@ pub(super) enum Cover {
     Scenarios(Arc<Structure>, Vec<PartialScenario>),
 }
 
-/// The worst scenarios of a constraint at a point: one for each linear row, or one for a whole matrix inequality.
-pub(crate) struct WorstCases {
-    pub scenarios: Vec<PartialScenario>,
-    /// What they add to the rows.
-    pub shifts: Vec<f64>,
-    /// False if they are only the worst that a search found.
-    pub is_proved: bool,
-}
-
 impl UncertainRows {
     /// The cone is linear or semidefinite.
     pub fn new(
@@ -173,25 +164,63 @@ impl UncertainRows {
         self.rows.clone().map(|row| certain.matrix.row_dot(row, x) + certain.offset[row]).collect()
     }
 
-    /// A matrix inequality is not searched to the end once its least eigenvalue is known to be above `level`.
-    pub fn worst_cases(
+    /// The worst scenarios at `x`: one for each linear row, or one for a whole matrix inequality.
+    pub fn worst_scenarios(
         &self,
         certain: &ConicProblem,
         uncertainty: &Uncertainty,
-        (x, level): (&[f64], f64),
+        x: &[f64],
         request: &Request,
-    ) -> Result<WorstCases> {
-        let Some(search) = self.search(certain, uncertainty, x, request) else {
-            let rows = self.rows.clone().zip(self.certain_part(certain, x));
-            let cases = rows.map(|(row, own)| self.worst_case_of_row(row, own, uncertainty, x, request));
-            let (scenarios, shifts) = cases.collect::<Result<_>>()?;
-            return Ok(WorstCases { scenarios, shifts, is_proved: true });
-        };
-        let (Candidate { scenario, shifts, .. }, is_proved) = match &self.cover {
-            Cover::Scenarios(_, scenarios) => (search.lowest_among(scenarios.iter().cloned().map(Ok))?, true),
-            _ => search.lowest(level).map(|(mut found, is_proved)| (found.swap_remove(0), is_proved))?,
-        };
-        Ok(WorstCases { scenarios: vec![scenario], shifts, is_proved })
+    ) -> Result<Vec<PartialScenario>> {
+        match self.search(certain, uncertainty, x, request) {
+            Some(search) => Ok(vec![self.lowest(&search, f64::INFINITY)?.0.scenario]),
+            None => {
+                self.worst_cases_of_rows(certain, uncertainty, x, request).map(|case| Ok(case?.0)).collect()
+            }
+        }
+    }
+
+    /// What those scenarios add to the rows, and whether they are proved to be the worst. The scenarios are not kept,
+    /// since each may hold every parameter of its set.
+    pub fn worst_shifts(
+        &self,
+        certain: &ConicProblem,
+        uncertainty: &Uncertainty,
+        x: &[f64],
+        request: &Request,
+    ) -> Result<(Vec<f64>, bool)> {
+        match self.search(certain, uncertainty, x, request) {
+            Some(search) => self.lowest(&search, 0.0).map(|(found, is_proved)| (found.shifts, is_proved)),
+            None => {
+                let shifts =
+                    self.worst_cases_of_rows(certain, uncertainty, x, request).map(|case| Ok(case?.1));
+                Ok((shifts.collect::<Result<_>>()?, true))
+            }
+        }
+    }
+
+    /// A matrix inequality is not searched to the end once its least eigenvalue is known to be above `level`.
+    fn lowest(&self, search: &Search<'_>, level: f64) -> Result<(Candidate, bool)> {
+        match &self.cover {
+            Cover::Scenarios(_, scenarios) => {
+                Ok((search.lowest_among(scenarios.iter().cloned().map(Ok))?, true))
+            }
+            _ => search.lowest(level).map(|(mut found, is_proved)| (found.swap_remove(0), is_proved)),
+        }
+    }
+
+    fn worst_cases_of_rows(
+        &self,
+        certain: &ConicProblem,
+        uncertainty: &Uncertainty,
+        x: &[f64],
+        request: &Request,
+    ) -> impl Iterator<Item = Result<(PartialScenario, f64)>> {
+        let rows = self.rows.clone().zip(self.certain_part(certain, x));
+        rows.map(move |(row, own)| {
+            request.proceed()?;
+            self.worst_case_of_row(row, own, uncertainty, x, request)
+        })
     }
 
     fn worst_case_of_row(

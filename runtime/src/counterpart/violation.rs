@@ -58,16 +58,16 @@ impl RobustProgram {
             self.uncertain_rows.iter().filter(|own| is_kept[own.rows.start]).collect();
         let cases: Vec<_> = kept
             .par_iter()
-            .map(|own| own.worst_cases(&self.certain, &self.uncertainty, (x, 0.0), request))
+            .map(|own| own.worst_shifts(&self.certain, &self.uncertainty, x, request))
             .collect();
         for (constraint, cases) in kept.into_iter().zip(cases) {
-            let cases = cases?;
-            for (row, shift) in constraint.rows.clone().zip(cases.shifts) {
+            let (shifts, is_own_proved) = cases?;
+            for (row, shift) in constraint.rows.clone().zip(shifts) {
                 sizes[row] = worst.offset[row].abs();
                 worst.to_mut().offset[row] += shift;
             }
             constraint.add_sizes(x, &self.uncertainty, &mut sizes);
-            is_proved &= cases.is_proved;
+            is_proved &= is_own_proved;
         }
         Ok((worst, sizes, is_proved))
     }

@@ -14,7 +14,7 @@ pub fn zeros(shape: impl Into<Shape>) -> Expr {
     Expr::attempt(|| ensure_addressable(shape).map(|()| Expr::from_constants(shape, Terms::new())))
 }
 
-/// The Kronecker product: each entry of `left` times all of `right`. It stays sparse.
+/// The Kronecker product: each entry of `left` times all of `right`. Either may hold variables. It stays sparse.
 pub fn kron(left: impl Data, right: impl Data) -> Expr {
     let (left, right) = (left.into_expr(), right.into_expr());
     Expr::attempt(|| {

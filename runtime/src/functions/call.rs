@@ -36,6 +36,8 @@ pub(crate) struct Operand {
     /// Merged. Their `row` is the position of their entry, by columns.
     pub terms: Terms,
     pub rule: Argument,
+    /// The least size that it is taken to have: its largest coefficient, or 1 if that is less.
+    floor: f64,
 }
 
 /// In the order in which they were applied, so that each comes after those in its arguments.
@@ -47,7 +49,18 @@ pub(crate) type Outside = (&'static str, f64);
 
 impl Operand {
     pub fn new(argument: &Expr, rule: Argument) -> Result<Self> {
-        Ok(Self { shape: argument.shape(), terms: argument.flattened().into_merged_terms()?, rule })
+        let terms = argument.flattened().into_merged_terms()?;
+        let floor = terms
+            .iter()
+            .map(|term| term.coefficient.abs())
+            .reduce(f64::max)
+            .map_or(1.0, |most| most.min(1.0));
+        Ok(Self { shape: argument.shape(), terms, rule, floor })
+    }
+
+    /// Whether it counts as outside its domain if it has this `size`, and misses by a `shortfall`.
+    pub fn is_outside(&self, shortfall: f64, size: f64) -> bool {
+        self.rule.region != Region::Any && shortfall > NEARLY_INSIDE * size.abs().max(self.floor)
     }
 
     pub fn terms_at(&self, position: usize) -> &[Term] {
@@ -90,6 +103,15 @@ impl Operand {
 /// An argument may be outside its domain by this share of its size, as the points that users bring may.
 const NEARLY_INSIDE: f64 = 1e-6;
 
+/// `x² / y` has a value at (0, 0) and none at (1e-17, 0). So where a value is not finite, it is taken again without
+/// the arguments that are only the error of their `terms`.
+fn drop_cancelled(entry: &mut f64, terms: f64) {
+    const CANCELLED: f64 = 1e-9;
+    if entry.abs() <= CANCELLED * terms {
+        *entry = 0.0;
+    }
+}
+
 impl Call {
     /// 1 if it is convex, and -1 if it is concave.
     pub fn sign(&self) -> f64 {
@@ -110,21 +132,23 @@ impl Call {
         if self.signature.is_entrywise() { Shape::Scalar } else { operand.shape }
     }
 
-    /// Whether an argument of this `size` that misses its domain by a `shortfall` counts as outside.
-    pub fn is_outside(shortfall: f64, size: f64) -> bool {
-        shortfall > NEARLY_INSIDE * size.abs().max(1.0)
-    }
-
-    /// One value, which outside the domain is infinite on the side that hurts.
-    pub fn extended_value(&self, arguments: &mut [DMatrix<f64>]) -> f64 {
-        let mut value = [f64::NAN];
-        let is_inside = |(operand, entries): (&Operand, &mut DMatrix<f64>)| {
-            let is_inside = operand.rule.region == Region::Any
-                || !Self::is_outside(operand.shortfall(entries), entries.amax());
+    /// One value, which outside the domain is infinite on the side that hurts. An argument is judged by the size of
+    /// its `terms`, where that is given.
+    pub fn extended_value(&self, arguments: &mut [DMatrix<f64>], terms: &[f64]) -> f64 {
+        let (mut value, mut is_inside) = ([f64::NAN], true);
+        let terms = || terms.iter().copied().chain(std::iter::repeat(0.0));
+        for ((operand, entries), terms) in self.operands.iter().zip(&mut *arguments).zip(terms()) {
+            is_inside &= !operand.is_outside(operand.shortfall(entries), entries.amax().max(terms));
             operand.draw_in(entries);
-            is_inside
-        };
-        if self.operands.iter().zip(&mut *arguments).all(is_inside) {
+        }
+        if is_inside {
+            evaluate(&*self.function, arguments, &mut value);
+        }
+        if is_inside && !value[0].is_finite() {
+            arguments
+                .iter_mut()
+                .zip(terms())
+                .for_each(|(entries, terms)| entries.apply(|entry| drop_cancelled(entry, terms)));
             evaluate(&*self.function, arguments, &mut value);
         }
         if value[0].is_finite() { value[0] } else { self.sign() * f64::INFINITY }
@@ -153,6 +177,11 @@ impl Call {
             |error: Error| Error::new(error.kind(), format!("in `{}`: {error}", self.signature.name()));
         self.function.represent(&mut ConicForm(target), &arguments, &bound).map_err(named)
     }
+}
+
+/// The largest size of any of the `terms` at `x`, leaving out their parameters.
+pub(crate) fn largest_term<'a>(terms: impl IntoIterator<Item = &'a Term>, x: &[f64]) -> f64 {
+    terms.into_iter().fold(0.0, |largest, term| term.at(x).abs().max(largest))
 }
 
 /// The weight of a function's value in a sum: `constant + slopes' p`.
@@ -248,12 +277,21 @@ impl Calls {
             let (mut arguments, mut share): (Vec<_>, f64) =
                 (call.operands.iter().map(|operand| operand.at(x)).collect(), 0.0);
             for (operand, entries) in call.operands.iter().zip(&mut arguments) {
-                share = share.max(operand.shortfall(entries) / dense::max_abs(entries.as_slice()).max(1.0));
+                share = share
+                    .max(operand.shortfall(entries) / dense::max_abs(entries.as_slice()).max(operand.floor));
                 operand.draw_in(entries);
             }
-            let values = &mut x[call.values.first..][..call.values.count()];
-            evaluate(&*call.function, &arguments, values);
-            let share = if values.iter().all(|value| value.is_finite()) { share } else { f64::INFINITY };
+            let places = call.values.first..call.values.first + call.values.count();
+            evaluate(&*call.function, &arguments, &mut x[places.clone()]);
+            if x[places.clone()].iter().any(|value| !value.is_finite()) {
+                for (operand, entries) in call.operands.iter().zip(&mut arguments) {
+                    for (position, entry) in entries.iter_mut().enumerate() {
+                        drop_cancelled(entry, largest_term(operand.terms_at(position), x));
+                    }
+                }
+                evaluate(&*call.function, &arguments, &mut x[places.clone()]);
+            }
+            let share = if x[places].iter().all(|value| value.is_finite()) { share } else { f64::INFINITY };
             if share > furthest.1 {
                 furthest = (call.signature.name(), share);
             }

@@ -17,7 +17,7 @@ use nalgebra::DMatrixView;
 use robust_sdp_rules::built_in as signatures;
 pub use robust_sdp_rules::{Argument, Signature};
 
-pub(crate) use self::call::{Call, Calls, Operand, Weight, evaluate};
+pub(crate) use self::call::{Call, Calls, Operand, Weight, evaluate, largest_term};
 pub use self::form::ConicForm;
 pub(crate) use self::form::{Family, Target};
 pub(crate) use self::outer_product::OuterProduct;

@@ -1,5 +1,6 @@
 //! The way from a conic problem that may have integers to a verdict.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::domain::Domain;
@@ -8,10 +9,13 @@ use super::relaxation::Relaxation;
 use super::restriction::Restriction;
 use super::search::{ConicSearch, Leaf, SolveLeaf};
 use super::tree;
-use crate::conic::{Cone, ConicProblem, Residuals, dense};
+use crate::conic::{Cone, ConicProblem, Residuals, Units, dense};
 
-use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, Stop, own_violation};
-use crate::solvers::{Request, Solver};
+use crate::pipeline::tolerances::ROUNDING;
+use crate::pipeline::{
+    self, Failure, Floors, Goal, OptimalSet, Optimum, Outcome, Solved, Source, Stop, own_violation,
+};
+use crate::solvers::{Request, Solver, Start};
 use crate::{Error, ErrorKind};
 
 const NAME: &str = "branch-and-bound";
@@ -30,8 +34,20 @@ pub(crate) fn solve(problem: &ConicProblem, goal: Goal, request: &Request) -> Ou
     if problem.is_curved() || has_big_factor(problem) {
         return by_tree();
     }
-    let first = request.has_limit().then(|| first_point(problem, request)).flatten();
-    match pipeline::solve(problem, goal, request) {
+    let gap = request.settings.gap;
+    let first = (request.has_limit() || gap > 0.0).then(|| first_point(problem, request)).flatten();
+    if let Some(first) = &first {
+        request.log(format_args!("rounding the relaxation leaves a gap of {:.1e}", first.residuals.gap));
+    }
+    if let Some(optimum) = first.clone().filter(|first| gap > 0.0 && first.residuals.gap <= gap) {
+        return Ok(Solved { optimum, optima: OptimalSet::Unknown });
+    }
+    // A MILP solver's bound rises quickly, but it may take long to find any point within the gap.
+    let start = first
+        .as_ref()
+        .filter(|_| gap > 0.0)
+        .map(|first| Arc::new(Start { x: first.x.clone(), y: Vec::new() }));
+    match pipeline::solve(problem, goal, &request.starting_from(start.or(request.start.clone()))) {
         Err(Failure::Stopped(stop)) => after_stop(problem, merged(problem, *stop, first), request),
         // The MILP solvers have absolute tolerances, and microlp holds no integer past 2³¹.
         Err(Failure::Unknown(_)) => by_tree(),
@@ -47,7 +63,7 @@ fn after_stop(problem: &ConicProblem, stop: Stop, request: &Request) -> Outcome<
         if gap <= request.settings.gap + request.tolerance() {
             let residuals = Residuals { dual: 0.0, gap, ..best.residuals };
             return Ok(Solved {
-                optimum: Optimum { bound, residuals, ..best.clone() },
+                optimum: Optimum { bound, has_bound: true, residuals, ..best.clone() },
                 optima: OptimalSet::Unknown,
             });
         }
@@ -69,17 +85,20 @@ fn has_big_factor(problem: &ConicProblem) -> bool {
 
 /// The leaf of a plain minimization.
 fn best_point(node: &Restriction, goal: Goal, request: &Request) -> Outcome<Leaf> {
-    if node.problem.variable_count() == 0 {
-        return Ok(Leaf { x: node.lift(&[]), violation: 0.0, excess: 0.0 });
+    // Often the integers settle everything but the values of some functions, and those take no solve.
+    if let Some(x) = node.cheapest_point() {
+        let no_floors = Floors(Units::of(&node.problem)).times(0.0);
+        let violation = own_violation(&node.problem, &x, &no_floors).relative;
+        if violation <= 100.0 * ROUNDING {
+            return Ok(Leaf { x: node.lift(&x), violation, excess: 0.0 });
+        }
     }
     let found =
         pipeline::solve(&node.problem, goal, &request.aiming_at(request.tolerance() / 100.0))?.optimum;
     if found.residuals.primal > request.tolerance() {
         return Err(Failure::unknown("the point of a leaf fails the check"));
     }
-    let excess = found
-        .proved_bound(node.problem.sense, request.tolerance())
-        .map_or(f64::INFINITY, |bound| node.problem.value(&found.x) - bound);
+    let excess = found.proved_bound().map_or(f64::INFINITY, |bound| node.problem.value(&found.x) - bound);
     Ok(Leaf { x: node.lift(&found.x), violation: found.residuals.primal, excess: excess.max(0.0) })
 }
 
@@ -142,7 +161,8 @@ fn optimum(problem: &ConicProblem, form: &Form, leaf: Leaf, bound: f64, nodes: u
         bound: problem.constant + problem.sense.cost_sign() * bound,
         scale,
         residuals: Residuals { primal, dual: 0.0, gap: (cost - bound) / scale },
-        solver: NAME.to_owned(),
+        has_bound: true,
+        source: Source::named(NAME),
         iterations: nodes,
     }
 }

@@ -53,11 +53,13 @@ impl Form {
         };
         let pieces: Vec<_> = pieces(&problem.constraint_cones).filter(is_kept).map(simplest).collect();
         let (inequalities, constants) = implied_inequalities(&problem, &pieces);
-        let (scaled, units) = pipeline::equilibrate(problem.clone());
+        // A curved cone needs units of its own, which the integers must follow.
+        let (scaled, units, floors) =
+            pipeline::scaled(if problem.is_curved() { problem.relaxation() } else { problem.clone() });
         Self {
             uses: inequalities.transposed(count, 1.0),
             units: (!is_wide(&scaled)).then_some(units),
-            floors: pipeline::floors(problem.clone()),
+            floors,
             step: common_step(&problem.objective, &is_integer),
             problem,
             pieces,

@@ -1,12 +1,16 @@
 //! Solves the relaxation of a node, and checks the bound or the ray that comes of it.
 
-use super::domain::{Bounds, Domain};
+use std::cell::LazyCell;
+
+use super::domain::Domain;
 use super::form::Form;
 use super::restriction::Restriction;
 use crate::Result;
 use crate::conic::conversion::Conversion;
-use crate::conic::{Cone, ConicProblem, Units, cone_ranges, dense};
-use crate::pipeline::{self, Failure, Goal, tolerances};
+
+use crate::conic::{Cone, ConicProblem, GAP_FLOOR, Units};
+use crate::pipeline::tolerances::{self, INACCURATE_LIMIT};
+use crate::pipeline::{self, Bound, Failure, Goal};
 use crate::solvers::{Answer, Claim, Clarabel, ConicSolver, InteriorPoint, Request};
 
 /// What is known of a relaxation. With no bound and no point, its solve failed.
@@ -18,6 +22,8 @@ pub(super) struct Relaxation {
     pub x: Option<Vec<f64>>,
     /// The bound rises by at least this much for each step that an integer takes from its cheaper end.
     pub reduced_costs: Vec<(usize, f64)>,
+    /// Those rates hold for the points that cost at most this.
+    pub rates_hold_to: f64,
     pub is_unbounded: bool,
 }
 
@@ -44,12 +50,19 @@ impl Relaxation {
         if quick.bound.is_some_and(|bound| bound >= cutoff || !reaches_cutoff) {
             return Ok(quick);
         }
+        // The ranges alone close a node whose functions have grown past any solver.
+        let by_ranges = node.cheapest_point().map(|x| node.problem.value(&x));
+        let quick = Self {
+            bound: if by_ranges > quick.bound { by_ranges } else { quick.bound },
+            reduced_costs: Vec::new(),
+            ..quick
+        };
+        if quick.bound.is_some_and(|bound| bound >= cutoff) {
+            return Ok(quick);
+        }
         match pipeline::solve(&node.problem, Goal::Value, &request.with_own_budget()) {
             Ok(found) => {
-                let (bound, x) = (
-                    found.optimum.proved_bound(node.problem.sense, request.tolerance()),
-                    node.lift(&found.optimum.x),
-                );
+                let (bound, x) = (found.optimum.proved_bound(), node.lift(&found.optimum.x));
                 Ok(if bound > quick.bound {
                     Self { bound, x: Some(x), ..Self::default() }
                 } else {
@@ -74,39 +87,65 @@ fn solve_once(
     request: &Request,
 ) -> Result<Relaxation> {
     let scaled = ConicProblem { constant: 0.0, ..units.express(node.problem.clone()) };
-    let Some(Answer { claim, x, y, .. }) =
-        call(&scaled, (cutoff - node.problem.constant) / units.objective, request)?
-    else {
+    let cutoff = (cutoff - node.problem.constant) / units.objective;
+    let Some(Answer { claim, x, y, .. }) = call(&scaled, cutoff, request)? else {
         return Ok(Relaxation::default());
     };
-    let scaled_bounds = |(&variable, unit): (&usize, &f64)| {
-        (domain.bounds[variable].0 / unit, domain.bounds[variable].1 / unit)
+    let ranges = |limit: f64| {
+        let scaled_bounds = |(&variable, unit): (&usize, &f64)| {
+            (domain.bounds[variable].0 / unit, domain.bounds[variable].1 / unit)
+        };
+        pipeline::ranges_up_to(
+            scaled.clone(),
+            node.variables.iter().zip(&units.variables).map(scaled_bounds).collect(),
+            limit,
+        )
     };
-    let bounds: Vec<_> = node.variables.iter().zip(&units.variables).map(scaled_bounds).collect();
     if claim == Claim::Infeasible {
-        let homogeneous = ConicProblem { objective: vec![0.0; x.len()], ..scaled };
-        let size = dense::max_abs(&y);
-        let ray: Vec<_> = y.iter().map(|value| value / size).collect();
-        return Ok(if proves_infeasible(&homogeneous, &bounds, &ray, request.tolerance()) {
-            Relaxation::infeasible()
-        } else {
-            Relaxation::default()
-        });
+        let ranges = LazyCell::new(|| ranges(f64::INFINITY));
+        let ray = pipeline::farkas_ray(&scaled, &|j| ranges[j], &y, request);
+        return Ok(ray.map_or_else(Relaxation::default, |_| Relaxation::infeasible()));
     }
     if claim == Claim::Unbounded || x.iter().chain(&y).any(|value| !value.is_finite()) {
         return Ok(Relaxation::default());
     }
-    let mut relaxation =
-        Relaxation { x: Some(node.lift(&units.original_point(x.clone()))), ..Relaxation::default() };
-    if let Some((bound, reduced)) =
-        checked_bound(&scaled, &bounds, &x, without_integer_bounds(form, node, y), request.tolerance())
-    {
-        relaxation.bound = Some(node.problem.constant + units.objective * bound);
-        let costs =
-            node.variables.iter().copied().zip(reduced).filter(|&(variable, _)| form.is_integer[variable]);
-        relaxation.reduced_costs = costs.map(|(variable, cost)| (variable, cost * units.objective)).collect();
+    let point = node.lift(&units.original_point(x.clone()));
+    let dual_value = scaled.bound(&y);
+    // A point that is far from the optimum has a scale that excuses too much.
+    let of_bound = (dual_value + node.problem.constant / units.objective).abs().max(GAP_FLOOR);
+    let scale = of_bound.min(form.scale(&point) / units.objective);
+    let negligible = tolerances::bound(request.tolerance()) * scale;
+    // Only points that are about as good as this one can undercut the bound.
+    let limit =
+        dual_value.max(scaled.value(&x)).max(if cutoff.is_finite() { cutoff } else { dual_value }) + scale;
+    let ranges = LazyCell::new(|| ranges(limit));
+    // A node that stays open anyway can do with fewer digits.
+    let enough =
+        cutoff.min(dual_value - (1e-3 * (cutoff - dual_value)).min(1e-4 * scale).max(0.1 * negligible));
+    let is_enough = |bound: &Bound| bound.value >= enough && bound.estimated <= negligible;
+    let bound = pipeline::lower_bound(&scaled, &units, &|j| ranges[j], (&x, &y), is_enough, request);
+    // Charges that swallow the bound leave it to the pipeline, which can change the units.
+    let is_proved =
+        bound.estimated <= negligible && bound.value >= cutoff.min(dual_value - INACCURATE_LIMIT * scale);
+    if !is_proved {
+        return Ok(Relaxation { x: Some(point), ..Relaxation::default() });
     }
-    Ok(relaxation)
+    Ok(Relaxation {
+        bound: Some(node.problem.constant + units.objective * bound.value.min(limit)),
+        x: Some(point),
+        reduced_costs: reduced_costs(form, node, bound.y(), &units),
+        rates_hold_to: node.problem.constant + units.objective * limit,
+        is_unbounded: false,
+    })
+}
+
+/// The rate at which the bound rises as each integer leaves an end: the multiplier of that end, less the other's.
+fn reduced_costs(form: &Form, node: &Restriction, y: &[f64], units: &Units) -> Vec<(usize, f64)> {
+    let ends: Vec<_> = node.bound_rows().filter(|&(_, variable)| form.is_integer[variable]).collect();
+    let rate = |&(row, _): &(usize, usize)| {
+        node.problem.matrix.row_slices(row).1[0] * y[row] * units.objective / units.rows[row]
+    };
+    ends.chunk_by(|a, b| a.1 == b.1).map(|ends| (ends[0].1, ends.iter().map(rate).sum())).collect()
 }
 
 /// The cheaper interior-point solver's answer. It may end early, once its bound has passed `cutoff`.
@@ -115,8 +154,8 @@ fn call(problem: &ConicProblem, cutoff: f64, request: &Request) -> Result<Option
     let plain = converted.as_ref().map_or(problem, |(_, plain)| plain);
     let is_dense = plain.largest_order() > 1
         && !plain.cones().any(Cone::is_nonsymmetric)
-        && InteriorPoint.iteration_seconds(plain) < Clarabel.iteration_seconds(plain);
-    let solver: &dyn ConicSolver = if is_dense { &InteriorPoint } else { &Clarabel };
+        && InteriorPoint.iteration_seconds(plain) < Clarabel::Usual.iteration_seconds(plain);
+    let solver: &dyn ConicSolver = if is_dense { &InteriorPoint } else { &Clarabel::Usual };
     let answer = pipeline::guarded(solver, plain, &request.for_bound(cutoff));
     request.proceed()?;
     Ok(answer
@@ -126,60 +165,4 @@ fn call(problem: &ConicProblem, cutoff: f64, request: &Request) -> Result<Option
             Some((conversion, _)) => Answer { y: conversion.old_multipliers(answer.y.clone()), ..answer },
             None => answer,
         }))
-}
-
-/// The multipliers, with 0 on the bounds of integers. Their share then shows as reduced costs.
-fn without_integer_bounds(form: &Form, node: &Restriction, mut y: Vec<f64>) -> Vec<f64> {
-    node.bound_rows().filter(|&(_, variable)| form.is_integer[variable]).for_each(|(row, _)| y[row] = 0.0);
-    y
-}
-
-fn is_in_dual_cones(problem: &ConicProblem, y: &[f64]) -> bool {
-    cone_ranges(&problem.constraint_cones).all(|(cone, range)| {
-        let size = if cone.is_linear() { 0.0 } else { dense::max_abs(&y[range.clone()]) };
-        cone.dual().violation(&y[range]) <= 10.0 * tolerances::ROUNDING * size
-    })
-}
-
-/// For multipliers y in the dual cones, the cost is at least `-offset' y + r' x` with `r = cost - matrix' y`, and the
-/// least of that over the bounds is exact (Neumaier and Shcherbina, 2004). Where a variable has no near bound, its
-/// reduced cost must vanish to the tolerance, and what is left counts against the bound at the size that it has.
-fn checked_bound(
-    problem: &ConicProblem,
-    bounds: &[Bounds],
-    x: &[f64],
-    y: Vec<f64>,
-    tolerance: f64,
-) -> Option<(f64, Vec<f64>)> {
-    let (mut bound, mut reduced) = (problem.bound(&y), problem.reduced_costs(&y));
-    for (((cost, terms), &(low, high)), value) in
-        reduced.iter_mut().zip(problem.column_terms(&y)).zip(bounds).zip(x)
-    {
-        let exact = if *cost == 0.0 { 0.0 } else { *cost * if *cost > 0.0 { low } else { high } };
-        let vanishes =
-            cost.abs() <= tolerances::bound(tolerance) * (1.0 + terms) && value.abs() < tolerances::DIVERGING;
-        let estimate =
-            if vanishes { *cost * value - cost.abs() * (1.0 + value.abs()) } else { f64::NEG_INFINITY };
-        bound += exact.max(estimate);
-        *cost = if exact >= estimate { *cost } else { 0.0 };
-    }
-    (bound.is_finite() && is_in_dual_cones(problem, &y)).then_some((bound, reduced))
-}
-
-/// The same with no cost: the bound must be above 0 by far more than the errors of the `ray` could fake.
-fn proves_infeasible(problem: &ConicProblem, bounds: &[Bounds], ray: &[f64], tolerance: f64) -> bool {
-    let (mut progress, mut error) = (problem.bound(ray), 0.0_f64);
-    let terms = 1.0 + problem.offset.iter().zip(ray).map(|(offset, y)| (offset * y).abs()).sum::<f64>();
-    for (cost, &(low, high)) in
-        problem.reduced_costs(ray).into_iter().zip(bounds).filter(|(cost, _)| *cost != 0.0)
-    {
-        match if cost > 0.0 { low } else { high } {
-            end if end.abs() < tolerances::DIVERGING => progress += cost * end,
-            _ => error = error.max(cost.abs()),
-        }
-    }
-    let progress = progress / terms;
-    progress > tolerances::INTEGER_ROW
-        && (error == 0.0 || error <= tolerances::ray(progress, problem.is_curved(), tolerance))
-        && is_in_dual_cones(problem, ray)
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::domain::{Bounds, Domain, Extreme};
 use super::form::Form;
+use crate::conic::ranges::{UNLIMITED, cheapest, implied_ranges};
 use crate::conic::{Cone, ConicProblem, Units, dense, fit_to_cones, packed, push_cone};
 use crate::pipeline::tolerances::{INTEGER_ROW, ROUNDING};
 
@@ -84,6 +85,12 @@ impl Restriction {
         let mut whole = self.fixed.clone();
         self.variables.iter().zip(x).for_each(|(&variable, &value)| whole[variable] = value);
         whole
+    }
+
+    /// The cheapest point within the ranges that its constraints imply, if there is one. No feasible point costs less.
+    pub(super) fn cheapest_point(&self) -> Option<Vec<f64>> {
+        let ranges = implied_ranges(&self.problem, vec![UNLIMITED; self.variables.len()]);
+        Some(cheapest(&self.problem.objective, &ranges)).filter(|x| x.iter().all(|value| value.is_finite()))
     }
 
     /// A cost on the first variables of the whole program, on those of the restriction.

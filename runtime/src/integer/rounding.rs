@@ -2,6 +2,7 @@
 
 use super::domain::Domain;
 use super::form::Form;
+use crate::solvers::Request;
 
 /// An interior-point solver leaves an integer this far from the whole number that it is at.
 pub(super) const NEARLY_WHOLE: f64 = 1e-5;
@@ -23,8 +24,15 @@ pub(super) fn distance_from_whole(value: f64) -> f64 {
     (value - value.round()).abs()
 }
 
-/// Fixes one integer after another near its value in `x`, and propagates. `None` if that leads nowhere.
-pub(super) fn round(form: &Form, mut domain: Domain, x: &[f64], direction: Direction) -> Option<Domain> {
+/// Fixes one integer after another near its value in `x`, and propagates. `None` if that leads nowhere,
+/// or if the request is stopped.
+pub(super) fn round(
+    form: &Form,
+    mut domain: Domain,
+    x: &[f64],
+    direction: Direction,
+    request: &Request,
+) -> Option<Domain> {
     let mut order: Vec<_> =
         form.problem.integers.iter().copied().filter(|&variable| !domain.is_fixed(variable)).collect();
     let reach = |value: f64| match direction {
@@ -34,6 +42,7 @@ pub(super) fn round(form: &Form, mut domain: Domain, x: &[f64], direction: Direc
     };
     order.sort_by(|&a, &b| reach(x[a]).total_cmp(&reach(x[b])));
     for variable in order {
+        request.proceed().ok()?;
         let (low, high) = domain.bounds[variable];
         let value = x[variable].clamp(low, high);
         let first = match direction {

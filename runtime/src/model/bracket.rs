@@ -50,7 +50,7 @@ pub(super) fn answer(
     let relaxation = Relaxation::new(definition, Treatment::Generated..=Treatment::Generated);
     let mut bracket = Bracket { definition, relaxation, bound: None, request };
     bracket.answer(question).or_else(|mut failure| {
-        if let Failure::Stopped(stop) = &mut failure {
+        if let Some(stop) = failure.so_far() {
             stop.bound = bracket.bound;
         }
         let relaxed =
@@ -94,12 +94,12 @@ impl Bracket<'_> {
                 outcome => outcome?,
             };
         if let Some(first) = points.first_mut() {
-            let (optimum, tolerance) = (first.optimum.clone(), self.request.tolerance());
+            let optimum = first.optimum.clone();
             self.close_gap(first).map_err(|failure| match failure {
                 Failure::Infeasible(_) => {
                     Failure::unknown("a relaxation of a feasible model came out infeasible")
                 }
-                failure => failure.after(&optimum, tolerance),
+                failure => failure.after(&optimum),
             })?;
         }
         points.iter_mut().skip(1).for_each(|point| point.proof = Proof::Failed);
@@ -145,7 +145,7 @@ impl Bracket<'_> {
             Ok(points) => {
                 let is_relaxation = self.relaxation.replaces.contains(&self.definition.treatment());
                 for optimum in points.iter().map(|point| &point.optimum).filter(|_| is_relaxation) {
-                    let bound = optimum.proved_bound(program.certain.sense, self.request.tolerance());
+                    let bound = optimum.proved_bound();
                     let is_tighter =
                         |bound: &f64| self.bound.is_none_or(|known| program.improvement(*bound, known) > 0.0);
                     self.bound = bound.filter(is_tighter).or(self.bound);
@@ -163,11 +163,11 @@ impl Bracket<'_> {
                     false => Err(Failure::unknown("a relaxation is unbounded")),
                 }
             }
-            Err(Failure::Stopped(mut stop)) => {
-                stop.best = None;
-                Err(Failure::Stopped(stop))
+            // A point of a relaxation need not be feasible.
+            Err(mut failure) => {
+                failure.so_far().into_iter().for_each(|stop| stop.best = None);
+                Err(failure)
             }
-            Err(failure) => Err(failure),
         }
     }
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::definition::Definition;
-use super::solution::{Pareto, Solution, Status};
+use super::labels::{Evidence, Labels, Program, Shortfall, labels};
+use super::solution::Solution;
 use super::value::Scenario;
 use super::values::{Origin, WorstCase};
 use crate::conic::Residuals;
-use crate::counterpart::RobustProgram;
+use crate::counterpart::{RobustProgram, Treatment};
 use crate::pareto::{Proof, RobustPoint};
 use crate::pipeline::tolerances::INACCURATE_LIMIT;
 use crate::pipeline::{Optimum, Outcome};
@@ -24,64 +25,27 @@ pub(super) fn check(
 ) -> Outcome<Solution> {
     let (program, tolerance) = (&definition.program, request.tolerance());
     let RobustPoint { optimum, start, proof, scenario, warm_start } = point;
-    let mut solution = evaluated(definition, Enforced::Always, &optimum, request)?;
-    let mut loss = program.improvement(solution.worst_case_value, optimum.bound);
+    let point = evaluated(definition, Enforced::Always, &optimum, request)?;
+    let mut loss = program.improvement(point.worst.value, optimum.bound);
     if outer_bound.is_some() {
         // A safe approximation may overrate the worst case of its own point, and proves nothing against a loss.
         loss = loss.max(0.0);
     }
-    solution.residuals.gap = solution.residuals.gap.max(gap(loss, &optimum));
-    solution.status = match proof {
-        Proof::Undominated { .. }
-            if gap(loss, &optimum) > tolerance && loss > 0.0 && solution.residuals.primal <= tolerance =>
-        {
-            Status::Feasible
-        }
-        Proof::Failed if outer_bound.is_some() && solution.residuals.primal <= tolerance => Status::Feasible,
-        // A search that ended at the gap, or left a node unsettled.
-        _ if program.has_integers()
-            && optimum.residuals.gap > tolerance
-            && solution.residuals.primal <= tolerance =>
-        {
-            Status::Feasible
-        }
-        _ => status(solution.residuals, &optimum, tolerance)?,
+    let is_traded =
+        matches!(proof, Proof::Undominated { .. }) && loss > 0.0 && gap(loss, &optimum) > tolerance;
+    let bound = outer_bound.or(optimum.proved_bound()).unwrap_or(no_bound(program));
+    let to_bound = program.improvement(point.worst.value, bound);
+    let evidence = Evidence {
+        tolerance,
+        residuals: point.residuals_with(gap(loss, &optimum)),
+        program: outer_bound
+            .map_or(Program::Exact, |_| Program::Safe { meets_bound: gap(to_bound, &optimum) <= tolerance }),
+        shortfall: is_traded.then_some(Shortfall::Traded).or(left_by_search(program, &optimum, request)),
+        proof,
+        is_affine: definition.objective_supremum.is_none(),
+        worst_case_loss: to_bound.max(0.0),
     };
-    solution.bound = proved_bound(program, &optimum, tolerance);
-    let worst_case_loss = program.improvement(solution.worst_case_value, solution.bound).max(0.0);
-    solution.pareto = match (proof, solution.status) {
-        (Proof::NotExamined, _) => Pareto::NotExamined,
-        (Proof::Failed, _) | (_, Status::Inaccurate) => Pareto::Unproved,
-        (Proof::NearlyUndominated { possible_gain }, _)
-        | (Proof::Undominated { possible_gain }, Status::Feasible) => {
-            Pareto::Undominated { worst_case_loss, possible_gain }
-        }
-        (Proof::Undominated { .. }, _) => Pareto::Improved,
-        (_, Status::Feasible) => Pareto::Unproved,
-        (Proof::Certain, _) => Pareto::Certain,
-        (Proof::Unique, _) => Pareto::Unique,
-        (Proof::Refined, _) => Pareto::Refined,
-    };
-    if definition.objective_supremum.is_some() {
-        // Only a solution that is alone in being best is known to be undominated.
-        solution.pareto = match solution.pareto {
-            Pareto::Certain => Pareto::NotExamined,
-            Pareto::Improved | Pareto::Undominated { .. } => Pareto::Unproved,
-            other => other,
-        };
-    }
-    if let Some(bound) = outer_bound {
-        let meets = gap(program.improvement(solution.worst_case_value, bound), &optimum) <= tolerance;
-        (solution.bound, solution.is_conservative) = (bound, !meets);
-        if !meets {
-            solution.status =
-                if solution.status == Status::Optimal { Status::Feasible } else { solution.status };
-            solution.pareto =
-                if solution.pareto == Pareto::NotExamined { Pareto::NotExamined } else { Pareto::Unproved };
-        } else if solution.status == Status::Feasible {
-            solution.status = Status::Optimal;
-        }
-    }
+    let mut solution = point.labelled(definition, &evidence, bound, &optimum)?;
     if let Some(scenario) = scenario.filter(|_| definition.objective_supremum.is_none()) {
         prefer_saddle_point(&mut solution, scenario, tolerance * optimum.scale, request)?;
     }
@@ -102,54 +66,102 @@ pub(super) fn check_nominal(
     optimum: &Optimum,
     request: &Request,
 ) -> Result<Solution> {
-    let mut solution = evaluated(definition, Enforced::Nominally, optimum, request)?;
-    solution.residuals.gap = solution.residuals.gap.max(gap(solution.nominal_value - optimum.bound, optimum));
-    // The gap of a search over integers is no error, and stays in the residuals.
-    let errors = Residuals {
-        gap: if nominal.has_integers() {
-            (solution.residuals.gap - request.settings.gap).max(0.0)
+    let point = evaluated(definition, Enforced::Nominally, optimum, request)?;
+    let evidence = Evidence {
+        residuals: point.residuals_with(gap(point.nominal_value - optimum.bound, optimum)),
+        program: Program::Nominal,
+        shortfall: left_by_search(nominal, optimum, request),
+        ..unrefined(Proof::NotExamined, request)
+    };
+    let solution = point.labelled(
+        definition,
+        &evidence,
+        optimum.proved_bound().unwrap_or(no_bound(nominal)),
+        optimum,
+    )?;
+    Ok(Solution { solver_calls: request.calls(), ..solution })
+}
+
+/// The same for the `best` point of a solve that ended early, and the `bound` that it had proved by then.
+pub(super) fn check_incumbent(
+    definition: &Arc<Definition>,
+    best: &Optimum,
+    bound: Option<f64>,
+    request: &Request,
+) -> Result<Solution> {
+    let program = &definition.program;
+    // Certain constraints are rows of the counterpart, where the pipeline has just checked them.
+    let is_checked = program.uncertain_rows.is_empty() && definition.calls.0.is_empty();
+    let point =
+        evaluated(definition, if is_checked { Enforced::Already } else { Enforced::Always }, best, request)?;
+    let bound = bound.unwrap_or(no_bound(program));
+    let evidence = Evidence {
+        residuals: Residuals { gap: (point.worst.value - bound).abs() / best.scale, ..point.residuals },
+        program: if definition.treatment() == Treatment::Exact {
+            Program::Exact
         } else {
-            solution.residuals.gap
+            Program::Safe { meets_bound: false }
         },
-        ..solution.residuals
+        shortfall: Some(Shortfall::Stopped),
+        ..unrefined(Proof::Failed, request)
     };
-    solution.status = match status(errors, optimum, request.tolerance())? {
-        Status::Optimal => Status::Nominal,
-        other => other,
-    };
-    (solution.bound, solution.pareto) =
-        (proved_bound(nominal, optimum, request.tolerance()), Pareto::NotExamined);
-    Ok(solution)
+    let solution = point.labelled(definition, &evidence, bound, best)?;
+    Ok(Solution { solver_calls: request.calls(), was_stopped: true, ..solution })
+}
+
+fn unrefined(proof: Proof, request: &Request) -> Evidence {
+    Evidence {
+        tolerance: request.tolerance(),
+        residuals: Residuals::default(),
+        program: Program::Exact,
+        shortfall: None,
+        proof,
+        is_affine: true,
+        worst_case_loss: f64::INFINITY,
+    }
+}
+
+/// Why a search over integers has left a gap, if it has.
+fn left_by_search(program: &RobustProgram, optimum: &Optimum, request: &Request) -> Option<Shortfall> {
+    let excess = optimum.residuals.gap - request.tolerance();
+    let cause = if excess <= request.settings.gap { Shortfall::AtGap } else { Shortfall::Unsettled };
+    (program.has_integers() && excess > 0.0).then_some(cause)
 }
 
 /// The scenarios in which a point is checked to meet the constraints.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Enforced {
+enum Enforced {
     Always,
     Nominally,
     /// None, since the pipeline has checked all that there is.
     Already,
 }
 
-/// The point with its values, if it meets the constraints. Nothing more is claimed.
-pub(super) fn evaluated(
-    definition: &Arc<Definition>,
+/// A point that about meets the constraints, with its values. Nothing more is claimed.
+struct Evaluated {
+    x: Vec<f64>,
+    worst: WorstCase,
+    nominal_value: f64,
+    residuals: Residuals,
+}
+
+fn evaluated(
+    definition: &Definition,
     enforced: Enforced,
     optimum: &Optimum,
     request: &Request,
-) -> Result<Solution> {
+) -> Result<Evaluated> {
     let program = &definition.program;
     let mut x = optimum.x[..program.certain.variable_count()].to_vec();
     // The pipeline has checked the conic forms, which keep each argument in its domain.
     definition.calls.tighten(&mut x);
     let origin = if enforced == Enforced::Nominally { Origin::Outside } else { Origin::Solver };
-    let WorstCase { value: worst_case_value, scenario: entries, .. } =
-        definition.worst_case(&mut x, origin, request)?;
+    let worst = definition.worst_case(&mut x, origin, request)?;
     let violation = match enforced {
         Enforced::Always if x.iter().any(|value| value.is_infinite()) => {
             return Err(Error::numerical(format!(
                 "the answer from {} leaves the domain of a function",
-                optimum.solver
+                optimum.source.name
             )));
         }
         Enforced::Always => Some(definition.violation(program, &x, request)?.0),
@@ -165,32 +177,59 @@ pub(super) fn evaluated(
     if let Some(violation) = violation.filter(|violation| violation.relative > INACCURATE_LIMIT) {
         let error = Error::numerical(format!(
             "the answer from {} misses by {:.1e}",
-            optimum.solver, violation.relative
+            optimum.source.name, violation.relative
         ));
         return Err(error.at(definition.culprit(&violation)));
     }
-    Ok(Solution {
-        definition: definition.clone(),
-        nominal_value: definition.value_at(&x, program.uncertainty.nominal()),
-        x,
-        multipliers: optimum.y.clone(),
-        status: Status::Feasible,
-        pareto: Pareto::Unproved,
-        worst_case_value,
-        worst_case_scenario: Scenario { definition: definition.clone(), entries },
-        bound: no_bound(program),
-        gain: 0.0,
-        residuals: Residuals {
-            primal: optimum.residuals.primal.max(violation.map_or(0.0, |violation| violation.relative)),
-            ..optimum.residuals
-        },
-        solver: optimum.solver.clone(),
-        iterations: optimum.iterations,
-        solver_calls: request.calls(),
-        is_conservative: false,
-        was_stopped: false,
-        warm_start: None,
-    })
+    let primal = optimum.residuals.primal.max(violation.map_or(0.0, |violation| violation.relative));
+    let nominal_value = definition.value_at(&x, program.uncertainty.nominal());
+    Ok(Evaluated { x, worst, nominal_value, residuals: Residuals { primal, ..optimum.residuals } })
+}
+
+impl Evaluated {
+    /// Its residuals, with at least this `gap`.
+    fn residuals_with(&self, gap: f64) -> Residuals {
+        Residuals { gap: self.residuals.gap.max(gap), ..self.residuals }
+    }
+
+    fn labelled(
+        self,
+        definition: &Arc<Definition>,
+        evidence: &Evidence,
+        bound: f64,
+        optimum: &Optimum,
+    ) -> Result<Solution> {
+        let (solver, residuals) = (optimum.source.name.clone(), evidence.residuals);
+        let Some(Labels { status, pareto }) = labels(evidence) else {
+            return Err(Error::numerical(format!(
+                "the answer from {solver} fails the check against the model ({residuals})"
+            )));
+        };
+        let value_error = match evidence.program {
+            Program::Safe { .. } => (self.worst.value - bound).abs(),
+            Program::Exact | Program::Nominal => residuals.gap * optimum.scale,
+        };
+        Ok(Solution {
+            definition: definition.clone(),
+            x: self.x,
+            multipliers: optimum.y.clone(),
+            status,
+            pareto,
+            worst_case_value: self.worst.value,
+            worst_case_scenario: Scenario { definition: definition.clone(), entries: self.worst.scenario },
+            nominal_value: self.nominal_value,
+            bound,
+            value_error,
+            gain: 0.0,
+            residuals,
+            solver,
+            iterations: optimum.iterations,
+            solver_calls: 0,
+            is_conservative: evidence.program == Program::Safe { meets_bound: false },
+            was_stopped: false,
+            warm_start: None,
+        })
+    }
 }
 
 /// A `distance` from the bound, relative to the size of the value. Adding the constant term rounds both.
@@ -198,23 +237,8 @@ fn gap(distance: f64, optimum: &Optimum) -> f64 {
     (distance.abs() - 4.0 * f64::EPSILON * optimum.bound.abs()).max(0.0) / optimum.scale
 }
 
-fn status(residuals: Residuals, optimum: &Optimum, tolerance: f64) -> Result<Status> {
-    match residuals.largest() {
-        error if error <= tolerance => Ok(Status::Optimal),
-        error if error <= INACCURATE_LIMIT => Ok(Status::Inaccurate),
-        _ => Err(Error::numerical(format!(
-            "the answer from {} fails the check against the model ({residuals})",
-            optimum.solver
-        ))),
-    }
-}
-
 fn no_bound(program: &RobustProgram) -> f64 {
     -program.certain.sense.cost_sign() * f64::INFINITY
-}
-
-fn proved_bound(program: &RobustProgram, optimum: &Optimum, tolerance: f64) -> f64 {
-    optimum.proved_bound(program.certain.sense, tolerance).unwrap_or(no_bound(program))
 }
 
 /// Where several scenarios are worst, shows the one from the multipliers, if it is within a `tie` of them.

@@ -5,10 +5,10 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lowering::Layout;
+use super::lowering::{Layout, is_rounding};
 use super::place::Place;
 use super::suprema::StatedSupremum;
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::{Cone, ConicProblem, cone_ranges};
 use crate::counterpart::{RobustProgram, Treatment};
 use crate::expr::Symbol;
 use crate::functions::Calls;
@@ -65,7 +65,13 @@ pub(super) struct Stated {
 }
 
 impl Definition {
-    pub fn from_conic(certain: ConicProblem) -> Self {
+    pub fn from_conic(mut certain: ConicProblem) -> Self {
+        let linear = cone_ranges(&certain.constraint_cones).filter(|(cone, _)| cone.is_linear());
+        for row in linear.flat_map(|(_, rows)| rows) {
+            if certain.matrix.row(row).len() == 0 && is_rounding(certain.offset[row], 0.0) {
+                certain.offset[row] = 0.0;
+            }
+        }
         let symbol = Symbol {
             first: 0,
             shape: Shape::Vector(certain.variable_count()),

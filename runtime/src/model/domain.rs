@@ -33,12 +33,12 @@ impl Domain {
         Self { kind: Kind::Nonneg, shape: shape.into() }
     }
 
-    /// Entries that are 0 or 1. The model must be linear.
+    /// Entries that are  0 or 1.
     pub fn binary(shape: impl Into<Shape>) -> Self {
         Self { kind: Kind::Binary, shape: shape.into() }
     }
 
-    /// Whole numbers, of either sign. The model must be linear.
+    /// Whole numbers, of either sign.
     pub fn integer(shape: impl Into<Shape>) -> Self {
         Self { kind: Kind::Integer, shape: shape.into() }
     }

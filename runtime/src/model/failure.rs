@@ -2,24 +2,25 @@
 
 use std::sync::Arc;
 
-use super::check::{Enforced, evaluated};
+use super::check::check_incumbent;
 use super::definition::Definition;
 use super::diagnosis::{Conflict, find_conflict, unbounded_variables};
 use super::solution::Solution;
 use crate::Error;
-use crate::counterpart::{RobustProgram, Treatment};
+use crate::counterpart::RobustProgram;
 use crate::pipeline::{Failure, Stop};
 use crate::solvers::Request;
 
-/// What a stopped solve had found.
+/// What a solve had found when it ended early.
 struct SoFar {
     best: Option<Solution>,
     bound: Option<f64>,
 }
 
 impl Error {
-    /// After [`TimeLimit`](crate::ErrorKind::TimeLimit) or [`Cancelled`](crate::ErrorKind::Cancelled), or when a search tree has
-    /// outgrown the memory: the best point that was found and checked to be feasible, if there is one. It has no duals.
+    /// After [`TimeLimit`](crate::ErrorKind::TimeLimit) or [`Cancelled`](crate::ErrorKind::Cancelled), after
+    /// [`Numerical`](crate::ErrorKind::Numerical) trouble, or when a search tree has outgrown the memory:
+    /// the best point that was found and checked to be feasible, if there is one. It has no duals.
     ///
     /// ```
     /// use std::time::Duration;
@@ -36,7 +37,7 @@ impl Error {
         self.attachment::<SoFar>()?.best.as_ref()
     }
 
-    /// After a stop: a worst-case value that no feasible point beats, if one was proved.
+    /// In the same cases: a worst-case value that no feasible point beats, if one was proved.
     pub fn best_bound(&self) -> Option<f64> {
         self.attachment::<SoFar>()?.bound
     }
@@ -56,14 +57,15 @@ pub(super) fn explained(
     request: &Request,
 ) -> Error {
     let diagnosis = request.for_diagnosis();
-    let (mut lines, mut conflict) = (Vec::new(), None);
+    let (mut lines, mut conflict, mut found) = (Vec::new(), None, None);
     match &failure {
         Failure::Infeasible(ray) => {
             conflict = find_conflict(definition, program, ray, &diagnosis);
             lines.extend(conflict.as_ref().map(Conflict::to_string));
+            lines.extend(definition.rounding_hint(ray, |_| true));
         }
         Failure::Unbounded(ray) => lines.extend(unbounded_variables(definition, program, ray, &diagnosis)),
-        Failure::Unknown(_) => {}
+        Failure::Unknown(stop) => found = Some(so_far(definition, stop, request)),
         Failure::Stopped(stop) => {
             return stop.cause.clone().with_attachment(so_far(definition, stop, request));
         }
@@ -73,27 +75,16 @@ pub(super) fn explained(
     let lines: Vec<_> =
         [error.to_string()].into_iter().chain(lines).chain(definition.scaling_hint()).collect();
     let error = Error::new(error.kind(), lines.join("\n"));
+    let error = found.into_iter().fold(error, Error::with_attachment);
     conflict.into_iter().fold(error, Error::with_attachment)
 }
 
 /// Checks what a stop holds against the model.
 fn so_far(definition: &Arc<Definition>, stop: &Stop, request: &Request) -> SoFar {
-    let (program, request) = (&definition.program, &request.with_grace());
     let bound = stop.bound.filter(|bound| bound.is_finite());
-    let best = stop.best.as_ref().and_then(|best| {
-        // Certain constraints are rows of the counterpart, where the pipeline has just checked them.
-        let is_checked = program.uncertain_rows.is_empty() && definition.calls.0.is_empty();
-        let mut solution = evaluated(
-            definition,
-            if is_checked { Enforced::Already } else { Enforced::Always },
-            best,
-            request,
-        )
-        .ok()?;
-        (solution.was_stopped, solution.is_conservative) = (true, definition.treatment() != Treatment::Exact);
-        solution.bound = bound.unwrap_or(solution.bound);
-        solution.residuals.gap = (solution.worst_case_value - solution.bound).abs() / best.scale;
-        (solution.residuals.primal <= request.tolerance()).then_some(solution)
-    });
+    let best = stop
+        .best
+        .as_ref()
+        .and_then(|best| check_incumbent(definition, best, bound, &request.with_grace()).ok());
     SoFar { best, bound }
 }

@@ -5,8 +5,9 @@ use std::f64::consts::SQRT_2;
 
 use super::{Constraint, Relation};
 use crate::conic::{Cone, packed};
-use crate::expr::{Abbreviations, SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
+use crate::expr::{Abbreviations, NONE, SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
+use crate::pipeline::tolerances::ROUNDING;
 use crate::{Error, Expr, Result, Shape};
 
 /// How a constraint's rows stand for its entries.
@@ -54,6 +55,7 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
     };
     let (left, right) =
         if is_semidefinite { square_sides(left, right)? } else { entrywise_sides(left, right)? };
+    let data_size = if is_semidefinite { 0.0 } else { size_of_data(&left).max(size_of_data(&right)) };
     let difference = if is_reversed { right - left } else { left - right }.checked()?;
     let shape = difference.shape();
     if shape.is_matrix() && matches!(relation, Relation::AtMost | Relation::AtLeast) {
@@ -76,6 +78,9 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
         terms.retain(|term| !unbounded.contains(&term.entry()));
         terms.extend(unbounded.iter().map(|&(row, column)| Term::constant(row, column, 1.0)));
         crate::expr::merge(&mut terms);
+    }
+    if !is_semidefinite {
+        drop_rounding(&mut terms, data_size);
     }
     let mut is_packed = shape.is_matrix() && rows == columns;
     if is_packed {
@@ -114,6 +119,27 @@ pub(super) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
         Layout { cone, shape, packed: is_packed, bound_sign: (!is_semidefinite).then_some(bound_sign) },
         terms,
     ))
+}
+
+/// The largest entry of a side that is plain data, and 0 for any other.
+fn size_of_data(side: &Expr) -> f64 {
+    let terms = side.is_data().then(|| side.clone().into_merged_terms().ok()).flatten();
+    terms.into_iter().flatten().fold(0.0, |size, term| term.coefficient.abs().max(size))
+}
+
+/// Drops the constant of each entry that has nothing else, if it is only the rounding of data of this size.
+fn drop_rounding(terms: &mut Terms, data_size: f64) {
+    let is_residue = |entry: &[Term]| matches!(entry, [only] if (only.variable, only.parameter) == (NONE, NONE) && is_rounding(only.coefficient, data_size));
+    let entries = || terms.chunk_by(|a, b| a.entry() == b.entry());
+    if entries().any(is_residue) {
+        *terms = entries().filter(|entry| !is_residue(entry)).flatten().copied().collect();
+    }
+}
+
+/// Whether the constant of a row with no variable is 0 but for rounding. It may be all that is left of numbers
+/// that the model never saw, as in `0.1 + 0.2 - 0.3`, so those are taken to have a size of at least 1.
+pub(super) fn is_rounding(constant: f64, data_size: f64) -> bool {
+    constant.abs() <= 0.1 * ROUNDING * data_size.max(1.0)
 }
 
 type Entries = HashSet<(usize, usize)>;

@@ -15,6 +15,7 @@ mod evaluation;
 mod extension;
 mod failure;
 mod frontier;
+mod labels;
 mod lowering;
 mod named_functions;
 mod place;

@@ -60,9 +60,12 @@ impl fmt::Display for Solution {
                 "\nnote        conservative: from a safe approximation; no point is better than {bound}"
             )?;
         }
-        if let Some(hint) =
-            (self.status == Status::Inaccurate).then(|| self.definition.scaling_hint()).flatten()
-        {
+        if self.status == Status::Inaccurate {
+            write!(f, "\nnote        the value may be off by {:.1e}", self.value_error)?;
+        }
+        let scaling = (self.status == Status::Inaccurate).then(|| self.definition.scaling_hint()).flatten();
+        let is_binding = |row: usize| self.definition.is_binding(row, &self.x);
+        for hint in scaling.into_iter().chain(self.definition.rounding_hint(&self.multipliers, is_binding)) {
             write!(f, "\n{hint}")?;
         }
         let mut variables = self.definition.variables();

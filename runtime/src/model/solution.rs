@@ -19,7 +19,7 @@ use crate::{Data, Error, Result, Shape};
 pub enum Status {
     /// Feasible and robustly optimal, to the tolerance.
     Optimal,
-    /// Close to that, but a [residual](Solution::residuals) is above the tolerance.
+    /// A [residual](Solution::residuals) is above the tolerance. [`Solution::value_error`] says how far the value may be off.
     Inaccurate,
     /// Feasible to the tolerance, with a worst case that is short of the [bound](Solution::bound).
     Feasible,
@@ -39,13 +39,13 @@ pub enum Pareto {
     /// PRO, because there is no other robust optimum.
     Unique,
     /// PRO, because no robust optimum is better in a scenario inside the set. With parameters inside a function of the
-    /// objective, because every other one is worse in the nominal scenario.
+    /// objective, because every other one is worse in the nominal scenario or differs only where the objective does not look.
     Refined,
     /// PRO, because no feasible point dominates it and its worst case meets the bound. Another
     /// PRO solution may have a better nominal value.
     Improved,
-    /// It maximizes the worst case plus a little of the nominal value. Nothing dominates such a
-    /// point, but it can be short of the best worst case.
+    /// It can be short of the best worst case, and is undominated only up to a stated gain. It comes from the frontier,
+    /// from `improve`, from the low-rank solver, or from a search over integers that ended at the gap.
     #[non_exhaustive]
     Undominated {
         /// The most by which its worst-case value can fall short of the best.
@@ -81,6 +81,7 @@ pub struct Solution {
     pub(super) worst_case_scenario: Scenario,
     pub(super) nominal_value: f64,
     pub(super) bound: f64,
+    pub(super) value_error: f64,
     pub(super) gain: f64,
     pub(super) residuals: Residuals,
     pub(super) solver: String,
@@ -89,7 +90,7 @@ pub struct Solution {
     pub(super) is_conservative: bool,
     /// Whether it is the best point of a solve that was stopped.
     pub(crate) was_stopped: bool,
-    pub(super) warm_start: Option<Arc<crate::solvers::splitting::Start>>,
+    pub(super) warm_start: Option<Arc<crate::solvers::Start>>,
 }
 
 impl Solution {
@@ -170,9 +171,7 @@ impl Solution {
                 uncertain_rows.binary_search_by_key(&stated.rows.start, |constraint| constraint.rows.start);
             let mut cases = match found.ok().filter(|_| !stated.rows.is_empty()) {
                 Some(position) => {
-                    uncertain_rows[position]
-                        .worst_cases(certain, uncertainty, (&self.x, f64::INFINITY), request)?
-                        .scenarios
+                    uncertain_rows[position].worst_scenarios(certain, uncertainty, &self.x, request)?
                 }
                 None => vec![Vec::new(); if stated.layout.cone.is_linear() { stated.rows.len() } else { 1 }],
             };
@@ -201,6 +200,15 @@ impl Solution {
     /// The dual bound: no feasible point has a better worst-case value. It is infinite if none was proved.
     pub fn bound(&self) -> f64 {
         self.bound
+    }
+
+    /// How far the [worst-case value](Self::worst_case_value) may be from the best one, in the objective's own units: its
+    /// distance from the bound, and what the violations of the constraints could have gained. After `solve_nominal` it
+    /// is that of the nominal value.
+    ///
+    /// Where no [bound](Self::bound) was proved it is an estimate, which takes no variable to go vastly further than it has.
+    pub fn value_error(&self) -> f64 {
+        self.value_error
     }
 
     /// Whether the solution passed as robustly optimal.
@@ -278,8 +286,11 @@ impl Solution {
     pub fn dual_matrices(&self, label: &str) -> Result<Vec<DMatrix<f64>>> {
         let program = &self.definition.program;
         if program.has_integers() || self.was_stopped {
-            let owner =
-                if program.has_integers() { "a model with integer variables" } else { "a stopped solve" };
+            let owner = if program.has_integers() {
+                "a model with integer variables"
+            } else {
+                "a solve that ended early"
+            };
             return Err(Error::new(crate::ErrorKind::Unsupported, format!("{owner} has no duals")));
         }
         Ok(self.definition.labelled(label)?.into_iter().map(|stated| self.dual_of(stated)).collect())

@@ -11,13 +11,13 @@ use super::definition::Definition;
 use super::diagnosis::left_open;
 use super::evaluation::{Evaluation, Feasibility};
 use super::failure::explained;
-use super::solution::{Solution, SolutionType};
+use super::solution::{Solution, SolutionType, Status};
 use crate::conic::ConicProblem;
 use crate::counterpart::{Counterpart, RobustProgram, Treatment};
 use crate::pareto::{self, Proof, RobustPoint};
-use crate::pipeline::{Outcome, unless_stopped};
+use crate::pipeline::{Outcome, tolerances, unless_stopped};
 use crate::solvers::Request;
-use crate::solvers::splitting::Start;
+use crate::solvers::Start;
 use crate::{Error, ErrorKind, Result, Settings};
 
 /// A robust optimization model, ready to solve. It owns its data, and is cheap to clone.
@@ -81,8 +81,8 @@ impl<S> Model<S> {
     }
 
     /// The same model, solved from an `earlier` solution of one with the same variables and constraints
-    /// and other data. That saves iterations of the [splitting solver](crate::Solver::Splitting); the others
-    /// cannot use a start. The answer is checked as always.
+    /// and other data. That saves iterations of a solver that [takes a start](crate::solvers::ConicSolver::takes_start),
+    /// such as the [splitting solver](crate::Solver::Splitting). The answer is checked as always.
     ///
     /// # Errors
     /// [`InvalidModel`](ErrorKind::InvalidModel) if the two models differ in shape.
@@ -99,7 +99,8 @@ impl<S> Model<S> {
         Ok(Counterpart::new(&self.definition.program)?.problem)
     }
 
-    /// Whether every robust optimum is Pareto robustly optimal, so that refinement cannot matter.
+    /// Whether every robust optimum is Pareto robustly optimal, so that refinement cannot find a point that
+    /// dominates one. It may still gain in the nominal scenario.
     pub fn all_robust_optima_are_pareto(&self) -> Result<bool> {
         let (definition, request) = (&self.definition, self.request()?);
         let is_affine = definition.objective_supremum.is_none();
@@ -113,7 +114,7 @@ impl<S> Model<S> {
         };
         let proof = answer.as_ref().map(|answer| answer.points[0].proof);
         match proof {
-            Some(Proof::Unique) => return Ok(true),
+            Some(Proof::Unique | Proof::Equivalent) => return Ok(true),
             Some(_) if !is_affine => return Err(not_affine("whether all robust optima are Pareto optimal")),
             Some(Proof::Certain) => return Ok(true),
             _ => {}
@@ -158,12 +159,15 @@ impl<S> Model<S> {
             return pareto::solve_pareto(program, request);
         }
         // The nominal cost makes the program larger, and most optima are unique without it.
-        let first = pareto::solve_for_uniqueness(program, request)?;
+        let arguments = self.definition.objective_arguments();
+        let first = pareto::solve_for_uniqueness(program, &arguments, request)?;
         match self.definition.with_nominal_cost(program)?.filter(|_| first.proof == Proof::NotExamined) {
-            Some(program) => match unless_stopped(pareto::solve_pareto(&program, request)) {
-                Ok(found) => Ok(found.unwrap_or(RobustPoint { proof: Proof::Failed, ..first })),
-                Err(stop) => Err(stop.after(&first.optimum, request.tolerance())),
-            },
+            Some(program) => {
+                match unless_stopped(pareto::solve_best_nominal(&program, &arguments, request)) {
+                    Ok(found) => Ok(found.unwrap_or(RobustPoint { proof: Proof::Failed, ..first })),
+                    Err(stop) => Err(stop.after(&first.optimum)),
+                }
+            }
             None => Ok(first),
         }
     }
@@ -185,9 +189,49 @@ impl<S: SolutionType> Model<S> {
     ///
     /// # Errors
     /// [`ErrorKind`] tells an infeasible model, an unbounded one, one with no Pareto optimum, the
-    /// time limit and numerical trouble apart. A stop keeps [what was found](Error::best_solution).
+    /// time limit and numerical trouble apart. A stop and numerical trouble keep [what was found](Error::best_solution).
     pub fn solve(&self) -> Result<S> {
-        self.ask_for_one(|program, request| self.pareto_optimum(program, request))
+        let request = self.request()?;
+        let refined =
+            self.ask_for_one_under(|program, request| self.pareto_optimum(program, request), &request);
+        if !self.may_do_better_unrefined(&refined) {
+            return refined;
+        }
+        request.log(format_args!("refinement fell short; solving for a plain robust optimum"));
+        let plain = |program: &RobustProgram, request: &Request| {
+            let own = request.with_own_budget();
+            let found = pareto::solve_robust(program, &own);
+            request.count_calls_of(&own);
+            Ok(RobustPoint { proof: Proof::Failed, ..found? })
+        };
+        match (self.ask_for_one_under(plain, &request), refined) {
+            (Ok(plain), Ok(refined))
+                if plain.solution().value_error() >= refined.solution().value_error()
+                    && plain.solution().status() != Status::Optimal =>
+            {
+                Ok(refined)
+            }
+            (Ok(plain), _) => Ok(plain),
+            (Err(verdict), Err(_))
+                if matches!(verdict.kind(), ErrorKind::Infeasible | ErrorKind::Unbounded) =>
+            {
+                Err(verdict)
+            }
+            (Err(_), refined) => refined,
+        }
+    }
+
+    /// Whether the search for a Pareto optimum may have cost some of the worst case, or the answer itself.
+    fn may_do_better_unrefined(&self, refined: &Result<S>) -> bool {
+        let Definition { program, objective_supremum, .. } = &*self.definition;
+        let falls_short = match refined.as_ref().map(S::solution) {
+            Ok(found) if found.status() == Status::Feasible => {
+                !found.is_conservative() && !program.has_integers()
+            }
+            Ok(found) => found.status() == Status::Inaccurate,
+            Err(error) => error.kind() == ErrorKind::Numerical,
+        };
+        falls_short && (program.has_uncertain_costs() || objective_supremum.is_some())
     }
 
     /// A robust optimum, with no refinement. Another may be as good in every scenario and better
@@ -234,8 +278,11 @@ impl<S: SolutionType> Model<S> {
                 return Ok(pareto::improve(program, &x, request)?.into_iter().collect());
             }
             let best = self.pareto_optimum(program, request)?;
-            match matches!(best.proof, Proof::Unique | Proof::Refined)
-                && pareto::is_same_point(program, &x, &best.optimum.x)
+            let [own, least] = [&x, &best.optimum.x].map(|x| program.certain.value(x));
+            match matches!(best.proof, Proof::Unique | Proof::Equivalent | Proof::Refined)
+                && program.improvement(own, least)
+                    <= tolerances::tie(request.tolerance()) * best.optimum.scale
+                && pareto::agree_in(&definition.objective_arguments(), &x, &best.optimum.x)
             {
                 true => Ok(Vec::new()),
                 false => Err(not_affine("whether another point dominates this one").into()),
@@ -252,7 +299,16 @@ impl<S: SolutionType> Model<S> {
         &self,
         method: impl Fn(&RobustProgram, &Request) -> Outcome<RobustPoint>,
     ) -> Result<S> {
-        Ok(self.ask(&|program, request| Ok(vec![method(program, request)?]))?.swap_remove(0))
+        self.ask_for_one_under(method, &self.request()?)
+    }
+
+    fn ask_for_one_under(
+        &self,
+        method: impl Fn(&RobustProgram, &Request) -> Outcome<RobustPoint>,
+        request: &Request,
+    ) -> Result<S> {
+        let question = |program: &RobustProgram, request: &Request| Ok(vec![method(program, request)?]);
+        Ok(self.checked(bracket::answer(&self.definition, &question, request)?, request)?.swap_remove(0))
     }
 
     pub(super) fn ask(&self, question: Question<'_>) -> Result<Vec<S>> {
@@ -264,15 +320,12 @@ impl<S: SolutionType> Model<S> {
         let (definition, is_single) = (&self.definition, points.len() == 1);
         let checked = |point: RobustPoint| {
             let (mut found, own) = (point.optimum.clone(), request.with_own_budget());
-            found.bound = bound.unwrap_or(found.bound);
+            if let Some(bound) = bound {
+                (found.bound, found.has_bound) = (bound, bound.is_finite());
+            }
             let solution = check(definition, point, bound, if is_single { request } else { &own });
             S::from_solution(solution.map_err(|failure| {
-                explained(
-                    definition,
-                    &definition.program,
-                    failure.after(&found, request.tolerance()),
-                    request,
-                )
+                explained(definition, &definition.program, failure.after(&found), request)
             })?)
         };
         points.into_iter().map(checked).collect()

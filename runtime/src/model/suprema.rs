@@ -3,13 +3,14 @@
 //! The uncertain terms of each become one variable, which stands for their worst case. So the row or the objective
 //! is certain, and its dual is right however that variable is bounded.
 
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
 use super::ModelBuilder;
 use super::definition::Definition;
 use super::extension::Extension;
 use crate::Result;
-use crate::conic::{Cone, cones_keeping, pieces, push_cone};
+use crate::conic::{Cone, SparseRows, cones_keeping, pieces, push_cone};
 use crate::counterpart::{PartialScenario, RobustProgram};
 use crate::expr::{NONE, Term, Terms};
 use crate::functions::Target;
@@ -154,6 +155,40 @@ impl Definition {
         let mut cost = program.certain.cost();
         cost.swap(stated.variable(), own);
         Ok(Some(RobustProgram { nominal_cost: Some(cost), ..program }))
+    }
+
+    /// Linear functions of the declared variables that settle the uncertain part of the objective in every scenario.
+    pub fn objective_arguments(&self) -> SparseRows {
+        let (mut arguments, mut seen) = (SparseRows::new(), HashSet::new());
+        let mut pending =
+            Vec::from_iter(self.objective_supremum.map(|position| self.suprema[position].supremum.terms()));
+        while let Some(terms) = pending.pop() {
+            for slope in terms.chunk_by(|a, b| (a.entry(), a.parameter) == (b.entry(), b.parameter)) {
+                let mut entries = Vec::new();
+                for term in slope.iter().filter(|term| term.variable != NONE) {
+                    match self.calls.holding(term.variable) {
+                        Some(call) if seen.insert(term.variable) => {
+                            pending.extend(call.arguments_at(term.variable))
+                        }
+                        Some(_) => {}
+                        None => entries.push((term.variable as usize, term.coefficient)),
+                    }
+                }
+                if !entries.is_empty() {
+                    let size = entries.iter().fold(0.0, |size, entry| entry.1.abs().max(size));
+                    arguments.push_row(entries.into_iter().map(|(variable, value)| (variable, value / size)));
+                }
+            }
+        }
+        if arguments.row_count() <= 2 * self.program.certain.variable_count() {
+            return arguments;
+        }
+        // The variables in them are fewer, and say no less.
+        let used: BTreeSet<usize> =
+            (0..arguments.row_count()).flat_map(|row| arguments.row(row)).map(|entry| entry.0).collect();
+        let mut variables = SparseRows::new();
+        used.into_iter().for_each(|variable| variables.push_row([(variable, 1.0)]));
+        variables
     }
 
     /// Adds auxiliary variables and their rows to a finished program.

@@ -27,7 +27,7 @@ pub(crate) fn all_optima_are_pareto(program: &RobustProgram, request: &Request) 
         }
         _ => Err(Failure::unknown("the set of robust optima could not be told accurately enough")),
     };
-    verdict.map_err(|failure| failure.after(&best, request.tolerance()))
+    verdict.map_err(|failure| failure.after(&best))
 }
 
 /// Minimizes the worst-case cost over the directions of the face that gain 1 at the centre. A

@@ -71,7 +71,7 @@ fn given_up(
     request: &Request,
 ) -> Outcome<f64> {
     let worst = program.worst_case(&point.optimum.x, request);
-    let worst = worst.map_err(|error| Failure::from(error).after(&best.optimum, request.tolerance()))?;
+    let worst = worst.map_err(|error| Failure::from(error).after(&best.optimum))?;
     Ok(program.improvement(worst.0, best.optimum.bound))
 }
 
@@ -94,7 +94,7 @@ fn best_nominal(
         )),
         Failure::Unbounded(_) => Failure::NoParetoOptimum,
         Failure::Infeasible(_) => Failure::unknown("the solver lost an optimum that it had found"),
-        failure => failure.after(&best.optimum, request.tolerance()),
+        failure => failure.after(&best.optimum),
     })?;
     // With no cost at the centre to follow, the nominal scenario is interior, and any best point
     // there is undominated.

@@ -47,7 +47,7 @@ fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> 
     }
 
     // The points that are nowhere worse include the robust optima of the difference.
-    let after_best = |failure: Failure| failure.after(&best.optimum, tolerance);
+    let after_best = |failure: Failure| failure.after(&best.optimum);
     let by_bound = || match gain_limit(&relative, request).map_err(after_best)? <= tie {
         true => Ok(None),
         false => Err(Failure::unknown("could not tell whether the point is dominated")),
@@ -59,7 +59,9 @@ fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> 
     let (gain, least) = (gain_at(&found.optimum.x, center), least_gain(&found.optimum.x)?);
     let possible_gain = match found.proof {
         Proof::Undominated { possible_gain } | Proof::NearlyUndominated { possible_gain } => possible_gain,
-        Proof::Certain | Proof::Unique | Proof::Refined => tolerance * found.optimum.scale,
+        Proof::Certain | Proof::Unique | Proof::Equivalent | Proof::Refined => {
+            tolerance * found.optimum.scale
+        }
         Proof::NotExamined | Proof::Failed => f64::INFINITY,
     };
     match is_accurate(&found) && possible_gain.is_finite() && least >= -tie {

@@ -27,7 +27,7 @@ pub(super) fn improve(
             // A point that is a little outside the feasible set can be better than all inside it.
             Err(Failure::Infeasible(_)) => return Ok(None),
             Err(Failure::Unbounded(_)) => return Err(Failure::NoParetoOptimum),
-            Err(failure) => return Err(failure.after(&best.optimum, request.tolerance())),
+            Err(failure) => return Err(failure.after(&best.optimum)),
         };
     let better = best.moved_to(&found, Proof::Undominated { possible_gain: possible_gain(&found, request) });
     Ok(dominates(&relative, &better.optimum.x, best.optimum.scale, request)?.then_some(better))

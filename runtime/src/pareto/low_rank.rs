@@ -3,7 +3,7 @@
 use super::point::{Proof, RobustPoint};
 use crate::conic::{Residuals, dense, packed};
 use crate::counterpart::{LowRankProgram, RobustProgram};
-use crate::pipeline::{Failure, LowRank, Optimum, Outcome};
+use crate::pipeline::{Failure, LowRank, Optimum, Outcome, Source};
 use crate::solvers::low_rank::{self, Normalization};
 use crate::solvers::{Request, Solver};
 
@@ -46,11 +46,12 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
         bound: constant + program.certain.sense.cost_sign() * least_cost,
         scale: found.bound.abs().max(form.cost.least_scale).max(f64::MIN_POSITIVE),
         residuals: Residuals { primal: errors[0], dual: errors[1], gap: found.gap },
-        solver: low_rank::NAME.to_owned(),
+        has_bound: errors[1] == 0.0,
+        source: Source::named(low_rank::NAME),
         iterations: found.iterations,
     };
     if let (false, Err(stop)) = (found.is_converged && found.is_confirmed, request.proceed()) {
-        return Err(Failure::from(stop).after(&optimum, request.tolerance()));
+        return Err(Failure::from(stop).after(&optimum));
     }
     let proof = match program.has_uncertain_costs() {
         true => Proof::NearlyUndominated { possible_gain: found.possible_gain },

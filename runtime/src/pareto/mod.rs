@@ -25,4 +25,4 @@ pub(crate) use frontier::{frontier, solve_within};
 pub(crate) use improve::improve;
 pub(crate) use point::{Proof, RobustPoint};
 pub(crate) use solve::{solve_pareto, solve_robust, solve_value};
-pub(crate) use uniqueness::{is_same_point, solve_for_uniqueness};
+pub(crate) use uniqueness::{agree_in, solve_best_nominal, solve_for_uniqueness};

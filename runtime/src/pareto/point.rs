@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::conic::Residuals;
 use crate::counterpart::RobustProgram;
 use crate::pipeline::Optimum;
-use crate::solvers::splitting::Start;
+use crate::solvers::Start;
 
 /// Why a point is Pareto optimal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,6 +13,8 @@ pub(crate) enum Proof {
     NotExamined,
     Certain,
     Unique,
+    /// The robust optima differ only where the objective does not look.
+    Equivalent,
     Refined,
     /// A point that is nowhere worse adds at most this much. It may be short of the best worst case.
     Undominated {

@@ -31,7 +31,7 @@ impl RobustOptima {
         {
             solved.optima = OptimalSet::Point;
         }
-        let Optimum { x, y, solver, .. } = &solved.optimum;
+        let Optimum { x, y, source, .. } = &solved.optimum;
         let (y, scenario) = match program.has_integers() {
             true => (Vec::new(), None),
             false => (counterpart.own_multipliers(program, y), Some(counterpart.worst_scenario(program, y))),
@@ -39,7 +39,7 @@ impl RobustOptima {
         let optimum = Optimum {
             x: x[..program.certain.variable_count()].to_vec(),
             y,
-            solver: solver.clone(),
+            source: source.clone(),
             ..solved.optimum
         };
         let point = RobustPoint {

@@ -4,12 +4,12 @@ use super::lexicographic::{break_ties, possible_gain};
 use super::low_rank::solve_low_rank;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
-use super::uniqueness::solve_best_nominal;
+
 use crate::conic::{ConicProblem, dense};
 use crate::counterpart::RobustProgram;
 use crate::pipeline::tolerances::{self, FACE_ACCURACY, FACE_TIE};
 use crate::pipeline::{self, Failure, Goal, OptimalSet, Outcome, unless_stopped};
-use crate::solvers::{Request, splitting};
+use crate::solvers::Request;
 
 /// Any robust optimum: one in the relative interior of the optimal set.
 pub(crate) fn solve_robust(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
@@ -31,9 +31,6 @@ pub(crate) fn solve_value(program: &RobustProgram, request: &Request) -> Outcome
 
 /// Theorem 2: the robust optimum that is best in an interior scenario is Pareto optimal.
 pub(crate) fn solve_pareto(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
-    if let Some(nominal) = &program.nominal_cost {
-        return solve_best_nominal(program, nominal, request);
-    }
     if program.has_uncertain_costs()
         && let Some(point) = solve_low_rank(program, request)?
     {
@@ -64,15 +61,18 @@ pub(super) fn solve_exactly(program: &RobustProgram, request: &Request) -> Outco
             }
             Some(best) => Ok(point.moved_to(&best, proof)),
             None if program.has_integers() => Ok(RobustPoint { proof: Proof::Failed, ..point.clone() }),
-            // The splitting solver would stall on a weighted sum too.
-            None if point.optimum.solver == splitting::NAME
+            // A solver that could not get the last digits would stall on a weighted sum too.
+            None if !point.optimum.source.answers_from_interior
                 && point.optimum.residuals.largest() > FACE_TIE =>
             {
                 Ok(RobustPoint { proof: Proof::Failed, ..point.clone() })
             }
             None => by_weighted_sum(program, problem, &point, request),
         });
-    refined.map_err(|failure| failure.after(&point.optimum, request.tolerance()))
+    match refined {
+        Err(Failure::Unknown(_)) => Ok(RobustPoint { proof: Proof::Failed, ..point }),
+        refined => refined.map_err(|failure| failure.after(&point.optimum)),
+    }
 }
 
 /// Where the optimal face cannot be told: a maximizer of the worst case plus a little of the central

@@ -3,9 +3,15 @@
 use super::choice::Choice;
 use super::face::Extent;
 use super::presolve::{Options, Presolved};
-use super::tolerances::{self, INACCURATE_LIMIT};
+use super::tolerances::{self, INACCURATE_LIMIT, TINY};
 use super::verify::Review;
-use crate::conic::{Units, dense};
+use crate::conic::{Cone, Units, cone_ranges, dense};
+
+/// A few more digits are worth another solver if an iteration takes at most this many seconds.
+const QUICK_ITERATION: f64 = 1e-3;
+
+/// The same solver in other units seldom gains them, so it must be quicker still.
+const INSTANT_ITERATION: f64 = 1e-4;
 
 #[derive(Clone)]
 pub(super) struct Attempt {
@@ -38,9 +44,9 @@ pub(super) enum FaceSearch {
 }
 
 impl Attempt {
-    /// Whether its point is good enough to return, if only as inaccurate.
+    /// Whether its point is near an optimum, as far as can be told there.
     pub fn is_usable(&self) -> bool {
-        self.review.error() <= INACCURATE_LIMIT
+        self.review.local_error() <= INACCURATE_LIMIT
     }
 
     /// Whether its point is so large that it may only look feasible.
@@ -57,13 +63,39 @@ impl Attempt {
             .as_ref()
             .filter(|_| !awaits_polish)
             .or(self.review.units_from_answer.as_ref())
+            .or(self
+                .review
+                .units_for_more_digits
+                .as_ref()
+                .filter(|_| self.solver.seconds <= INSTANT_ITERATION))
     }
 
     /// The same, which are then used up.
     pub fn take_better_units(&mut self) -> Option<Units> {
         let units = self.better_units().cloned();
-        (self.review.units_for_zero_value, self.review.units_from_answer) = (None, None);
+        let Review { units_for_zero_value, units_from_answer, units_for_more_digits, .. } = &mut self.review;
+        (*units_for_zero_value, *units_from_answer, *units_for_more_digits) = (None, None, None);
         units
+    }
+
+    /// Units from the point of an attempt on a `face` of this one's problem, if they are far from those that the face was
+    /// found in.
+    pub fn units_against(&self, face: &Self) -> Option<Units> {
+        let x = face.presolved.point_at(self.presolved.depth(), face.review.point.as_ref()?.x.clone());
+        let (problem, floors) = (self.presolved.problem(), &self.presolved.reduced.floors);
+        let Units { variables, rows, .. } = floors.sizes(problem, &x);
+        let cones: Vec<Cone> = problem.cones().collect();
+        let sizes = [variables, rows].concat();
+        let mut curved =
+            cone_ranges(&cones).filter(|(cone, _)| cone.is_curved()).flat_map(|(_, range)| &sizes[range]);
+        curved.any(|size| !(TINY..1.0 / TINY).contains(size)).then(|| floors.units_at(problem, &x, 0.0))
+    }
+
+    /// The position of the first untried solver that is affordable. A slower one is worth a few more digits only if it
+    /// is still quick. With no answer at all, it may take seconds.
+    pub fn next_solver(&self) -> Option<usize> {
+        let quick = if self.is_usable() { QUICK_ITERATION } else { 0.1 };
+        self.untried.iter().position(|next| next.seconds <= (10.0 * self.solver.seconds).max(quick))
     }
 
     /// Without a Slater point the multipliers have no bound, so modest ones put the blame elsewhere.
@@ -77,8 +109,8 @@ impl Attempt {
         let points = self.review.point.as_ref().zip(other.review.point.as_ref());
         !other.is_diverging()
             && points.is_some_and(|(own, other)| {
-                other.residuals.primal <= tolerance
-                    && other.value + other.residuals.gap.min(INACCURATE_LIMIT) * other.scale
+                other.local.primal <= tolerance
+                    && other.value + other.local.gap.min(INACCURATE_LIMIT) * other.scale
                         < own.bound - tolerances::tie(tolerance) * own.scale
             })
     }
@@ -87,8 +119,8 @@ impl Attempt {
     pub fn yields_to(&self, later: &Self, tolerance: f64) -> bool {
         let (own, other) = (self.review.error(), later.review.error());
         match self.is_usable() && !self.is_diverging() {
-            true => other <= tolerance.max(0.5 * own) && !later.is_diverging(),
-            false => other.is_finite(),
+            true => other <= tolerance.max(0.5 * own) && later.is_usable() && !later.is_diverging(),
+            false => later.review.point.is_some(),
         }
     }
 }

@@ -1,25 +1,37 @@
 //! One guarded call of a solver.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use super::choice::Choice;
+use super::presolve::Presolved;
 use crate::conic::conversion::Conversion;
 use crate::conic::{Cone, ConicProblem};
 use crate::limits::ensure_memory;
 use crate::solvers::integer::Microlp;
-use crate::solvers::{Answer, Claim, ConicSolver, Request};
+use crate::solvers::{Answer, Claim, ConicSolver, Request, Start};
 use crate::{Error, ErrorKind, Result};
 
 impl Choice {
     /// Runs the solver, on cones that it takes. The integers of its point are made whole.
-    pub fn call(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {
-        let request = if self.is_relaxed { &request.relaxed() } else { request };
+    pub fn call(&self, presolved: &Presolved, request: &Request) -> Result<Answer> {
+        let problem = presolved.problem();
+
         let answer = match Conversion::new(problem, |cone| !self.solver.takes_cone(cone)) {
             Some((conversion, plain)) => {
-                let Answer { claim, x, y, iterations, .. } = guarded(&*self.solver, &plain, request)?;
+                let Answer { claim, x, y, iterations, .. } =
+                    guarded(&*self.solver, &plain, &request.starting_from(None))?;
                 Answer::new(claim, conversion.old_point(x), conversion.old_multipliers(y), iterations)
             }
-            None => guarded(&*self.solver, problem, request)?,
+            None => {
+                let start = request.warm_start().filter(|_| self.solver.takes_start());
+                let start = start.and_then(|(x, y)| presolved.scaled_solution(x, y));
+                guarded(
+                    &*self.solver,
+                    problem,
+                    &request.starting_from(start.map(|[x, y]| Arc::new(Start { x, y }))),
+                )?
+            }
         };
         let has_point = matches!(answer.claim, Claim::Solved | Claim::Stopped)
             && answer.x.len() == problem.variable_count();
@@ -68,7 +80,9 @@ fn rounded(problem: &ConicProblem, mut answer: Answer, request: &Request) -> Res
         whole.iter().for_each(|&(column, value)| fixed.add_row(Cone::Zero, [(column, 1.0)], -value));
         let request = if is_stopped { &request.with_grace() } else { request };
         // If the rest cannot follow, the check refuses the point as it stands.
-        if let Answer { claim: Claim::Solved, x, .. } = guarded(&Microlp, &fixed, request)? {
+        if let Answer { claim: Claim::Solved, x, .. } =
+            guarded(&Microlp, &fixed, &request.starting_from(None))?
+        {
             answer.x = x;
         }
     }

@@ -7,7 +7,7 @@ use super::verify::measure;
 use crate::conic::standard::StandardForm;
 use crate::conic::{Cone, ConicProblem};
 use crate::solvers::integer::Microlp;
-use crate::solvers::splitting::{Splitting, Start};
+use crate::solvers::splitting::Splitting;
 use crate::solvers::{Clarabel, ConicSolver, InteriorPoint, Request, Solver};
 use crate::{Error, ErrorKind, Result};
 
@@ -20,58 +20,50 @@ const QUICK: f64 = 0.1;
 #[derive(Clone)]
 pub(super) struct Choice {
     pub solver: Arc<dyn ConicSolver>,
-    /// Whether it aims only for the tolerance. Pressed for its last digits Clarabel can break down,
-    /// and lose an answer that it had.
-    pub is_relaxed: bool,
-    is_splitting: bool,
+
     /// The estimated time of one iteration.
     pub seconds: f64,
 }
 
 impl Choice {
     fn new(solver: Arc<dyn ConicSolver>, problem: &ConicProblem) -> Self {
-        Self { seconds: solver.iteration_seconds(problem), solver, is_relaxed: false, is_splitting: false }
+        Self { seconds: solver.iteration_seconds(problem), solver }
     }
 
-    /// The splitting solver, with the pipeline's own measure and the request's start.
-    fn splitting(presolved: &Presolved, request: &Request, most_iterations: usize) -> Self {
+    /// The splitting solver, with the pipeline's own measure.
+    fn splitting(presolved: &Presolved, most_iterations: usize) -> Self {
         let scaled = presolved.reduced.clone();
-        let start = request.start.as_deref().and_then(|Start { x, y }| presolved.scaled_solution(x, y));
-        let solver = Splitting {
-            measure: Arc::new(move |x, y| measure(&scaled, x, y).largest()),
-            start: start.map(|[x, y]| Start { x, y }),
-            most_iterations,
-        };
-        Self { is_splitting: true, ..Self::new(Arc::new(solver), presolved.problem()) }
+
+        let solver =
+            Splitting { measure: Arc::new(move |x, y| measure(&scaled, x, y).largest()), most_iterations };
+        Self::new(Arc::new(solver), presolved.problem())
     }
 
-    pub fn is_splitting(&self) -> bool {
-        self.is_splitting
-    }
-
-    /// After a run of the splitting solver, its cost counts as that of an interior-point solve of the same length.
+    /// After a run of another kind of solver, its cost counts as that of an interior-point solve of the same length.
     pub fn count_iterations(&mut self, iterations: usize) {
-        if self.is_splitting {
+        if !self.solver.answers_from_interior() {
             self.seconds *= iterations as f64 / INTERIOR_ITERATIONS;
         }
     }
 }
 
 /// The interior-point solvers, best first.
-fn interior_choices(problem: &ConicProblem) -> Vec<Choice> {
+pub(super) fn interior_choices(problem: &ConicProblem) -> Vec<Choice> {
     let (dense, sparse) =
-        (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel), problem));
+        (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel::Usual), problem));
+    let [fine, coarse] =
+        [Clarabel::Fine, Clarabel::Coarse].map(|effort| Choice::new(Arc::new(effort), problem));
     // Without a matrix, Clarabel is the more accurate, and gives way only where its sparse algebra is wasted.
     let (nonzeros, (order, free, _)) = (problem.matrix.nonzero_count(), StandardForm::plan(problem));
     let is_dense = nonzeros > 20_000
         && 8 * nonzeros > (order + free).pow(2)
         && 20 * nonzeros > (order + free) * problem.row_count().max(problem.variable_count());
     if problem.cones().any(Cone::is_nonsymmetric) {
-        vec![sparse.clone(), Choice { is_relaxed: true, ..sparse }]
+        vec![sparse, fine, coarse]
     } else if (problem.largest_order() > 1 || is_dense) && dense.seconds <= sparse.seconds {
         vec![dense, sparse]
     } else {
-        vec![sparse.clone(), dense, Choice { is_relaxed: true, ..sparse }]
+        vec![sparse, dense, fine, coarse]
     }
 }
 
@@ -89,7 +81,6 @@ fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
                 0,
                 Choice::splitting(
                     presolved,
-                    request,
                     Splitting::MOST_ITERATIONS.min((affordable / LATE_SHARE) as usize),
                 ),
             );
@@ -105,20 +96,22 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
     let has_integers = !problem.integers.is_empty();
     let mut choices = match chosen {
         Solver::Clarabel => {
-            vec![choice(Arc::new(Clarabel)), Choice { is_relaxed: true, ..choice(Arc::new(Clarabel)) }]
+            [Clarabel::Usual, Clarabel::Fine, Clarabel::Coarse].map(|effort| choice(Arc::new(effort))).into()
         }
         Solver::InteriorPoint => vec![choice(Arc::new(InteriorPoint))],
         Solver::Splitting if !request.needs_interior => {
-            vec![Choice::splitting(presolved, request, Splitting::MOST_ITERATIONS)]
+            vec![Choice::splitting(presolved, Splitting::MOST_ITERATIONS)]
         }
-        Solver::Custom(solver) => vec![choice(solver.clone())],
+        Solver::Custom(solver) if solver.answers_from_interior() || !request.needs_interior => {
+            vec![choice(solver.clone())]
+        }
         Solver::Auto if has_integers => vec![
             #[cfg(feature = "highs")]
             choice(Arc::new(crate::solvers::integer::Highs)),
             choice(Arc::new(Microlp)),
         ],
         // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way.
-        Solver::Auto | Solver::LowRank | Solver::Splitting => by_cost(presolved, request),
+        Solver::Auto | Solver::LowRank | Solver::Splitting | Solver::Custom(_) => by_cost(presolved, request),
     };
     let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
     choices.retain(|choice| choice.solver.takes_integers() && !problem.is_curved() || !has_integers);

@@ -1,13 +1,18 @@
 //! The one loop that tries again: attempt, verify, and follow the [plan](super::plan) while a doubt remains.
 
+use std::cell::RefCell;
+use std::time::Instant;
+
 use super::attempt::{Attempt, FaceSearch, InteriorSearch};
-use super::choice::{Choice, choices};
+use super::choice::{Choice, choices, interior_choices};
 use super::face::{Extent, Identified, Interior, find_interior, identify, identify_complementary};
+use super::incumbent::Incumbent;
 use super::outcome::{Failure, Goal, Optimum, Outcome, Stop, unless_stopped};
 use super::plan::{MOST_CALLS, Plan, Remedy};
 use super::presolve::{Decomposes, Method, Options, Presolved};
+use super::spending::Spending;
 use super::tolerances::{self, DATA_MARGIN, FACE_ACCURACY, INACCURATE_LIMIT};
-use super::verify::{Point, Review, review};
+use super::verify::{Point, Review, finer_floors, review};
 use crate::conic::ConicProblem;
 use crate::solvers::{Answer, Claim, Request, SearchEnd, Solver};
 use crate::{Error, ErrorKind, Result};
@@ -23,25 +28,46 @@ pub(super) struct Driver<'a> {
     /// Whether the problem serves a remedy. It then gets none that needs such a problem in turn.
     pub is_auxiliary: bool,
     pub request: &'a Request,
+    pub memory: RefCell<Memory>,
+}
+
+/// What the driver keeps from one attempt to the next.
+#[derive(Default)]
+pub(super) struct Memory {
+    pub plan: Plan,
+    incumbent: Incumbent,
+    spending: Spending,
 }
 
 impl Driver<'_> {
     /// An optimum, with what is known of the optimal set. A ray comes with no feasible point.
     pub fn run(&self) -> Outcome<(Optimum, Extent)> {
-        let (request, mut plan) = (self.request, Plan::default());
+        self.follow_plan()
+            .map_err(|failure| std::mem::take(&mut self.memory.borrow_mut().incumbent).attach_to(failure))
+    }
+
+    fn follow_plan(&self) -> Outcome<(Optimum, Extent)> {
+        let request = self.request;
         let is_allowed = |remedy| match remedy {
             Remedy::IdentifyFace => true,
             Remedy::SolveForRay if self.is_auxiliary => false,
             _ => request.calls() < MOST_CALLS,
         };
         let mut attempt = self.start(Options { decomposes: self.decomposes(), ..Options::default() })?;
-        while let Some(remedy) = plan.next(&attempt, request.tolerance(), is_allowed) {
+        loop {
+            attempt.untried.retain(|choice| self.memory.borrow().spending.allows(choice.solver.name()));
+            let next = self.memory.borrow_mut().plan.next(&attempt, request.tolerance(), is_allowed);
+            let Some(remedy) = next else { break };
             request.log(format_args!("next: {remedy:?}"));
-            let is_last_use = plan.uses(remedy) == remedy.most_uses();
-            self.apply(remedy, is_last_use, &mut attempt)
-                .map_err(|failure| self.keeping(&attempt, failure))?;
+            let is_last_use = self.memory.borrow().plan.uses(remedy) == remedy.most_uses();
+            self.note(&attempt);
+            self.apply(remedy, is_last_use, &mut attempt)?;
         }
         self.finish(attempt)
+    }
+
+    fn note(&self, attempt: &Attempt) {
+        self.memory.borrow_mut().incumbent.note(attempt, self.request.tolerance());
     }
 
     /// The dense solver gains nothing by cliques, and a solver of the user's gets the cones as they were written.
@@ -66,9 +92,14 @@ impl Driver<'_> {
         self.solve_by(choices(&presolved, self.request)?, presolved, options)
     }
 
-    fn solve_by(&self, mut untried: Vec<Choice>, presolved: Presolved, options: Options) -> Outcome<Attempt> {
-        let mut solver = untried.remove(0);
-        let review = match solver.call(presolved.problem(), self.request) {
+    fn solve_by(
+        &self,
+        mut untried: Vec<Choice>,
+        mut presolved: Presolved,
+        options: Options,
+    ) -> Outcome<Attempt> {
+        let (mut solver, started) = (untried.remove(0), Instant::now());
+        let review = match solver.call(&presolved, self.request) {
             Ok(answer) if answer.claim == Claim::Stopped => {
                 let cause = match (self.request.proceed(), &answer.search_end) {
                     (Err(cause), _) => cause,
@@ -78,10 +109,20 @@ impl Driver<'_> {
                         "out of time: too little is left for another iteration",
                     ),
                 };
-                return Err(self.stopped(cause, &presolved, Point::new(&presolved, answer), &solver));
+                let tolerance = self.request.tolerance();
+                let point =
+                    Point::new(&presolved, answer, tolerance).with_proved_bound(&presolved, self.request);
+                self.memory.borrow_mut().incumbent.offer(&point, &presolved, &solver, tolerance);
+                return Err(Failure::Stopped(Box::new(Stop { cause, best: None, bound: None })));
             }
             Ok(answer) => {
                 solver.count_iterations(answer.iterations);
+                if answer.claim == Claim::Solved
+                    && !self.is_auxiliary
+                    && let Some(floors) = finer_floors(&presolved.reduced, &answer.x, &answer.y)
+                {
+                    presolved = presolved.with_floors(floors);
+                }
                 self.review(&presolved, answer, &solver)?
             }
             Err(error)
@@ -95,8 +136,10 @@ impl Driver<'_> {
             }
             Err(error) => return Err(error.into()),
         };
-        // A splitting solver's point cannot be polished.
-        let wants_face = (self.goal == Goal::Face || self.goal == Goal::ExactPoint && !solver.is_splitting())
+        self.memory.borrow_mut().spending.record(solver.solver.name(), started.elapsed(), review.error());
+        // The polish starts from the face that the point shows.
+        let is_interior = solver.solver.answers_from_interior();
+        let wants_face = (self.goal == Goal::Face || self.goal == Goal::ExactPoint && is_interior)
             && presolved.problem().integers.is_empty();
         let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
         let interior = if self.has_slater_point() { InteriorSearch::Found } else { InteriorSearch::Due };
@@ -104,12 +147,13 @@ impl Driver<'_> {
     }
 
     fn review(&self, presolved: &Presolved, answer: Answer, choice: &Choice) -> Outcome<Review> {
-        let review = review(presolved, self.cost, answer, choice.solver.name(), self.request.tolerance())?;
+        let review =
+            review(presolved, self.cost, answer, choice.solver.name(), !self.is_auxiliary, self.request)?;
         match (&review.point, &review.rejection) {
             _ if !review.crossed.is_empty() => {
                 self.request.log(format_args!("rejected: it crosses a bound that was left out"))
             }
-            (Some(point), _) => self.request.log(format_args!("checked: {}", point.residuals)),
+            (Some(point), _) => self.request.log(format_args!("checked: {}", point.residuals())),
             (None, rejection) => {
                 rejection.iter().for_each(|error| self.request.log(format_args!("rejected: {error}")))
             }
@@ -143,9 +187,15 @@ impl Driver<'_> {
                 let Some(Ok(presolved)) = units.map(|units| attempt.presolved.rescaled(units)) else {
                     return Ok(());
                 };
-                Attempt { interior: attempt.interior, ..self.solve(presolved, options)? }
+                let mut later = Attempt { interior: attempt.interior, ..self.solve(presolved, options)? };
+                if attempt.is_diverging() {
+                    // Other units do not lift the doubt, but they may show a Slater point.
+                    (later.review.is_large, later.interior) = (true, InteriorSearch::Due);
+                }
+                later
             }
             Remedy::OtherSolver => {
+                attempt.untried.drain(..attempt.next_solver().unwrap_or(0));
                 let later = self.solve_by(attempt.untried.clone(), attempt.presolved.clone(), options)?;
                 attempt.untried.remove(0);
                 Attempt { interior: attempt.interior, ..later }
@@ -153,8 +203,8 @@ impl Driver<'_> {
             Remedy::KeepWhole => self.start(Options { decomposes: Decomposes::Nothing, ..options })?,
             Remedy::OtherScaling => self.start(Options { scaling: Method::Equilibration, ..options })?,
         };
-        // Units that magnify a small cost blur the rest, so their answer counts only if it is better.
-        let is_better = remedy != Remedy::MagnifySmallCosts && attempt.yields_to(&later, tolerance);
+        self.note(&later);
+        let is_better = attempt.yields_to(&later, tolerance);
         if is_better || !later.review.crossed.is_empty() || attempt.is_refuted_by(&later, tolerance) {
             *attempt = later;
         } else {
@@ -164,7 +214,7 @@ impl Driver<'_> {
     }
 
     fn identify_face(&self, attempt: &mut Attempt) -> Outcome<()> {
-        let Some(Point { x, y, iterations, residuals, .. }) = attempt.review.point.clone() else {
+        let Some(Point { x, y, iterations, local, .. }) = attempt.review.point.clone() else {
             return Ok(());
         };
         let ((presolved, rotation), goal, request) =
@@ -174,16 +224,12 @@ impl Driver<'_> {
             None => (x, y),
         };
         let (x, y) = rotated(x, y);
-        let is_splitting = attempt.solver.is_splitting();
-        let search = move || match is_splitting {
-            true => identify_complementary(
-                &presolved,
-                (&x, &y),
-                residuals.largest(),
-                solve_margin_problem,
-                &request,
-            ),
-            false => identify(&presolved, (&x, &y), goal, solve_margin_problem, &request),
+        let is_interior = attempt.solver.solver.answers_from_interior();
+        let search = move || match is_interior {
+            false => {
+                identify_complementary(&presolved, (&x, &y), local.largest(), solve_margin_problem, &request)
+            }
+            true => identify(&presolved, (&x, &y), goal, solve_margin_problem, &request),
         };
         attempt.face = match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
             Identified::Face { x, y, extent } => {
@@ -194,8 +240,9 @@ impl Driver<'_> {
                     &attempt.solver,
                 )?;
                 // Its units and size were judged before the polish.
-                let Review { point, rejection, crossed, .. } = review;
+                let Review { point, rejection, crossed, units_for_small_costs, .. } = review;
                 attempt.review = Review {
+                    units_for_small_costs,
                     point,
                     rejection,
                     crossed,
@@ -205,7 +252,12 @@ impl Driver<'_> {
                 FaceSearch::Over(extent)
             }
             Identified::Unchanged(extent) => FaceSearch::Over(extent),
-            Identified::Unclear if self.goal == Goal::Face => FaceSearch::Failed,
+            Identified::Unclear if self.goal == Goal::Face => {
+                if matches!(self.request.settings.solver, Solver::Custom(_)) && !is_interior {
+                    attempt.untried = interior_choices(attempt.presolved.problem());
+                }
+                FaceSearch::Failed
+            }
             Identified::Unclear | Identified::TooLarge => FaceSearch::Over(Extent::Unknown),
         };
         Ok(())
@@ -240,23 +292,31 @@ impl Driver<'_> {
     fn reduce_to_face(&self, attempt: &mut Attempt) -> Outcome<()> {
         attempt.interior = InteriorSearch::Failed;
         let (start, request) = (attempt.presolved.unrotated().0, self.request.clone());
-        let depth = start.depth();
+        let curved = start.curved_dimension();
         let search = move || find_interior(&start, DATA_MARGIN, solve_margin_problem, &request);
         match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
-            Interior::Found { presolved, .. } if presolved.depth() == depth => {
+            // Linear cones need no interior. A thin one can pass for flat, and its face would cut off the optimum.
+            Interior::Found { presolved, .. } if presolved.curved_dimension() == curved => {
                 attempt.interior = InteriorSearch::Found;
             }
             Interior::Found { presolved, .. } => {
-                let later = Attempt {
+                let mut later = Attempt {
                     interior: InteriorSearch::Found,
                     ..self.solve(presolved, attempt.options.clone())?
                 };
+                // In the wrong units a curved cone can pass for flat too. The face then only shows better ones.
+                if let Some(Ok(rescaled)) =
+                    attempt.units_against(&later).map(|units| attempt.presolved.rescaled(units))
+                {
+                    later = self.solve(rescaled, attempt.options.clone())?;
+                }
                 if attempt.is_diverging() || attempt.yields_to(&later, self.request.tolerance()) {
                     *attempt = later;
                 }
             }
             Interior::Empty(presolved, y) => {
-                self.review(&presolved, Answer::new(Claim::Infeasible, Vec::new(), y, 0), &attempt.solver)?;
+                let ray = Answer::new(Claim::Infeasible, Vec::new(), y, 0);
+                attempt.review.unproved = self.review(&presolved, ray, &attempt.solver)?.unproved;
             }
             Interior::Unknown => {}
         }
@@ -273,46 +333,47 @@ impl Driver<'_> {
         if request.calls() >= MOST_CALLS {
             return Ok(None);
         }
-        let driver = Driver { presolve, cost, goal, has_multipliers: true, is_auxiliary: true, request };
-        // Its best point so far is none of the problem that it serves.
+        let driver = Driver {
+            presolve,
+            cost,
+            goal,
+            has_multipliers: true,
+            is_auxiliary: true,
+            request,
+            memory: RefCell::default(),
+        };
+        // Drop the auxiliary problem's incumbent: it is not a point of the original.
         Ok(unless_stopped(driver.run()).map_err(Error::from)?.map(|found| found.0))
     }
 
     fn finish(&self, attempt: Attempt) -> Outcome<(Optimum, Extent)> {
-        let is_diverging = attempt.is_diverging();
+        if attempt.review.error() > self.request.tolerance() {
+            self.note(&attempt);
+        }
+        if attempt.review.point.is_some() && attempt.is_diverging() {
+            return Err(Failure::unknown(
+                "the answer grows without limit, and no strictly feasible point was found to vouch for it",
+            ));
+        }
+        let is_usable = attempt.is_usable();
         let Attempt { presolved, solver, review, face, .. } = attempt;
         let extent = if let FaceSearch::Over(extent) = face { extent } else { Extent::Unknown };
-        match review.point {
-            Some(_) if is_diverging => Err(Failure::unknown(
-                "the answer grows without limit, and no strictly feasible point was found to vouch for it",
-            )),
-            Some(point) if point.residuals.largest() <= INACCURATE_LIMIT => {
-                Ok((point.into_optimum(&presolved, solver.solver.name(), self.has_multipliers), extent))
-            }
-            _ => Err(review
+        let Some(mut point) = review.point else {
+            return Err(review
                 .rejection
-                .map_or_else(|| Failure::unknown("no solver gave an answer"), Failure::from)),
+                .map_or_else(|| Failure::unknown("no solver gave an answer"), Failure::from));
+        };
+        let is_infeasible = point.local.primal > tolerances::bound(self.request.tolerance());
+        if is_usable && is_infeasible && !self.is_auxiliary && !point.y.is_empty() {
+            point.allow_for_violations(&presolved, self.request);
         }
-    }
-
-    /// Adds what `attempt` has found to a stop that came while it was being improved.
-    fn keeping(&self, attempt: &Attempt, failure: Failure) -> Failure {
-        match (failure, &attempt.review.point) {
-            (Failure::Stopped(stop), Some(point)) if !attempt.is_diverging() => {
-                self.stopped(stop.cause, &attempt.presolved, point.clone(), &attempt.solver)
-            }
-            (failure, _) => failure,
+        let (name, residuals) = (solver.solver.name(), point.residuals());
+        if residuals.largest() > INACCURATE_LIMIT {
+            return Err(Failure::unknown(format!(
+                "the best answer, from {name}, fails the check ({residuals})"
+            )));
         }
-    }
-
-    /// A stop, with the halves of `point` that pass the check.
-    fn stopped(&self, cause: Error, presolved: &Presolved, point: Point, choice: &Choice) -> Failure {
-        let (residuals, tolerance) = (point.residuals, self.request.tolerance());
-        let bound = (residuals.dual <= tolerances::bound(tolerance)).then_some(point.bound);
-        let best = (residuals.primal <= tolerance)
-            .then(|| point.into_optimum(presolved, choice.solver.name(), false))
-            .filter(|best| presolved.omitted.broken_at(&best.x).is_empty());
-        Failure::Stopped(Box::new(Stop { cause, best, bound }))
+        Ok((point.into_optimum(&presolved, &*solver.solver, self.has_multipliers), extent))
     }
 }
 

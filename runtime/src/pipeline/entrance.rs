@@ -1,5 +1,7 @@
 //! The way into the pipeline, for a whole problem and for a further cost on its optimal face.
 
+use std::cell::RefCell;
+
 use super::driver::Driver;
 use super::face::Extent;
 use super::outcome::{Failure, Goal, Optimum, Outcome};
@@ -28,18 +30,23 @@ pub(crate) fn solve(problem: &ConicProblem, goal: Goal, request: &Request) -> Ou
     let in_own_sense = |bound: &mut f64| *bound = problem.constant + sign * *bound;
     let presolve = |options: &Options| Presolved::new(problem, options, request);
     let has_multipliers = problem.integers.is_empty();
-    match (Driver { presolve: &presolve, cost: &cost, goal, has_multipliers, is_auxiliary: false, request })
-        .run()
+    match (Driver {
+        presolve: &presolve,
+        cost: &cost,
+        goal,
+        has_multipliers,
+        is_auxiliary: false,
+        request,
+        memory: RefCell::default(),
+    })
+    .run()
     {
         Ok((optimum, extent)) => {
             let mut solved = Solved::new(optimum, extent, &cost, request);
             in_own_sense(&mut solved.optimum.bound);
             Ok(solved)
         }
-        Err(Failure::Stopped(mut stop)) => {
-            stop.bound.iter_mut().for_each(in_own_sense);
-            Err(Failure::Stopped(stop))
-        }
+
         Err(Failure::Unbounded(ray)) => {
             // A ray proves nothing without a feasible point to start from.
             let feasibility = ConicProblem { objective: vec![0.0; cost.len()], ..problem.clone() };
@@ -55,7 +62,10 @@ pub(crate) fn solve(problem: &ConicProblem, goal: Goal, request: &Request) -> Ou
                 ))),
             }
         }
-        Err(failure) => Err(failure),
+        Err(mut failure) => {
+            failure.so_far().into_iter().flat_map(|stop| &mut stop.bound).for_each(in_own_sense);
+            Err(failure)
+        }
     }
 }
 
@@ -71,6 +81,7 @@ pub(crate) fn solve_scaled(problem: &ConicProblem, request: &Request) -> Outcome
         has_multipliers: true,
         is_auxiliary: true,
         request: &request.for_interior(),
+        memory: RefCell::default(),
     };
     Ok(driver.run()?.0)
 }
@@ -116,8 +127,15 @@ impl Face {
                 dense::max_abs(&presolved.problem().offset[on_face.problem().row_count()..]) > 1.0 / TINY;
             Ok(if has_far_rows { presolved.scaled_anew(options.scaling) } else { presolved })
         };
-        let driver =
-            Driver { presolve: &presolve, cost, goal, has_multipliers: false, is_auxiliary: false, request };
+        let driver = Driver {
+            presolve: &presolve,
+            cost,
+            goal,
+            has_multipliers: false,
+            is_auxiliary: false,
+            request,
+            memory: RefCell::default(),
+        };
         match driver.run() {
             Ok((optimum, extent)) => Ok(Some(Solved::new(optimum, extent, cost, request))),
             Err(Failure::Infeasible(_)) => Err(Failure::unknown("the optimal face came out empty")),

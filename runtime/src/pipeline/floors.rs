@@ -5,12 +5,21 @@
 //! its terms at the answer. Where those all vanish, a floor stands in: the size of the smallest
 //! data, or 1 in the user's units if that is more, but never more than the typical size.
 
-use crate::conic::{Cone, ConicProblem, GAP_FLOOR, Units, cone_ranges, dense, fit_to_cones, packed};
+use std::cell::LazyCell;
+
+use crate::conic::{
+    Cone, ConicProblem, GAP_FLOOR, Units, cone_ranges, dense, fit_to_cones, fit_to_rows, packed,
+};
 
 /// A value that cancels to less than this share of its terms is measured against that share,
 /// as long as that is within the second figure of its floor.
 const DEEPEST_CANCELLATION: f64 = 1e-4;
 const MOST_EXCUSED: f64 = 1e3;
+
+/// A constant below this share of the typical one is most often an earlier solve's version of 0. It sets no floor if it
+/// is below the second figure to the user, or below 1 in a row that can always be met.
+const NOISE: f64 = 1e-9;
+const USERS_NOISE: f64 = 1e-7;
 
 /// The least size that each quantity is taken to have.
 #[derive(Clone)]
@@ -19,7 +28,30 @@ pub(crate) struct Floors(pub Units);
 impl Floors {
     /// For a problem that was just scaled to `units`.
     pub fn new(scaled: &ConicProblem, units: &Units) -> Self {
-        let offset = least_size(&scaled.constraint_cones, &scaled.offset).min(1.0);
+        Self::of_rows(scaled, &scaled.constraint_cones, units)
+    }
+
+    /// The same without the constants of curved cones. The 1 in `t * 1 >= x²` says nothing of the size of x.
+    pub fn of_linear_rows(scaled: &ConicProblem, units: &Units) -> Self {
+        let linear = |&cone: &Cone| if cone.is_curved() { Cone::Free(cone.dimension()) } else { cone };
+        Self::of_rows(scaled, &scaled.constraint_cones.iter().map(linear).collect::<Vec<_>>(), units)
+    }
+
+    fn of_rows(scaled: &ConicProblem, cones: &[Cone], units: &Units) -> Self {
+        let has_slack = LazyCell::new(|| rows_with_slack(scaled));
+        let is_noise = |row: usize, offset: f64| {
+            let size = (offset * units.rows[row]).abs();
+            offset.abs() < NOISE && (size < USERS_NOISE || size < 1.0 && has_slack[row])
+        };
+        let mut data = scaled.offset.clone();
+        data.iter_mut()
+            .enumerate()
+            .filter(|(row, offset)| is_noise(*row, **offset))
+            .for_each(|entry| *entry.1 = 0.0);
+        cone_ranges(cones)
+            .filter(|(cone, _)| matches!(cone, Cone::Free(_)))
+            .for_each(|(_, rows)| data[rows].fill(0.0));
+        let offset = least_size(cones, &data).min(1.0);
         let value = offset * least_size(&scaled.variable_cones, &scaled.objective);
         let floors = |units: &[f64]| units.iter().map(|unit| offset.max(1.0 / unit).min(1.0)).collect();
         Self(Units {
@@ -29,6 +61,13 @@ impl Floors {
         })
     }
 
+    /// Each floor times a `share`.
+    pub fn times(&self, share: f64) -> Self {
+        let lowered = |floors: &[f64]| floors.iter().map(|floor| share * floor).collect();
+        let Units { variables, rows, objective } = &self.0;
+        Self(Units { variables: lowered(variables), rows: lowered(rows), objective: share * objective })
+    }
+
     /// The size of each quantity at `x`, which is at least its floor.
     pub fn sizes(&self, problem: &ConicProblem, x: &[f64]) -> Units {
         let mut variables = magnitudes(problem, x);
@@ -36,7 +75,7 @@ impl Floors {
             problem.row_terms(&variables).zip(&self.0.rows).map(|(a, b)| a + b).collect();
         dense::add_scaled(&mut variables, 1.0, &self.0.variables);
         fit_to_cones(&problem.variable_cones, &mut variables);
-        fit_to_cones(&problem.constraint_cones, &mut rows);
+        fit_to_rows(&problem.constraint_cones, &mut rows);
         Units { variables, rows, objective: self.value_size(problem, x) }
     }
 
@@ -93,4 +132,28 @@ fn least_size(cones: &[Cone], values: &[f64]) -> f64 {
         }
     }
     dense::min_nonzero_abs(&sizes)
+}
+
+/// Whether each row has a variable that nothing keeps from rising to meet it, as t in `t >= |x - a|`. It may push on
+/// rows that have such a variable in turn.
+fn rows_with_slack(problem: &ConicProblem) -> Vec<bool> {
+    const MOST_NESTING: usize = 4;
+    let mut has_slack = vec![false; problem.row_count()];
+    for _ in 0..MOST_NESTING {
+        let mut can_rise = vec![false; problem.variable_count()];
+        for (cone, range) in cone_ranges(&problem.variable_cones) {
+            can_rise[range].fill(matches!(cone, Cone::Free(_) | Cone::Nonneg(_)));
+        }
+        for (cone, rows) in cone_ranges(&problem.constraint_cones) {
+            for row in rows.filter(|&row| !has_slack[row]) {
+                for (variable, value) in problem.matrix.row(row) {
+                    can_rise[variable] &= matches!(cone, Cone::Nonneg(_)) && value > 0.0;
+                }
+            }
+        }
+        for (row, has_slack) in has_slack.iter_mut().enumerate() {
+            *has_slack |= problem.matrix.row(row).any(|(variable, _)| can_rise[variable]);
+        }
+    }
+    has_slack
 }

@@ -56,5 +56,5 @@ impl LowRank<'_> {
 fn solve_small(problem: ConicProblem, request: &Request) -> Result<[Vec<f64>; 2]> {
     let (problem, units) = equilibrate(problem);
     let found = solve_scaled(&problem, &request.aiming_at(1e-12))?;
-    Ok([units.original_point(found.x), units.original_multipliers(found.y)])
+    Ok([units.original_point(found.x), units.original_multipliers(&problem.constraint_cones, found.y)])
 }

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::tolerances;
-use crate::conic::{Residuals, Sense};
-use crate::solvers::splitting::{self, Start};
+use crate::conic::Residuals;
+use crate::solvers::{ConicSolver, Start};
 use crate::{Error, ErrorKind};
 
 /// How much must be found, beyond the optimal value.
@@ -27,32 +26,47 @@ pub(crate) struct Optimum {
     pub x: Vec<f64>,
     /// One multiplier for each row, or none.
     pub y: Vec<f64>,
-    /// The dual value. If it [is proved](Self::has_bound), no feasible point is better.
+    /// If it `has_bound`, no feasible point is better. Otherwise it is an estimate.
     pub bound: f64,
+    pub has_bound: bool,
     /// What differences in the objective are relative to.
     pub scale: f64,
     pub residuals: Residuals,
-    pub solver: String,
+    pub source: Source,
     pub iterations: usize,
 }
 
+/// What is known of the solver that an answer comes from.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub answers_from_interior: bool,
+    pub takes_start: bool,
+}
+
+impl Source {
+    pub fn of(solver: &dyn ConicSolver) -> Self {
+        Self {
+            name: solver.name().to_owned(),
+            answers_from_interior: solver.answers_from_interior(),
+            takes_start: solver.takes_start(),
+        }
+    }
+
+    /// A method that is no [`ConicSolver`].
+    pub fn named(name: &str) -> Self {
+        Self { name: name.to_owned(), answers_from_interior: false, takes_start: false }
+    }
+}
+
 impl Optimum {
-    /// A start for a like problem. Only the splitting solver takes one, so only its answers are kept.
+    /// A start for a like problem, if its solver takes one.
     pub fn warm_start(&self) -> Option<Arc<Start>> {
-        (self.solver == splitting::NAME).then(|| Arc::new(Start { x: self.x.clone(), y: self.y.clone() }))
+        self.source.takes_start.then(|| Arc::new(Start { x: self.x.clone(), y: self.y.clone() }))
     }
 
-    /// Whether the multipliers are feasible enough to prove the bound.
-    pub fn has_bound(&self, tolerance: f64) -> bool {
-        self.residuals.dual <= tolerances::bound(tolerance)
-    }
-
-    /// The dual value, if the multipliers prove it. Short of the tolerance it is weakened by the gap,
-    /// which holds what their violations could add.
-    pub fn proved_bound(&self, sense: Sense, tolerance: f64) -> Option<f64> {
-        let Residuals { dual, gap, .. } = self.residuals;
-        let doubt = if dual > 0.0 && gap > tolerance { gap * self.scale } else { 0.0 };
-        self.has_bound(tolerance).then_some(self.bound - sense.cost_sign() * doubt)
+    pub fn proved_bound(&self) -> Option<f64> {
+        self.has_bound.then_some(self.bound)
     }
 }
 
@@ -66,13 +80,13 @@ pub(crate) enum Failure {
     /// A ray of the feasible set loses in no scenario and gains in some.
     NoParetoOptimum,
     Stopped(Box<Stop>),
-    /// No answer passed the check, for this reason.
-    Unknown(Error),
+    /// No answer passed the check.
+    Unknown(Box<Stop>),
     /// The problem is invalid, too large, or of a kind that no solver takes.
     Refused(Error),
 }
 
-/// What was known when the time limit or the cancel flag came.
+/// Why a solve ended early, and what was known by then.
 #[derive(Debug)]
 pub(crate) struct Stop {
     pub cause: Error,
@@ -83,27 +97,31 @@ pub(crate) struct Stop {
 
 impl Failure {
     pub fn unknown(reason: impl std::fmt::Display) -> Self {
-        Self::Unknown(Error::numerical(reason))
+        Error::numerical(reason).into()
     }
 
-    /// For a solve with another objective: if it was stopped, only its point is of use.
+    /// What was found before a stop or before numerical trouble.
+    pub fn so_far(&mut self) -> Option<&mut Stop> {
+        match self {
+            Self::Stopped(stop) | Self::Unknown(stop) => Some(stop),
+            _ => None,
+        }
+    }
+
+    /// For a solve with another objective: if it ended early, only its point is of use.
     pub fn without_bound(mut self) -> Self {
-        if let Self::Stopped(stop) = &mut self {
+        if let Some(stop) = self.so_far() {
             stop.bound = None;
         }
         self
     }
 
-    /// For a later solve that builds on `optimum`: if it was stopped, that is the best so far.
-    pub fn after(self, optimum: &Optimum, tolerance: f64) -> Self {
-        match self {
-            Self::Stopped(stop) => Self::Stopped(Box::new(Stop {
-                cause: stop.cause,
-                best: Some(optimum.clone()),
-                bound: optimum.has_bound(tolerance).then_some(optimum.bound),
-            })),
-            failure => failure,
+    /// For a later solve that builds on `optimum`: if it ended early, that is the best so far.
+    pub fn after(mut self, optimum: &Optimum) -> Self {
+        if let Some(stop) = self.so_far() {
+            (stop.best, stop.bound) = (Some(optimum.clone()), optimum.proved_bound());
         }
+        self
     }
 }
 
@@ -117,11 +135,10 @@ pub(crate) fn unless_stopped<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
+        let with_nothing = |cause: Error| Box::new(Stop { cause, best: None, bound: None });
         match error.kind() {
-            ErrorKind::TimeLimit | ErrorKind::Cancelled => {
-                Self::Stopped(Box::new(Stop { cause: error, best: None, bound: None }))
-            }
-            ErrorKind::Numerical => Self::Unknown(error),
+            ErrorKind::TimeLimit | ErrorKind::Cancelled => Self::Stopped(with_nothing(error)),
+            ErrorKind::Numerical => Self::Unknown(with_nothing(error)),
             _ => Self::Refused(error),
         }
     }
@@ -149,8 +166,8 @@ impl From<Failure> for Error {
                 "no Pareto robustly optimal solution exists: every robust optimum can be improved without \
                  limit in some scenario, at no cost in any; bound the variables, or call `solve_robust`",
             ),
-            Failure::Stopped(stop) => stop.cause,
-            Failure::Unknown(error) | Failure::Refused(error) => error,
+            Failure::Stopped(stop) | Failure::Unknown(stop) => stop.cause,
+            Failure::Refused(error) => error,
         }
     }
 }

@@ -52,7 +52,7 @@ const PLAN: [(Remedy, Condition); 12] = [
         falls_short(attempt, tolerance) && may_lack_interior(attempt) && attempt.suggests_no_interior()
     }),
     (Remedy::OtherSolver, |attempt, tolerance| {
-        falls_short(attempt, tolerance) && has_affordable_solver(attempt)
+        falls_short(attempt, tolerance) && attempt.next_solver().is_some()
     }),
     (Remedy::SolveForRay, |attempt, _| {
         let has_diverged = attempt.review.point.is_some() && (attempt.is_diverging() || !attempt.is_usable());
@@ -73,22 +73,15 @@ fn may_lack_interior(attempt: &Attempt) -> bool {
     // The search takes an interior-point solve.
     attempt.interior == InteriorSearch::Due
         && attempt.presolved.problem().is_curved()
-        && (!attempt.solver.is_splitting() || has_affordable_solver(attempt))
-}
-
-/// A slower solver is worth a few more digits only if it is still quick. With no answer at all, it
-/// may take seconds.
-fn has_affordable_solver(attempt: &Attempt) -> bool {
-    let quick = if attempt.is_usable() { 1e-3 } else { 0.1 };
-    attempt.untried.first().is_some_and(|next| next.seconds <= (10.0 * attempt.solver.seconds).max(quick))
+        && (attempt.solver.solver.answers_from_interior() || attempt.next_solver().is_some())
 }
 
 impl Remedy {
     pub fn most_uses(self) -> usize {
         match self {
             Self::OtherScaling | Self::KeepWhole => 1,
-            Self::FacialReduction | Self::SolveForRay | Self::MagnifySmallCosts => 2,
-            Self::RestoreBounds | Self::IdentifyFace | Self::OtherSolver => 4,
+            Self::SolveForRay | Self::MagnifySmallCosts => 2,
+            Self::RestoreBounds | Self::FacialReduction | Self::IdentifyFace | Self::OtherSolver => 4,
             // Each solve gains about ten digits of range.
             Self::Rescale => 6,
         }

@@ -86,5 +86,38 @@ pub(crate) const RAY_LEAST_ENTRY: f64 = 1e-3;
 /// look feasible and beat the true optimum by any amount.
 pub(crate) const DIVERGING: f64 = 1e5;
 
+/// Where nothing tells how far a variable goes, it is taken to stay within this many times its size, or its unit if
+/// that is larger.
+pub(crate) const REACH: f64 = 1e6;
+
+/// A dual residual above this share of its own terms is no error of the solver's digits. It is a cost that the
+/// multipliers do not balance, so its variable has reason to go far.
+pub(crate) const UNBALANCED: f64 = 1e-4;
+
+/// How a bound treats the residuals of its multipliers.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    /// Up to this share of its own terms, a residual is charged at the point.
+    pub with_range: f64,
+    /// The same for a variable with no range, or in a semidefinite matrix.
+    pub without_range: f64,
+    /// A variable with no range is taken to stay within this many times its size.
+    pub reach: f64,
+}
+
+impl Allowance {
+    /// For multipliers that must be exact.
+    pub const EXACT: Self = Self { with_range: 0.1 * ROUNDING, without_range: 0.1 * ROUNDING, reach: REACH };
+
+    /// The multipliers of a linear problem can be corrected almost to rounding, and a level edge can be long. On a
+    /// curved cone they have fewer digits, and the cost turns up soon after its minimum.
+    pub fn new(is_curved: bool, tolerance: f64) -> Self {
+        match is_curved {
+            true => Self { with_range: 1e-10, without_range: bound(tolerance), reach: 10.0 },
+            false => Self { with_range: 1e-12, without_range: 1e-12, reach: 1e3 },
+        }
+    }
+}
+
 /// A quantity below this share of its unit has too few digits to tell a face by.
 pub(crate) const TINY: f64 = 1e-3;

@@ -5,8 +5,8 @@
 //! whole set, so it becomes an equality and the search repeats.
 
 use super::coordinates::Coordinates;
-use super::queries;
 use super::redundant::{without_implied, without_loose};
+use super::{bounding_box, queries};
 use crate::conic::margin::Margin;
 use crate::conic::{Cone, ConicProblem, cone_ranges, dense, identity, push_cone};
 use crate::pipeline::Optimum;
@@ -62,14 +62,20 @@ impl Interior {
         &self.widest.coordinates
     }
 
-    /// The middle of the bounding box of the first `count` variables, or else the widest point.
+    pub fn ensure_bounded(&self, count: usize) -> Result<()> {
+        queries::ensure_bounded(&self.coordinates().set, count)
+    }
+
+    /// The middle of the bounding box of the first `count` variables, which are bounded, or else the widest point.
     pub fn center(&self, count: usize) -> Result<Vec<f64>> {
         let WidestMargin { coordinates, x, .. } = &self.widest;
-        queries::ensure_bounded(&coordinates.set, count)?;
+
         if count > queries::MOST_BOXED_ENTRIES {
             return Ok(coordinates.cleaned(&coordinates.original(&x[..count])));
         }
-        let extents = queries::extents(count, |slopes| queries::maximizer(coordinates.set.clone(), slopes))?;
+        let by_solves =
+            || queries::extents(count, |slopes| queries::maximizer(coordinates.set.clone(), slopes));
+        let extents = bounding_box::extents(&coordinates.set, x, count).map_or_else(by_solves, Ok)?;
         let middle: Vec<f64> = extents.iter().map(|&(lower, upper)| lower.midpoint(upper)).collect();
         let middle = coordinates.original(&middle);
         let boxed =
@@ -142,6 +148,13 @@ impl WidestMargin {
     }
 
     fn margin_at(&self, scenario: &[f64]) -> Result<f64> {
+        let set = &self.coordinates.set;
+        if set.variable_count() == scenario.len() && matches!(set.constraint_cones[..], [Cone::Nonneg(_)]) {
+            return Ok(set
+                .slacks(&self.coordinates.local(scenario))
+                .into_iter()
+                .fold(f64::INFINITY, f64::min));
+        }
         let mut pinned = self.coordinates.clone();
         for (entry, value) in pinned.local(scenario).into_iter().enumerate() {
             pinned.set.add_row(Cone::Zero, [(entry, 1.0)], -value);

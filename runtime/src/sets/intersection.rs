@@ -53,7 +53,7 @@ impl UncertaintySet for Intersection {
         let mut centers = self.members.iter().filter_map(|member| member.center(shape).ok());
         match centers.find(|center| center.len() == shape.count() && interior.is_well_inside(center)) {
             Some(center) => Ok(center),
-            None => interior.center(shape.count()),
+            None => interior.ensure_bounded(shape.count()).and_then(|()| interior.center(shape.count())),
         }
     }
 

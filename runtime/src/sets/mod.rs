@@ -4,6 +4,7 @@
 //! [`describe`](UncertaintySet::describe) is required.
 
 mod ball;
+mod bounding_box;
 mod budget;
 mod coordinates;
 mod cvar;
@@ -67,7 +68,9 @@ pub trait UncertaintySet: Send + Sync + 'static {
     /// set. If that is not interior, or the parameter has more than 200 entries, it is the point
     /// that meets the inequalities by the widest margin.
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
-        interior::Interior::of(description::checked(self, shape)?)?.center(shape.count())
+        let interior = interior::Interior::of(description::checked(self, shape)?)?;
+        interior.ensure_bounded(shape.count())?;
+        interior.center(shape.count())
     }
 
     /// The default nominal scenario, if it is not the centre. It may be on the boundary.
@@ -119,6 +122,12 @@ pub trait UncertaintySet: Send + Sync + 'static {
     /// all by construction. That spares the solves that would establish it.
     #[doc(hidden)]
     fn is_regular(&self) -> bool {
+        false
+    }
+
+    /// Whether its centre is the default one, which comes with the other solves that examine a set.
+    #[doc(hidden)]
+    fn has_default_center(&self) -> bool {
         false
     }
 

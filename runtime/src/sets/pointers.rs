@@ -58,6 +58,10 @@ macro_rules! pointers {
                 (**self).is_regular()
             }
 
+            fn has_default_center(&self) -> bool {
+                (**self).has_default_center()
+            }
+
             fn is_symmetric(&self) -> bool {
                 (**self).is_symmetric()
             }

@@ -30,6 +30,10 @@ impl UncertaintySet for Polytope {
         Ok(set)
     }
 
+    fn has_default_center(&self) -> bool {
+        true
+    }
+
     fn summary(&self, _shape: Shape) -> Option<String> {
         Some(format!(
             "polytope({}, {})",

@@ -26,9 +26,10 @@ impl Vetted {
             return Ok((set, given, center));
         }
         let interior = Interior::of(given)?;
-        queries::ensure_bounded(&interior.coordinates().set, shape.count())?;
-        let center = set.center(shape)?;
-        if interior.excludes(&center) {
+        interior.ensure_bounded(shape.count())?;
+        let has_default_center = set.given.has_default_center();
+        let center = if has_default_center { interior.center(shape.count())? } else { set.center(shape)? };
+        if !has_default_center && interior.excludes(&center) {
             return Err(Error::invalid("the centre of the uncertainty set is not in its relative interior"));
         }
         if let Some(ranges) = set.ranges(shape) {

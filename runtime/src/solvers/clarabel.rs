@@ -7,11 +7,23 @@ use super::{Answer, Claim, ConicSolver, Request};
 use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges};
 use crate::{Error, Result};
 
-pub(crate) struct Clarabel;
+/// How hard it presses for its last digits.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Clarabel {
+    Usual,
+    /// For all that it can get, with little regularization. That damps the long steps to a far optimum.
+    Fine,
+    /// Only for the tolerance. Pressed further it can break down, and lose an answer that it had.
+    Coarse,
+}
 
 impl ConicSolver for Clarabel {
     fn name(&self) -> &str {
         "clarabel"
+    }
+
+    fn answers_from_interior(&self) -> bool {
+        true
     }
 
     fn takes_cone(&self, cone: Cone) -> bool {
@@ -34,19 +46,21 @@ impl ConicSolver for Clarabel {
     }
 
     fn solve(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {
-        let (form, own) = (Form::new(problem), request.clone());
+        let (form, own, effort) = (Form::new(problem), request.clone(), *self);
         // Nothing stops it within an iteration, and fill-in can make that far longer than estimated.
-        request.abandon_on_stop(10.0 * self.iteration_seconds(problem), move || form.solve(&own))?
+        request.abandon_on_stop(10.0 * self.iteration_seconds(problem), move || form.solve(effort, &own))?
     }
 }
 
-fn settings(request: &Request, is_symmetric: bool) -> DefaultSettings<f64> {
+fn settings(effort: Clarabel, request: &Request, is_symmetric: bool) -> DefaultSettings<f64> {
     // Its measures are laxer than ours. On symmetric cones the last digits take it few iterations.
-    let accuracy = request.accuracy();
+    let accuracy = if effort == Clarabel::Coarse { request.tolerance() } else { request.accuracy() };
     let is_for_bound = request.cutoff.is_some();
-    let tolerance =
-        if is_symmetric && !is_for_bound { accuracy / 100.0 } else { request.needed_accuracy() / 5.0 }
-            .max(1e-11);
+    let tolerance = match effort {
+        Clarabel::Fine => 1e-12,
+        _ if is_symmetric && !is_for_bound => (accuracy / 100.0).max(1e-11),
+        _ => (request.needed_accuracy() / 5.0).max(1e-11),
+    };
     DefaultSettings {
         verbose: false,
         tol_gap_abs: tolerance,
@@ -54,7 +68,11 @@ fn settings(request: &Request, is_symmetric: bool) -> DefaultSettings<f64> {
         tol_feas: tolerance,
         tol_infeas_abs: 1e-10,
         // The default is too little for dependent rows and columns together, and more costs digits.
-        static_regularization_constant: accuracy.clamp(1e-8, 1e-7),
+        static_regularization_constant: if effort == Clarabel::Fine {
+            1e-11
+        } else {
+            accuracy.clamp(1e-8, 1e-7)
+        },
         // The other cones need their iterates nearer the central path.
         max_step_fraction: if is_symmetric { 0.99 } else { 0.95 },
         // That takes a third of the time, and a bound is checked anyway.
@@ -122,7 +140,7 @@ impl Form {
         form
     }
 
-    fn solve(self, request: &Request) -> Result<Answer> {
+    fn solve(self, effort: Clarabel, request: &Request) -> Result<Answer> {
         let count = self.variables.len();
         let columns = self.rows.transposed(count, -1.0);
         let mut a = CscMatrix::zeros((self.b.len(), count));
@@ -138,7 +156,7 @@ impl Form {
             &a,
             &self.b,
             &self.cones,
-            settings(request, self.is_symmetric),
+            settings(effort, request, self.is_symmetric),
         )
         .map_err(|error| Error::numerical(format!("Clarabel refused the problem: {error}")))?;
         let watcher = request.clone();

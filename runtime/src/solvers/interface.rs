@@ -7,8 +7,7 @@ use crate::{Error, Result};
 /// A solver for conic programs. Choose one with [`Solver::custom`](crate::Solver::custom).
 ///
 /// The problem that it gets is scaled and is a minimization. Its answer is checked, so a solver
-/// may return its best attempt. Pareto refinement works best on an answer from the relative
-/// interior of the optimal set, as interior-point methods give.
+/// may return its best attempt. What it can do beyond that, it says by the optional methods.
 pub trait ConicSolver: Send + Sync + 'static {
     /// The name that reports show.
     fn name(&self) -> &str;
@@ -32,6 +31,20 @@ pub trait ConicSolver: Send + Sync + 'static {
         matches!(cone, Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) | Cone::SecondOrder(_) | Cone::Psd(_))
     }
 
+    /// Whether its answers lie in the relative interior of the optimal set, as those of an interior-point method with
+    /// no crossover do. A zero in such an answer is a zero in every optimum, and refinement relies on that.
+    ///
+    /// The default is `false`, which is safe for any method. Ties are then read from the multipliers alone, and broken
+    /// by a built-in solver.
+    fn answers_from_interior(&self) -> bool {
+        false
+    }
+
+    /// Whether it can use a [start](Request::warm_start). Only then is it given one.
+    fn takes_start(&self) -> bool {
+        false
+    }
+
     /// About how many seconds one iteration takes. [`Solver::Auto`](crate::Solver::Auto) ranks the
     /// built-in solvers by it.
     fn iteration_seconds(&self, _problem: &ConicProblem) -> f64 {
@@ -41,6 +54,13 @@ pub trait ConicSolver: Send + Sync + 'static {
     /// Solves the problem. A long solve calls [`Request::proceed`] now and then. If that fails, it
     /// returns the error, or what it has so far as [`Claim::Stopped`].
     fn solve(&self, problem: &ConicProblem, request: &Request) -> Result<Answer>;
+}
+
+/// A point and multipliers to start from.
+#[derive(Debug)]
+pub(crate) struct Start {
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
 }
 
 /// What a solver says of its answer.

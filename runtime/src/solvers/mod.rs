@@ -10,8 +10,8 @@ mod settings;
 pub(crate) mod splitting;
 
 pub(crate) use clarabel::Clarabel;
-pub(crate) use interface::SearchEnd;
 pub use interface::{Answer, Claim, ConicSolver};
+pub(crate) use interface::{SearchEnd, Start};
 pub(crate) use interior_point::InteriorPoint;
 pub use request::Request;
 pub use settings::{Progress, Settings, Solver};

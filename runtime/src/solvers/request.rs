@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::splitting::Start;
-use super::{Progress, Settings, Solver};
+use super::{Progress, Settings, Solver, Start};
 use crate::{Error, ErrorKind, Result};
 
 /// After a stop, what was found so far is checked for at most this long.
@@ -84,6 +83,12 @@ impl Request {
             )),
             _ => Ok(()),
         }
+    }
+
+    /// A point and multipliers of a like problem, in the form of the one to be solved. Only a solver that
+    /// [takes a start](super::ConicSolver::takes_start) gets them. They need not be feasible.
+    pub fn warm_start(&self) -> Option<(&[f64], &[f64])> {
+        self.start.as_deref().map(|start| (&start.x[..], &start.y[..]))
     }
 
     /// The time left, if there is a limit.
@@ -164,11 +169,6 @@ impl Request {
         Self { start, ..self.clone() }
     }
 
-    /// The same request, aiming only for the tolerance.
-    pub(crate) fn relaxed(&self) -> Self {
-        Self { aim: self.tolerance(), ..self.clone() }
-    }
-
     /// The same request, with every bound confirmed.
     pub(crate) fn confirming(&self) -> Self {
         Self { settings: self.settings.clone().confirm_bound(true), ..self.clone() }
@@ -213,6 +213,11 @@ impl Request {
     pub(crate) fn for_side_problem(&self) -> Self {
         let Settings { time_limit, cancel, .. } = self.settings.clone();
         Self { started: self.started, ..Self::new(Settings { time_limit, cancel, ..Settings::default() }) }
+    }
+
+    /// The settings for a model that is solved on the side. It stops when this request does.
+    pub(crate) fn side_settings(&self) -> Settings {
+        Settings { time_limit: self.remaining(), cancel: self.settings.cancel.clone(), ..Settings::default() }
     }
 
     /// A quiet request with a clock of its own, for explaining why this one failed. It gets a few

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::conic::Cone;
 use crate::counterpart::{PartialScenario, Uncertainty, Vertices, lookup};
 use crate::expr::{NONE, Term, Terms};
-use crate::functions::{Call, Calls, Target};
+use crate::functions::{Call, Calls, Target, largest_term};
 
 pub(super) struct Formula {
     pub terms: Terms,
@@ -20,8 +20,8 @@ pub(super) struct Formula {
     pub parameters: Vec<usize>,
 }
 
-/// A function, the terms of its arguments, and room for their values.
-type Step<'a> = (&'a Call, Vec<Terms>, Vec<DMatrix<f64>>);
+/// A function, the terms of its arguments, room for their values, and the largest certain term of each.
+type Step<'a> = (&'a Call, Vec<Terms>, Vec<DMatrix<f64>>, Vec<f64>);
 
 /// The formula at one point. Its terms know parameters and steps by their positions, and hold no other variable.
 pub(super) struct Evaluator<'a> {
@@ -130,6 +130,9 @@ impl Formula {
                 call,
                 call.arguments_at(step).map(collapsed).collect(),
                 sizes.map(|(rows, columns)| DMatrix::zeros(rows, columns)).collect(),
+                call.arguments_at(step)
+                    .map(|terms| largest_term(terms.iter().filter(|term| !calls.is_uncertain(term)), x))
+                    .collect(),
             )
         };
         Evaluator {
@@ -169,7 +172,7 @@ impl Evaluator<'_> {
     /// At these `values` of the parameters. It is infinite outside a function's domain.
     pub fn value(&mut self, values: &[f64]) -> f64 {
         let at = |term: &Term, results: &[f64]| in_scenario(term, |position| values[position]).at(results);
-        for (step, (call, terms, arguments)) in self.steps.iter_mut().enumerate() {
+        for (step, (call, terms, arguments, sizes)) in self.steps.iter_mut().enumerate() {
             for (terms, argument) in terms.iter().zip(arguments.iter_mut()) {
                 let last = argument.len().saturating_sub(1);
                 argument.fill(0.0);
@@ -177,7 +180,7 @@ impl Evaluator<'_> {
                     .iter()
                     .for_each(|term| argument[last.min(term.row as usize)] += at(term, &self.results));
             }
-            self.results[step] = call.extended_value(arguments);
+            self.results[step] = call.extended_value(arguments, sizes);
             if self.results[step].is_infinite() {
                 return f64::INFINITY;
             }

@@ -3,14 +3,13 @@
 //! Each step gives a value that no scenario exceeds, and a scenario. If the plan is exact, that scenario has that value.
 
 use nalgebra::DMatrix;
-use robust_sdp_rules::Region;
 
 use super::Context;
 use super::plan::{Argument, Ends, Entry, Kind, Sum};
 use crate::Result;
 use crate::counterpart::PartialScenario;
 use crate::expr::{NONE, Term};
-use crate::functions::Call;
+use crate::functions::{Call, Operand};
 use crate::solvers::Request;
 
 /// Its scenario is in no order, and may give a parameter more than once.
@@ -88,7 +87,7 @@ impl AtPoint<'_> {
                     } else {
                         std::slice::from_ref(ends)
                     } {
-                        let each = entries.iter().map(|entry| self.entry(entry, ends, operand.rule.region));
+                        let each = entries.iter().map(|entry| self.entry(entry, ends, operand));
                         let (values, scenarios): (Vec<f64>, Vec<PartialScenario>) =
                             each.collect::<Result<_>>()?;
                         options.push((DMatrix::from_vec(rows, columns, values), scenarios.concat()));
@@ -104,14 +103,14 @@ impl AtPoint<'_> {
             };
             choices = choices.iter().flat_map(extended).collect();
         }
-        let values = choices
-            .into_iter()
-            .map(|(mut arguments, scenario)| (call.sign() * call.extended_value(&mut arguments), scenario));
+        let values = choices.into_iter().map(|(mut arguments, scenario)| {
+            (call.sign() * call.extended_value(&mut arguments, &[]), scenario)
+        });
         Ok(values.fold((f64::NEG_INFINITY, Vec::new()), larger))
     }
 
     /// The entry at its worst end, which is the low one if that is outside the domain.
-    fn entry(self, entry: &Entry, ends: Ends, region: Region) -> Result<Largest> {
+    fn entry(self, entry: &Entry, ends: Ends, operand: &Operand) -> Result<Largest> {
         let high = entry.high.as_ref().map(|high| self.sum(high)).transpose()?;
         let low = entry
             .low
@@ -121,7 +120,7 @@ impl AtPoint<'_> {
             .map(|(value, scenario)| (-value, scenario));
         Ok(match (high, low) {
             (Some(high), Some(low)) => {
-                let is_outside = region != Region::Any && Call::is_outside(-low.0, high.0);
+                let is_outside = operand.is_outside(-low.0, high.0);
                 if ends == Ends::Low || is_outside || (ends == Ends::Larger && -low.0 > high.0) {
                     low
                 } else {

@@ -40,7 +40,9 @@ impl ConicSearch<'_> {
         direction: Direction,
         finding: &mut Finding,
     ) -> Result<()> {
-        let Some(whole) = round(self.form, domain.clone(), x, direction) else { return Ok(()) };
+        let Some(whole) = round(self.form, domain.clone(), x, direction, &self.request) else {
+            return self.request.proceed();
+        };
         let values: Vec<_> =
             self.form.problem.integers.iter().map(|&variable| whole.bounds[variable].0.to_bits()).collect();
         let hash = foldhash::quality::FixedState::default().hash_one(values);

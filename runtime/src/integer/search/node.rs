@@ -125,6 +125,9 @@ impl ConicSearch<'_> {
     /// Narrows the integers whose reduced costs would take the bound past the best cost.
     fn fix_by_reduced_costs(&self, domain: &mut Domain, relaxation: &Relaxation) -> bool {
         let (Some(bound), Some((_, cost, scale))) = (relaxation.bound, &self.best) else { return true };
+        if *cost > relaxation.rates_hold_to {
+            return true;
+        }
         let room = if self.form.step > 0.0 { self.cutoff_at(*cost, *scale) } else { *cost } - bound;
         let narrowed = |&(variable, rate): &(usize, f64)| {
             let ((low, high), steps) = (domain.bounds[variable], (room / rate.abs()).floor());

@@ -25,22 +25,26 @@ pub(super) fn fit(problem: &ConicProblem) -> Option<Units> {
         return None;
     }
 
-    // Unknown 0 is the logarithm of the objective's unit. That of an entry is the mean of two others.
+    // Unknown 0 is the logarithm of the objective's unit. That of an entry is a mean of two others.
     let mut count = 1;
-    let variables = unknowns(&problem.variable_cones, &mut count);
-    let rows = unknowns(&problem.constraint_cones, &mut count);
+    let variables = unknowns(&problem.variable_cones, false, &mut count);
+    let rows = unknowns(&problem.constraint_cones, true, &mut count);
     let stride = 1 + (problem.size() / (SAMPLES * count)) as u32;
     let (mut equations, mut logs, mut state) = (SparseRows::new(), Vec::new(), 0_u32);
-    let mut ask = |value: f64, times: Option<[u32; 2]>, over: [u32; 2]| {
+    let mut ask = |value: f64, times: Option<Mean>, over: Mean| {
         state = state.wrapping_add(0x9E37_79B9);
-        let is_diagonal = times.into_iter().chain([over]).all(|[i, j]| i == j);
+        let is_diagonal = times.into_iter().chain([over]).all(|mean| mean.unknowns[0] == mean.unknowns[1]);
         if value != 0.0 && (is_diagonal || state <= u32::MAX / stride) {
-            let times = times.into_iter().flatten().map(|unknown| (unknown as usize, -0.5));
-            equations.push_row(times.chain(over.map(|unknown| (unknown as usize, 0.5))));
+            let times = times.into_iter().flat_map(|mean| mean.terms(-1.0));
+            equations.push_row(times.chain(over.terms(1.0)));
             logs.push(value.abs().ln());
         }
     };
-    problem.objective.iter().zip(&variables).for_each(|(&cost, &variable)| ask(cost, Some(variable), [0; 2]));
+    problem
+        .objective
+        .iter()
+        .zip(&variables)
+        .for_each(|(&cost, &variable)| ask(cost, Some(variable), Mean::of(0)));
     for (row, &own) in rows.iter().enumerate() {
         ask(problem.offset[row], None, own);
         problem.matrix.row(row).for_each(|(column, value)| ask(value, Some(variables[column]), own));
@@ -49,10 +53,10 @@ pub(super) fn fit(problem: &ConicProblem) -> Option<Units> {
     let mut fit = robust_least_squares(&equations, logs, count);
     level_matrices(&problem.variable_cones, &variables, &mut fit);
     level_matrices(&problem.constraint_cones, &rows, &mut fit);
-    let roots: Vec<f64> = fit.iter().map(|log| (0.5 * log).exp()).collect();
-    let units = |entries: Vec<[u32; 2]>| {
-        entries.into_iter().map(|[i, j]| roots[i as usize] * roots[j as usize]).collect()
+    let unit = |mean: Mean| {
+        mean.terms(1.0).iter().map(|&(unknown, weight)| weight * fit[unknown]).sum::<f64>().exp()
     };
+    let units = |entries: Vec<Mean>| entries.into_iter().map(unit).collect();
     Some(Units { variables: units(variables), rows: units(rows), objective: fit[0].exp() }.rounded(problem))
 }
 
@@ -67,34 +71,58 @@ fn is_above(numbers: &[f64], least: f64) -> bool {
         && dense::min_nonzero_abs(numbers) * count.max(1) as f64 >= least
 }
 
-/// The two unknowns of each entry, numbered on from `count`.
-fn unknowns(cones: &[Cone], count: &mut usize) -> Vec<[u32; 2]> {
-    let mut pairs = Vec::new();
+/// The logarithm of an entry's unit, as a weighted mean of two unknowns.
+#[derive(Clone, Copy)]
+struct Mean {
+    unknowns: [u32; 2],
+    /// That of the first.
+    weight: f32,
+}
+
+impl Mean {
+    fn of(unknown: usize) -> Self {
+        Self::between(unknown, unknown, 0.5)
+    }
+
+    fn between(first: usize, second: usize, weight: f64) -> Self {
+        Self { unknowns: [first as u32, second as u32], weight: weight as f32 }
+    }
+
+    fn terms(self, sign: f64) -> [(usize, f64); 2] {
+        let ([first, second], weight) = (self.unknowns, f64::from(self.weight));
+        [(first as usize, sign * weight), (second as usize, sign * (1.0 - weight))]
+    }
+}
+
+/// The unknowns of each entry, numbered on from `count`. Each cone gets as many as it has units of its own.
+fn unknowns(cones: &[Cone], are_rows: bool, count: &mut usize) -> Vec<Mean> {
+    let mut means = Vec::new();
     for (cone, range) in cone_ranges(cones) {
         let first = *count;
-        let pair = |position: usize| match cone {
-            Cone::Psd(_) => packed::position(position).into(),
-            Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) => [position; 2],
-            Cone::RotatedSecondOrder(_) => {
-                if position < 2 {
-                    [position; 2]
-                } else {
-                    [0, 1]
-                }
+        let mean = |position: usize| match cone {
+            Cone::Psd(_) => {
+                let (i, j) = packed::position(position);
+                Mean::between(first + i, first + j, 0.5)
             }
-            _ => [0; 2],
+            Cone::RotatedSecondOrder(_) if position >= 2 => Mean::between(first, first + 1, 0.5),
+            Cone::Power(alpha) | Cone::DualPower(alpha) if position == 2 => {
+                Mean::between(first, first + 1, alpha.value())
+            }
+            Cone::Exponential if are_rows => Mean::of(first + position / 2),
+            Cone::SecondOrder(_) | Cone::Exponential | Cone::DualExponential => Mean::of(first),
+            _ => Mean::of(first + position),
         };
-        pairs.extend((0..range.len()).map(|position| pair(position).map(|unknown| (first + unknown) as u32)));
-        *count = pairs.last().map_or(first, |last| first.max(last[1] as usize + 1));
+        means.extend((0..range.len()).map(mean));
+        *count = means.last().map_or(first, |last| first.max(last.unknowns[1] as usize + 1));
     }
-    pairs
+    means
 }
 
 /// Gives one unit to each matrix whose indices differ little. That is only the scatter of its data.
-fn level_matrices(cones: &[Cone], unknowns: &[[u32; 2]], fit: &mut [f64]) {
+fn level_matrices(cones: &[Cone], unknowns: &[Mean], fit: &mut [f64]) {
     for (cone, range) in cone_ranges(cones) {
         if let Cone::Psd(order @ 1..) = cone {
-            let logs = &mut fit[unknowns[range.start][0] as usize..][..order];
+            let logs = &mut fit[unknowns[range.start].unknowns[0] as usize..][..order];
             let mean = logs.iter().sum::<f64>() / order as f64;
             if logs.iter().all(|log| (log - mean).abs() <= 0.5 * NARROW_DIAGONAL.ln()) {
                 logs.fill(mean);

@@ -4,6 +4,8 @@
 //! to half their size. An answer without them that happens to meet them is an answer with them: it
 //! is optimal in a larger set, and their multipliers are 0.
 
+use std::cell::LazyCell;
+
 use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, cones_keeping, dense, pieces};
 use crate::pipeline::scaled::Scaled;
 use crate::pipeline::tolerances::FACE_TIE;
@@ -12,6 +14,9 @@ use crate::pipeline::tolerances::FACE_TIE;
 const FAR_RATIO: f64 = 1e5;
 /// It is far from this distance on in any case.
 const FAR_DISTANCE: f64 = 1e7;
+
+/// But it is never far within this ratio of what another row demands of its variables, as a budget in dollars does.
+const BEYOND_DEMAND: f64 = 10.0;
 
 /// Inequalities `matrix x + offset >= 0`, in the user's units, that the solver is not shown.
 #[derive(Clone, Default)]
@@ -96,6 +101,20 @@ fn distance(matrix: &SparseRows, offset: &[f64], row: usize) -> f64 {
     offset[row] / dense::max_abs(matrix.row_slices(row).1)
 }
 
+/// For each variable, the furthest that it would have to go from 0 to meet one linear row by itself.
+fn demands(problem: &ConicProblem) -> Vec<f64> {
+    let mut demands = vec![0.0_f64; problem.variable_count()];
+    for (cone, rows) in pieces(&problem.constraint_cones).filter(|(cone, _)| cone.is_linear()) {
+        let miss = cone.violation(&problem.offset[rows.clone()]);
+        let steepest = dense::max_abs(problem.matrix.row_slices(rows.start).1);
+        problem
+            .matrix
+            .row(rows.start)
+            .for_each(|(variable, _)| demands[variable] = demands[variable].max(miss / steepest));
+    }
+    demands
+}
+
 /// Frees the rows that are far bounds, but for those that are `restored`, and returns them.
 pub(super) fn omit(problem: &mut ConicProblem, is_restored: impl Fn(usize) -> bool) -> Omitted {
     let mut omitted = Omitted::default();
@@ -108,9 +127,14 @@ pub(super) fn omit(problem: &mut ConicProblem, is_restored: impl Fn(usize) -> bo
     let nearest = constants.map(|row| distance(row).abs()).fold(f64::INFINITY, f64::min);
     let far = (FAR_RATIO * nearest.max(1.0)).min(FAR_DISTANCE);
     let inequalities = pieces(&problem.constraint_cones).filter(|(cone, _)| matches!(cone, Cone::Nonneg(_)));
-    for row in
-        inequalities.map(|(_, rows)| rows.start).filter(|&row| distance(row) >= far && !is_restored(row))
-    {
+    let demands = LazyCell::new(|| demands(problem));
+    let is_far = |row: usize| {
+        let is_beyond = |(variable, factor): (usize, f64)| {
+            problem.offset[row] > BEYOND_DEMAND * factor.abs() * demands[variable]
+        };
+        distance(row) >= far && problem.matrix.row(row).all(is_beyond)
+    };
+    for row in inequalities.map(|(_, rows)| rows.start).filter(|&row| is_far(row) && !is_restored(row)) {
         omitted.push(row, problem.matrix.row(row), problem.offset[row], 0.0);
     }
     if !omitted.numbers.is_empty() {

@@ -22,9 +22,11 @@ mod restriction;
 mod scaling;
 mod sieve;
 mod substitution;
+#[cfg(test)]
+pub(super) mod tests;
 
 pub(crate) use equilibration::{equilibrate, geometric_mean};
 pub(super) use far_bounds::Omitted;
 pub(super) use presolved::{Decomposes, OnFace, Options, Presolved};
 pub(super) use scaling::Method;
-pub(crate) use scaling::floors;
+pub(crate) use scaling::{floors, scaled};

@@ -8,7 +8,7 @@ use super::equalities::Equalities;
 use super::exposing::ExposingVector;
 use super::far_bounds::{self, Omitted};
 use super::normals::{Normals, normals};
-use super::reduction::{Reduced, Reduction};
+use super::reduction::{Reduced, Reduction, Rescaling};
 use super::restriction::Restriction;
 use super::scaling::{Method, Scaling, scale};
 use super::sieve;
@@ -16,9 +16,11 @@ use super::substitution::{Substituted, Substitution};
 use crate::Result;
 use crate::conic::conversion::Conversion;
 use crate::conic::face::Faces;
+
 use crate::conic::{Cone, ConicProblem, GAP_FLOOR, SparseRows, Units, dense};
 use crate::pipeline::floors::Floors;
 use crate::pipeline::scaled::Scaled;
+use crate::pipeline::tolerances::FACE_CONSTANT;
 use crate::solvers::Request;
 
 /// The choices in presolve that the driver may change.
@@ -113,12 +115,14 @@ impl Presolved {
         self.steps.len()
     }
 
+    /// The number of entries in curved cones.
+    pub fn curved_dimension(&self) -> usize {
+        self.problem().cones().filter(|cone| cone.is_curved()).map(Cone::dimension).sum()
+    }
+
     /// Facial reduction from the structure, repeated, since each face can uncover another.
     fn sieved(self, scaling: Method, request: &Request) -> Result<Self> {
         const MOST_ROUNDS: usize = 100;
-        let curved = |presolved: &Self| {
-            presolved.problem().cones().filter(|cone| cone.is_curved()).map(Cone::dimension).sum::<usize>()
-        };
         let (mut latest, mut kept) = (self.clone(), self);
         for _ in 0..MOST_ROUNDS {
             request.proceed()?;
@@ -126,7 +130,7 @@ impl Presolved {
             let Some((faces, y)) = found.flatten() else { break };
             latest = latest.exposed_by(y).restricted(faces);
             // Linear cones need no interior, so their faces matter only on the way to a curved one.
-            if curved(&latest) < curved(&kept) {
+            if latest.curved_dimension() < kept.curved_dimension() {
                 kept = latest.clone();
             }
         }
@@ -187,7 +191,10 @@ impl Presolved {
     fn with_units(&self, scaled: Scaled, units: Units) -> Self {
         match self.depth() {
             0 => Self { omitted: self.omitted.clone(), is_fitted: self.is_fitted, ..Self::of(scaled) },
-            _ => self.then(Arc::new(units), Arc::new(scaled)),
+            _ => {
+                let cones = scaled.problem.constraint_cones.clone();
+                self.then(Arc::new(Rescaling { units, cones }), Arc::new(scaled))
+            }
         }
     }
 
@@ -269,10 +276,18 @@ impl Presolved {
 
     /// With the omitted inequalities of these numbers as its last rows. Its multipliers no longer map back.
     pub fn with_restored(&self, numbers: &HashSet<usize>) -> Self {
-        let restored = self.omitted.filtered(|number| numbers.contains(&number));
+        let (restored, mut numbers) =
+            (self.omitted.filtered(|number| numbers.contains(&number)), numbers.clone());
+        let whole = self.whole.units.carry(restored.matrix.clone());
         let (rows, mut scaled) = (self.carry(restored.matrix), Scaled::clone(&self.reduced));
         for (row, offset) in restored.offset.into_iter().enumerate() {
-            let size = crate::conic::power_of_two(dense::max_abs(rows.row_slices(row).1));
+            let size = dense::max_abs(rows.row_slices(row).1);
+            // What is left of a row that vanishes on a face is error, which would cut it anywhere. It stays a check.
+            if self.is_polished() && size <= FACE_CONSTANT * dense::max_abs(whole.row_slices(row).1) {
+                numbers.remove(&restored.numbers[row]);
+                continue;
+            }
+            let size = crate::conic::power_of_two(size);
             scaled.problem.add_row(
                 Cone::Nonneg,
                 rows.row(row).map(|(j, value)| (j, value / size)),
@@ -307,14 +322,32 @@ impl Presolved {
 
     /// The user's point and multipliers for the solver, if only the units have changed. Missing entries are 0.
     pub fn scaled_solution(&self, x: &[f64], y: &[f64]) -> Option<[Vec<f64>; 2]> {
-        let Units { variables, rows, objective } = &self.whole.units;
-        let [x, y] = [x, y].map(|values| values.iter().copied().chain(std::iter::repeat(0.0)));
-        (self.depth() == 0).then(|| {
-            [
-                x.zip(variables).map(|(value, unit)| value / unit).collect(),
-                y.zip(rows).map(|(value, unit)| value * unit / objective).collect(),
-            ]
-        })
+        let Scaled { problem, units, .. } = &*self.whole;
+        let padded = |values: &[f64], count: usize| {
+            values.iter().copied().chain(std::iter::repeat(0.0)).take(count).collect()
+        };
+        let inverse = (self.depth() == 0).then(|| Units::of(problem).over(units))?;
+        Some([
+            inverse.original_point(padded(x, problem.variable_count())),
+            inverse.original_multipliers(&problem.constraint_cones, padded(y, problem.row_count())),
+        ])
+    }
+
+    /// The reduced problem with the omitted inequalities put back.
+    pub fn with_omitted(&self) -> ConicProblem {
+        let (mut problem, omitted) = (self.problem().clone(), self.carry(self.omitted.matrix.clone()));
+        for (row, (offset, allowance)) in self.omitted.offset.iter().zip(&self.omitted.allowance).enumerate()
+        {
+            problem.add_row(Cone::Nonneg, omitted.row(row), offset + allowance);
+        }
+        problem
+    }
+
+    /// With other floors for the reduced problem.
+    pub fn with_floors(&self, floors: Floors) -> Self {
+        let reduced = Arc::new(Scaled { floors, ..Scaled::clone(&self.reduced) });
+        let whole = if self.depth() == 0 { reduced.clone() } else { self.whole.clone() };
+        Self { whole, reduced, ..self.clone() }
     }
 
     /// Whether it lies on a polished face, with orthonormal equalities.
@@ -339,6 +372,7 @@ impl Presolved {
 
     /// Postsolve: reduced multipliers, for the user's rows.
     pub fn user_multipliers(&self, y: Vec<f64>) -> Vec<f64> {
-        self.whole.units.original_multipliers(self.steps.iter().rev().fold(y, |y, step| step.multipliers(y)))
+        let y = self.steps.iter().rev().fold(y, |y, step| step.multipliers(y));
+        self.whole.units.original_multipliers(&self.whole.problem.constraint_cones, y)
     }
 }

@@ -1,7 +1,7 @@
 //! What every reduction provides: the maps between its input and its output.
 
 use crate::conic::conversion::Conversion;
-use crate::conic::{ConicProblem, SparseRows, Units};
+use crate::conic::{Cone, ConicProblem, SparseRows, Units};
 
 /// The variables of the input are a linear function of those of the output.
 pub(super) trait Reduction: Send + Sync {
@@ -23,18 +23,23 @@ pub(super) struct Reduced {
     pub row_sources: Vec<usize>,
 }
 
-impl Reduction for Units {
-    fn carry(&self, mut functions: SparseRows) -> SparseRows {
-        functions.rescale(|_| 1.0, |column| self.variables[column]);
-        functions
+/// A change of units, on a problem whose rows are in these `cones`.
+pub(super) struct Rescaling {
+    pub units: Units,
+    pub cones: Vec<Cone>,
+}
+
+impl Reduction for Rescaling {
+    fn carry(&self, functions: SparseRows) -> SparseRows {
+        self.units.carry(functions)
     }
 
     fn point(&self, x: Vec<f64>) -> Vec<f64> {
-        self.original_point(x)
+        self.units.original_point(x)
     }
 
     fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
-        self.original_multipliers(y)
+        self.units.original_multipliers(&self.cones, y)
     }
 }
 

@@ -33,6 +33,7 @@ pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method
     else {
         return Scaling { scaled: first, change, is_fitted: false };
     };
+    let first_floors = Floors::of_linear_rows(&first.problem, &first.units);
     let (problem, last) = equilibrate(fitted.express(first.problem));
     let second = fitted.times(&last);
     let change = change.times(&second);
@@ -45,7 +46,7 @@ pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method
     if scaled.problem.largest_order() > 1 {
         return Scaling { scaled, change, is_fitted };
     }
-    let (Scaled { problem, floors, .. }, before) = (&mut scaled, first.floors.0.over(&second));
+    let (Scaled { problem, floors, .. }, before) = (&mut scaled, first_floors.0.over(&second));
     for (cones, floors, before) in [
         (&problem.variable_cones, &mut floors.0.variables, before.variables),
         (&problem.constraint_cones, &mut floors.0.rows, before.rows),
@@ -58,6 +59,12 @@ pub(super) fn scale(problem: ConicProblem, given: Option<&Units>, method: Method
 
 /// The floors that a solve of `problem` starts with, in the problem's own units.
 pub(crate) fn floors(problem: ConicProblem) -> Floors {
-    let Scaled { floors, units, .. } = scale(problem, None, Method::default()).scaled;
-    Floors(floors.0.times(&units))
+    scaled(problem).2
+}
+
+/// The problem as a solve would scale it, its units, and its [`floors`].
+pub(crate) fn scaled(problem: ConicProblem) -> (ConicProblem, Units, Floors) {
+    let Scaled { problem, units, floors } = scale(problem, None, Method::default()).scaled;
+    let floors = Floors(floors.0.times(&units));
+    (problem, units, floors)
 }

@@ -70,11 +70,15 @@ fn without_small_entries(cones: &[Cone], ray: &[f64], least: f64) -> Vec<f64> {
 
 fn stays_in_cones(problem: &ConicProblem, direction: &[f64], allowed: f64) -> bool {
     let row_terms = |row: usize| problem.matrix.row(row).map(|(j, value)| (value * direction[j]).abs()).sum();
-    let mut values = [direction, &problem.matrix.multiply(direction)].concat();
-    let mut sizes: Vec<f64> =
+    let values = [direction, &problem.matrix.multiply(direction)].concat();
+    let sizes: Vec<f64> =
         direction.iter().map(|value| value.abs()).chain((0..problem.row_count()).map(row_terms)).collect();
-    let cones: Vec<Cone> = problem.cones().collect();
-    for (cone, range) in cone_ranges(&cones).filter(|(cone, _)| cone.is_curved()) {
+    is_in_cones(&problem.cones().collect::<Vec<_>>(), values, sizes, allowed)
+}
+
+/// Whether `values` are in the `cones`, but for this share of the `sizes` of their terms.
+pub(super) fn is_in_cones(cones: &[Cone], mut values: Vec<f64>, mut sizes: Vec<f64>, allowed: f64) -> bool {
+    for (cone, range) in cone_ranges(cones).filter(|(cone, _)| cone.is_curved()) {
         // An entry that has cancelled may stand beside a diagonal entry with no terms at all.
         let (values, sizes) = (&mut values[range.clone()], &sizes[range]);
         values
@@ -91,8 +95,8 @@ fn stays_in_cones(problem: &ConicProblem, direction: &[f64], allowed: f64) -> bo
             return false;
         }
     }
-    fit_to_cones(&cones, &mut sizes);
-    Tally::new(&cones, &values, &sizes, None).worst <= allowed
+    fit_to_cones(cones, &mut sizes);
+    Tally::new(cones, &values, &sizes, None).worst <= allowed
 }
 
 /// `norm([2x; t - 1]) <= t + 1` says that `t >= x²`. At x = 1e6 its sides agree to twelve digits,

@@ -1,6 +1,6 @@
 //! How far a point and its multipliers are from feasible and optimal.
 
-use crate::conic::{Cone, ConicProblem, Residuals, Units, cone_ranges, dense, fit_to_cones};
+use crate::conic::{Cone, ConicProblem, Residuals, Units, cone_ranges, dense, exponent_shift, fit_to_cones};
 use crate::pipeline::floors::Floors;
 use crate::pipeline::presolve::geometric_mean;
 use crate::pipeline::scaled::Scaled;
@@ -118,7 +118,11 @@ impl Tally {
                 }
                 tally.effect += f64::abs(effect);
             } else {
-                let violation = cone.violation(&range.clone().map(relative).collect::<Vec<_>>());
+                let mut point: Vec<f64> = range.clone().map(relative).collect();
+                if cone == Cone::Exponential {
+                    point[0] -= exponent_shift(cone, &sizes[range.clone()]) * point[1];
+                }
+                let violation = cone.violation(&point);
                 let shifted = if cone.is_nonsymmetric() { Cone::Nonneg(3) } else { cone }.diagonal();
                 tally.effect += violation * shifted.map(|k| weight(range.start + k).abs()).sum::<f64>();
                 tally.record(violation, range.start);

@@ -1,28 +1,19 @@
 //! Judges one answer: a proved failure, or a point with the doubts that remain.
 
+use std::cell::LazyCell;
+
+use super::bound::{farkas_ray, ranges_up_to};
+use super::point::Point;
 use super::rays::rays;
-use super::residuals::{is_slater_point, measure, own_violation};
+use super::residuals::is_slater_point;
 use super::units;
 use crate::Error;
-use crate::conic::{Residuals, Units, dense};
-use crate::pipeline::outcome::{Failure, Optimum, Outcome};
+use crate::conic::ranges::UNLIMITED;
+use crate::conic::{Units, dense};
+use crate::pipeline::outcome::{Failure, Outcome};
 use crate::pipeline::presolve::Presolved;
 use crate::pipeline::tolerances::{DIVERGING, INACCURATE_LIMIT};
-use crate::solvers::{Answer, Claim};
-
-/// A measured solution of the presolved problem.
-#[derive(Clone)]
-pub(crate) struct Point {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-    pub residuals: Residuals,
-    /// The value and the bound, in the user's units of cost.
-    pub value: f64,
-    pub bound: f64,
-    /// What differences between them are relative to.
-    pub scale: f64,
-    pub iterations: usize,
-}
+use crate::solvers::{Answer, Claim, Request};
 
 /// What an answer that proves no failure does show.
 #[derive(Clone, Default)]
@@ -38,6 +29,8 @@ pub(crate) struct Review {
     pub is_large: bool,
     /// Units in which the point's errors would show, if these could hide them.
     pub units_from_answer: Option<Units>,
+    /// Units that may gain a sound point its last digits.
+    pub units_for_more_digits: Option<Units>,
     pub units_for_zero_value: Option<Units>,
     pub units_for_small_costs: Option<Units>,
 }
@@ -49,18 +42,26 @@ impl Review {
 
     /// The largest residual of the point.
     pub fn error(&self) -> f64 {
-        self.point.as_ref().map_or(f64::INFINITY, |point| point.residuals.largest())
+        self.point.as_ref().map_or(f64::INFINITY, |point| point.residuals().largest())
+    }
+
+    /// The same, to first order.
+    pub fn local_error(&self) -> f64 {
+        self.point.as_ref().map_or(f64::INFINITY, |point| point.local.largest())
     }
 }
 
-/// Judges the `answer` of the solver of this `name`. `cost` is the objective on the user's variables.
+/// Judges the `answer` of the solver of this `name`. `cost` is the objective on the user's variables. A bound is
+/// proved only if one `wants_bound`.
 pub(crate) fn review(
     presolved: &Presolved,
     cost: &[f64],
     answer: Answer,
     name: &str,
-    tolerance: f64,
+    wants_bound: bool,
+    request: &Request,
 ) -> Outcome<Review> {
+    let tolerance = request.tolerance();
     let unproved = |what: &str| Review {
         unproved: Some(answer.claim),
         ..Review::rejected(Error::numerical(format!(
@@ -71,10 +72,19 @@ pub(crate) fn review(
     match answer.claim {
         // Branch and bound leaves no short proof, so this one claim is the solver's word.
         Claim::Infeasible if !problem.integers.is_empty() => Err(Failure::Infeasible(Vec::new())),
-        Claim::Infeasible => match rays(&problem.dual(), &problem.offset, &answer.y, tolerance).next() {
-            Some(ray) => Err(Failure::Infeasible(presolved.user_multipliers(ray.direction))),
-            None => Ok(unproved("infeasible")),
-        },
+        Claim::Infeasible => {
+            let ranges = LazyCell::new(|| {
+                ranges_up_to(
+                    presolved.with_omitted(),
+                    vec![UNLIMITED; problem.variable_count()],
+                    f64::INFINITY,
+                )
+            });
+            match farkas_ray(problem, &|j| ranges[j], &answer.y, request) {
+                Some(ray) => Err(Failure::Infeasible(presolved.user_multipliers(ray))),
+                None => Ok(unproved("infeasible")),
+            }
+        }
         Claim::Unbounded if answer.x.len() != problem.variable_count() => Ok(unproved("unbounded")),
         Claim::Unbounded => {
             let (whole, omitted, mut review) = (&presolved.whole, &presolved.omitted, unproved("unbounded"));
@@ -91,15 +101,24 @@ pub(crate) fn review(
             Ok(review)
         }
         Claim::Solved | Claim::Stopped => {
-            Ok(review_point(presolved, Point::new(presolved, answer), name, tolerance))
+            let point = Point::new(presolved, answer, tolerance);
+            let point = if wants_bound { point.with_proved_bound(presolved, request) } else { point };
+            Ok(review_point(presolved, point, name, tolerance))
         }
     }
 }
 
 fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64) -> Review {
-    let (scaled, Point { x, y, residuals, .. }) = (&presolved.reduced, &point);
+    let (scaled, x, residuals) = (&presolved.reduced, &point.x, point.residuals());
     let fails = || Error::numerical(format!("the best answer, from {name}, fails the check ({residuals})"));
     if !scaled.problem.integers.is_empty() {
+        // A simplex method can drift along a tie, until the data are lost in the rounding of its real variables.
+        let is_real = |j: &usize| scaled.problem.integers.binary_search(j).is_err();
+        if (0..x.len()).filter(is_real).any(|j| f64::EPSILON * x[j].abs() > INACCURATE_LIMIT) {
+            return Review::rejected(Error::numerical(format!(
+                "the answer from {name} is too large to be checked"
+            )));
+        }
         return if residuals.gap <= tolerance && residuals.primal <= INACCURATE_LIMIT {
             Review { point: Some(point), ..Review::default() }
         } else {
@@ -108,7 +127,7 @@ fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64)
             )))
         };
     }
-    if !residuals.largest().is_finite() {
+    if !point.local.largest().is_finite() {
         return Review::rejected(fails());
     }
     let crossed = match presolved.omitted.numbers.is_empty() {
@@ -118,52 +137,21 @@ fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64)
     if !crossed.is_empty() {
         return Review { crossed, ..Review::rejected(Error::numerical("the answer breaks a far bound")) };
     }
+    let is_large = scaled.problem.is_curved() && dense::max_abs(x) > DIVERGING && !is_slater_point(scaled, x);
+    let is_in_doubt = residuals.largest() > tolerance || is_large;
+    let lacks_only_digits = !is_large
+        && point.charged.is_empty()
+        && residuals.primal <= tolerance
+        && residuals.largest() <= INACCURATE_LIMIT;
+    let larger = is_in_doubt.then(|| units::for_large_answer(scaled, x, point.local, tolerance)).flatten();
+    let (optional, needed) = if lacks_only_digits { (larger, None) } else { (None, larger) };
     Review {
-        rejection: Some(fails()),
-        is_large: scaled.problem.is_curved() && dense::max_abs(x) > DIVERGING && !is_slater_point(scaled, x),
-        units_from_answer: units::from_answer(scaled, x, *residuals, tolerance),
-        units_for_zero_value: units::for_zero_value(scaled, x, *residuals, tolerance),
-        units_for_small_costs: units::for_small_costs(scaled, x, y, tolerance),
+        is_large,
+        units_from_answer: units::from_answer(scaled, x, point.local, is_in_doubt).or(needed),
+        units_for_more_digits: optional,
+        units_for_zero_value: units::for_zero_value(scaled, x, point.local, tolerance),
+        units_for_small_costs: units::for_small_costs(scaled, x, &point.charged),
         point: Some(point),
         ..Review::default()
-    }
-}
-
-impl Point {
-    /// Measures an answer: on the presolved problem, and for feasibility on the problem as written.
-    pub fn new(presolved: &Presolved, Answer { x, y, iterations, search_bound, .. }: Answer) -> Self {
-        let (scaled, whole) = (&presolved.reduced, &presolved.whole);
-        let mut residuals = measure(scaled, &x, &y);
-        let (mut value, mut bound, mut scale) = (f64::INFINITY, f64::NEG_INFINITY, 1.0);
-        if residuals.primal.is_finite() {
-            (value, scale) = (scaled.problem.value(&x), scaled.value_size(&x));
-            if presolved.depth() > 0 {
-                let violation =
-                    own_violation(&whole.problem, &presolved.point_at(0, x.clone()), &whole.floors);
-                residuals.primal = residuals.primal.max(violation.relative);
-            }
-        }
-        if let Some(searched) = search_bound {
-            (bound, residuals.dual, residuals.gap) = (searched, 0.0, (value - searched).abs() / scale);
-        } else if residuals.dual.is_finite() {
-            bound = scaled.problem.bound(&y);
-        }
-        let [value, bound, scale] = [value, bound, scale].map(|cost| cost * scaled.units.objective);
-        Self { x, y, residuals, value, bound, scale, iterations }
-    }
-
-    /// Postsolve: the point in the user's variables, as a solution of a minimization with no constant.
-    pub fn into_optimum(self, presolved: &Presolved, solver: &str, has_multipliers: bool) -> Optimum {
-        let Self { x, y, residuals, bound, scale, iterations, .. } = self;
-        let y = if has_multipliers { presolved.user_multipliers(y) } else { Vec::new() };
-        Optimum {
-            x: presolved.user_point(x),
-            y,
-            bound,
-            scale,
-            residuals,
-            solver: solver.to_owned(),
-            iterations,
-        }
     }
 }

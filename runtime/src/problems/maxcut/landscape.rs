@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::weights::Weights;
-use crate::conic::SparseRows;
+use crate::conic::{SparseRows, dense};
 
 /// The share of the nominal weight in the value. It breaks ties, and is too small to do more.
 const TIE_BREAK: f64 = 1e-8;
@@ -136,13 +136,12 @@ impl<'a> Landscape<'a> {
 
     /// The typical size of the gain of a move from a random cut.
     pub fn roughness(&self) -> f64 {
-        let square = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
-        let loadings = self.factors.as_ref().map_or(0.0, |factors| square(factors.effects.values()));
-        let sizes = (0..self.node_count()).map(|node| square(&self.weights[self.links(node)]).sqrt());
+        let loadings = self.factors.as_ref().map_or(0.0, |factors| dense::norm(factors.effects.values()));
+        let sizes = (0..self.node_count()).map(|node| dense::norm(&self.weights[self.links(node)]));
         let (total, linked) = sizes
             .filter(|&size| size > 0.0)
             .fold((0.0, 0.0_f64), |(total, count), size| (total + size, count + 1.0));
-        (total / linked.max(1.0)).max((loadings / self.node_count().max(1) as f64).sqrt())
+        (total / linked.max(1.0)).max(loadings / (self.node_count().max(1) as f64).sqrt())
     }
 
     #[inline]

@@ -6,7 +6,11 @@
 
 use super::weights::{Totals, Weights, uncertain_weight};
 use super::{Cut, Performance};
-use crate::{Domain, Model, ModelBuilder, Result};
+use crate::solvers::Request;
+use crate::{Domain, ErrorKind, Model, ModelBuilder, Result, Solution};
+
+/// A program with this many cuts times factors is solved in a few hundredths of a second.
+const MOST_ENTRIES_AFTER_STOP: usize = 20_000;
 
 /// A probability for each of some cuts.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,10 +32,12 @@ impl Lottery {
 
     /// The best lottery over `pool` and over what `respond` adds to it. `respond` gets a scenario,
     /// the pool's heaviest cut there and the lottery's value, and gives cuts to try; none ends it.
+    /// A stop leaves the best lottery so far.
     pub(super) fn best(
         weights: &Weights,
         champion: &Cut,
         mut pool: Vec<Cut>,
+        request: &Request,
         mut respond: impl FnMut(&[f64], &Cut, f64) -> Vec<Cut>,
     ) -> Result<Self> {
         if weights.loadings.nonzero_count() == 0 {
@@ -49,8 +55,25 @@ impl Lottery {
             }
         };
         add(pool, &mut distinct);
+        let (mut best, mut grace) = (Self::single(champion), None);
+        // `None` after a stop. A small program then still gets a moment, since the guarantee may rest on it.
+        let mut solve = |cuts: &[Cut], method: fn(&Model) -> Result<Solution>| {
+            let is_small = cuts.len() * weights.factor_count() <= MOST_ENTRIES_AFTER_STOP;
+            let under = |request: &Request| match request
+                .proceed()
+                .and_then(|()| method(&program(weights, cuts)?.with_settings(request.side_settings())))
+            {
+                Err(error) if matches!(error.kind(), ErrorKind::TimeLimit | ErrorKind::Cancelled) => Ok(None),
+                found => found.map(Some),
+            };
+            match under(request)? {
+                None if is_small => under(grace.get_or_insert_with(|| request.with_grace())),
+                found => Ok(found),
+            }
+        };
         loop {
-            let solution = program(weights, &distinct)?.solve_robust()?;
+            let Some(solution) = solve(&distinct, Model::solve_robust)? else { return Ok(best) };
+            best = Self::of_solution(weights, &distinct, &solution)?;
             let (scenario, value) = (&weights.risk.saddle(&solution)?[..], solution.worst_case_value());
             let heaviest = distinct
                 .iter()
@@ -64,11 +87,16 @@ impl Lottery {
             }
             add(better, &mut distinct);
         }
-        let solution = program(weights, &distinct)?.solve()?;
+        solve(&distinct, Model::solve)?
+            .map_or(Ok(best), |solution| Self::of_solution(weights, &distinct, &solution))
+    }
+
+    fn of_solution(weights: &Weights, cuts: &[Cut], solution: &Solution) -> Result<Self> {
+        let chances = solution.vector("chance")?;
         Ok(Self::new(
             weights,
-            solution.vector("chance")?.iter().copied().zip(distinct).collect(),
-            &weights.risk.saddle(&solution)?,
+            chances.iter().copied().zip(cuts.iter().cloned()).collect(),
+            &weights.risk.saddle(solution)?,
         ))
     }
 

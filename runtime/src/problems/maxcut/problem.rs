@@ -157,7 +157,7 @@ impl RobustMaxCut {
             |value: f64| !has_negative_weights && value < GUARANTEE * relaxation.bound() - weights.tie;
         let (mut round, mut seen) = (0, Vec::new());
         let usual_rounds = (10_000_000 / weights.size().max(1)).clamp(2, 30);
-        let lottery = Lottery::best(weights, &cut, found, |scenario, heaviest, value| {
+        let lottery = Lottery::best(weights, &cut, found, request, |scenario, heaviest, value| {
             round += 1;
             if cut_is_proved {
                 return if stop() && !is_short(value) {

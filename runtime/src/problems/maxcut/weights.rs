@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use super::landscape::Adjacency;
 use super::risk::Risk;
 use super::{Graph, Performance};
-use crate::conic::SparseRows;
+use crate::conic::{SparseRows, power_of_two};
 use crate::sets::Interval;
 use crate::solvers::low_rank::{Normalization, ParametricCost};
 use crate::{Expr, ModelBuilder, Result};
@@ -161,6 +161,20 @@ impl Weights {
             unexpected,
             risk,
         }
+    }
+
+    /// Divides all weights by a power of two near their sum, and gives that. Their squares then stay in range.
+    pub fn normalize(&mut self) -> f64 {
+        let all = [&self.base, &self.expected, &self.unexpected, self.loadings.values()];
+        let unit = power_of_two(
+            all.into_iter().flatten().map(|weight| weight.abs()).sum::<f64>().max(f64::MIN_POSITIVE),
+        );
+        for weights in [&mut self.base, &mut self.expected, &mut self.unexpected] {
+            weights.iter_mut().for_each(|weight| *weight /= unit);
+        }
+        self.loadings.rescale(|_| 1.0 / unit, |_| 1.0);
+        (self.tie, self.adjacency) = (self.tie / unit, OnceLock::new());
+        unit
     }
 
     pub fn adjacency(&self) -> &Adjacency {

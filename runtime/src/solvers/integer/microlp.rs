@@ -30,6 +30,10 @@ impl ConicSolver for Microlp {
         true
     }
 
+    fn takes_start(&self) -> bool {
+        true
+    }
+
     fn solve(&self, problem: &ConicProblem, request: &Request) -> Result<Answer> {
         let linear = Linear::new(problem);
         if linear.has_empty_range() {
@@ -181,6 +185,9 @@ impl Search<'_> {
         (options.time_limit, options.int_tol) = (slice(Duration::ZERO), SLACK);
         options.tolerances.feasibility = SLACK;
         options.mip_gap = gap;
+        options.warm_start = request
+            .warm_start()
+            .map(|(x, _)| problem.integers.iter().map(|&j| (variables[j], x[j].round())).collect());
         let mut result = model.solve_with(options);
         let mut memory = MemoryWatch::default();
         let claim = loop {

@@ -32,6 +32,10 @@ impl ConicSolver for InteriorPoint {
         "interior-point"
     }
 
+    fn answers_from_interior(&self) -> bool {
+        true
+    }
+
     fn memory(&self, problem: &ConicProblem) -> f64 {
         let (rows, free, _) = StandardForm::plan(problem);
         let squares = problem

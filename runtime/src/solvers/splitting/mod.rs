@@ -38,17 +38,10 @@ pub(crate) const NAME: &str = "splitting";
 /// The relative error of a point and its multipliers.
 pub(crate) type Measure = dyn Fn(&[f64], &[f64]) -> f64 + Send + Sync;
 
-/// A point and multipliers to start from.
-#[derive(Debug)]
-pub(crate) struct Start {
-    pub x: Vec<f64>,
-    pub y: Vec<f64>,
-}
-
 pub(crate) struct Splitting {
     /// Each digit costs as much as the first, so it stops by the measure that its answer is held to.
     pub measure: Arc<Measure>,
-    pub start: Option<Start>,
+
     pub most_iterations: usize,
 }
 
@@ -80,6 +73,10 @@ impl ConicSolver for Splitting {
         true
     }
 
+    fn takes_start(&self) -> bool {
+        true
+    }
+
     fn memory(&self, problem: &ConicProblem) -> f64 {
         // A semidefinite entry has its history and its share of the dense matrices.
         let curved: usize = problem.cones().filter(|cone| cone.is_curved()).map(Cone::dimension).sum();
@@ -98,12 +95,12 @@ impl ConicSolver for Splitting {
             // On one of the pool's threads, handing out work needs no wake-up of the caller.
             rayon::scope(|_| iteration::run(problem, start, measure, self.most_iterations, request))
         };
-        let start = self.start.as_ref();
+        let start = request.warm_start();
         if matrix_entries(&problem.constraint_cones) <= matrix_entries(&problem.variable_cones) {
-            return run(problem, start.map(|start| [&start.x[..], &start.y]), &*self.measure);
+            return run(problem, start.map(|(x, y)| [x, y]), &*self.measure);
         }
         // A matrix inequality is a matrix variable of the dual, where its structure can be used.
-        let start = start.map(|start| [&start.y[..], &start.x]);
+        let start = start.map(|(x, y)| [y, x]);
         let Answer { claim, x, y, iterations, .. } =
             run(&problem.dual(), start, &|y, x| (self.measure)(x, y))?;
         let claim = match claim {

@@ -96,6 +96,8 @@ impl Iterate {
         self.multipliers.requirements.resize(subgraph.requirements.len(), 0.0);
         let mut lagrangian = Lagrangian::new(subgraph, setting.risk, unit);
         let (rank, mut distances) = (order.min(self.vectors.width) as f64, Vec::new());
+        // The last round may be a poor one, so that with the least estimate is kept too.
+        let mut best_round: Option<(f64, Proof)> = None;
         loop {
             // The barrier may cost the bound a share of its distance from the target.
             let weight = (0.3 * distances.last().unwrap_or(&(known - target)).abs() / (unit * rank))
@@ -123,8 +125,17 @@ impl Iterate {
                     return Some(target);
                 }
                 if is_over {
-                    return proof.least_bound(0.1 * excess, known);
+                    let last = proof.least_bound(0.1 * excess, known);
+                    let earlier = best_round
+                        .filter(|best| best.0 + excess < last.map_or(f64::INFINITY, |bound| bound - target));
+                    return earlier
+                        .and_then(|best| best.1.least_bound(0.1 * excess, last.unwrap_or(known)))
+                        .or(last);
                 }
+            }
+            if is_cold && best_round.as_ref().is_none_or(|best| distance < best.0) {
+                best_round =
+                    Some((distance, Proof::of_iterate(subgraph, cliques, multipliers, unit, &self.radial)));
             }
             self.multipliers.scenario.widen(setting.risk, &at.slopes);
             // Well below the target, the multipliers only need to settle.

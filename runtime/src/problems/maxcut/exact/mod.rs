@@ -61,7 +61,8 @@ pub(super) fn search(weights: &Weights, known: Verdict, seed: u64, request: &Req
         .map(|&(u, v)| known.cut.sides[u as usize] != known.cut.sides[v as usize])
         .collect();
     let (partition, mut bound, mut stop) = (parts::Partition::new(weights), 0.0, None);
-    for (edges, part) in partition.parts(weights) {
+    for (edges, mut part) in partition.parts(weights) {
+        let unit = part.normalize();
         let own: Vec<_> = edges.iter().map(|&edge| is_cut[edge]).collect();
         let found = branching::search(
             &part,
@@ -72,7 +73,7 @@ pub(super) fn search(weights: &Weights, known: Verdict, seed: u64, request: &Req
         for (&edge, &(u, v)) in edges.iter().zip(&part.ends) {
             is_cut[edge] = found.cut.sides[u as usize] != found.cut.sides[v as usize];
         }
-        (bound, stop) = (bound + found.bound, stop.or(found.stop));
+        (bound, stop) = (bound + unit * found.bound, stop.or(found.stop));
     }
     let cut =
         Cut::evaluate(weights, parts::sides(weights, |edge| partition.matters(edge).then(|| is_cut[edge])));

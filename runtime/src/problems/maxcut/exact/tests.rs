@@ -65,7 +65,6 @@ fn all_three_values_agree_with_enumeration() {
 
 #[test]
 fn no_bound_below_the_best_cut_is_confirmed() {
-    let mut near = 0;
     for seed in 100..124 {
         let weights = random_weights(seed);
         let empty = Cut::evaluate(&weights, vec![false; NODES]);
@@ -86,8 +85,7 @@ fn no_bound_below_the_best_cut_is_confirmed() {
         let mut iterate = bounding::Iterate::new(NODES, &weights.risk, weights.factor_count(), rng);
         let bound = iterate.tighten(&whole, &setting, best - 1e-6, f64::MAX, rng).unwrap();
         assert!(bound >= best, "{seed}: {bound} for {best}");
-        near += usize::from(bound < best + 2.0);
+        // With factors it bounds lotteries too, which can be far better than any cut.
+        assert!(bound < best + 2.0 || weights.factor_count() > 0, "{seed}: {bound} for {best}");
     }
-    // The others stay far: a lottery may beat every cut, and a bound is taken wherever the last round has ended.
-    assert!(near >= 6, "{near}");
 }
