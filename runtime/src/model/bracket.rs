@@ -87,10 +87,7 @@ impl Bracket<'_> {
         self.relaxation.replaces = Treatment::Generated..=Treatment::Safe;
         let mut points =
             match generated.map_or_else(|| question(base, self.request), |(points, _)| Ok(points)) {
-                Err(Failure::Infeasible(_)) => {
-                    self.raise_bound(None)?;
-                    return Err(left_open("is infeasible", "the model is").into());
-                }
+                Err(Failure::Infeasible(_)) => self.ask_enclosure(question)?,
                 outcome => outcome?,
             };
         if let Some(first) = points.first_mut() {
@@ -132,6 +129,17 @@ impl Bracket<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// For a safe counterpart that has no point: a tighter one may have, or else a relaxation may prove that none has.
+    fn ask_enclosure(&mut self, question: Question<'_>) -> Outcome<Vec<RobustPoint>> {
+        if let Some(program) = self.relaxation.enclosure(self.request)?
+            && let Some(points) = unless_stopped(question(&program, self.request))?
+        {
+            return Ok(points);
+        }
+        self.raise_bound(None)?;
+        Err(left_open("is infeasible", "the model is").into())
     }
 
     /// One round. `None` if the relaxation was unbounded, and has got scenarios against its ray.

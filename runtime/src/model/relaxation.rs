@@ -2,7 +2,7 @@
 
 use super::definition::Definition;
 use crate::Result;
-use crate::counterpart::{PartialScenario, RobustProgram, Treatment};
+use crate::counterpart::{PartialScenario, RobustProgram, Treatment, enclosing_scenarios};
 use crate::solvers::Request;
 
 pub(super) struct Relaxation<'a> {
@@ -45,6 +45,30 @@ impl<'a> Relaxation<'a> {
         let lists: Vec<_> =
             lists.filter(|(stated, _)| self.replaces.contains(&stated.supremum.treatment)).collect();
         definition.with_scenarios(program, &lists)
+    }
+
+    /// The model with the same constraints at the vertices of polytopes around their sets. That is no relaxation but a
+    /// safe approximation, and a tight one. `None` unless each has few parameters, and is convex in them.
+    pub fn enclosure(&self, request: &Request) -> Result<Option<RobustProgram>> {
+        let (definition, program) = (self.definition, &self.definition.program);
+        let mut enclosed = Self::new(definition, self.replaces.clone());
+        let of_rows = program.uncertain_rows.iter().map(|rows| {
+            (self.replaces.contains(&rows.treatment()) && !definition.is_in_form(rows.rows.start), true)
+        });
+        let of_suprema = definition.suprema.iter().map(|stated| {
+            (self.replaces.contains(&stated.supremum.treatment), stated.supremum.is_convex_in_parameters)
+        });
+        let lists = enclosed.of_rows.iter_mut().chain(&mut enclosed.of_suprema);
+        for (list, (_, is_convex)) in
+            lists.zip(of_rows.chain(of_suprema)).filter(|(_, (is_replaced, _))| *is_replaced)
+        {
+            let parameters: Vec<usize> = list[0].iter().map(|entry| entry.0).collect();
+            match enclosing_scenarios(&program.uncertainty, &parameters, request)? {
+                Some(scenarios) if is_convex => *list = scenarios,
+                _ => return Ok(None),
+            }
+        }
+        enclosed.program().map(Some)
     }
 
     /// Adds the worst scenarios that a local search finds at `x`, violated or not.

@@ -34,6 +34,7 @@ pub(crate) struct Supremum {
     plan: Sum,
     /// Whether the plan's form is exact.
     is_plan_exact: bool,
+    pub is_convex_in_parameters: bool,
     /// All vertices, if the worst case is at one and they are few enough to go through.
     vertices: Option<Vertices>,
     pub treatment: Treatment,
@@ -52,7 +53,8 @@ impl Supremum {
         let vertices =
             vertices.filter(|vertices| vertices.count() * formula.work(context.calls) <= MOST_ENUMERATED);
         let treatment = if vertices.is_some() { Treatment::Generated } else { planner.treatment };
-        Ok(Self { formula, plan, is_plan_exact, vertices, treatment })
+        let is_convex_in_parameters = planner.is_convex_in_parameters;
+        Ok(Self { formula, plan, is_plan_exact, is_convex_in_parameters, vertices, treatment })
     }
 
     pub fn terms(&self) -> &[Term] {
