@@ -275,7 +275,7 @@ fn an_optimum_at_zero_is_exact_over_a_set_whose_centre_is_computed() -> Result<(
 
 #[test]
 fn a_safe_approximation_proves_nothing_of_the_model() -> Result<(), Error> {
-    // The model is feasible from t = 1, and its approximation from √2.
+    // The model is feasible from t = 1, its approximation from √2, and a polygon around the disc from 1.005.
     let model = |cap: f64| {
         robust_sdp! {
             var t: real;
@@ -284,11 +284,14 @@ fn a_safe_approximation_proves_nothing_of_the_model() -> Result<(), Error> {
             subject to { [t + z[0], z[1]; z[1], t - z[0]] >> 0; t <= cap; }
         }
     };
-    let tight = model(1.2)?;
+    let tight = model(1.002)?;
     assert_eq!(tight.solve().unwrap_err().kind(), ErrorKind::Unsupported);
-    assert_eq!(tight.improve(&Point::new().with("t", 1.1)).unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_eq!(tight.improve(&Point::new().with("t", 1.001)).unwrap_err().kind(), ErrorKind::Unsupported);
     assert_eq!(tight.all_robust_optima_are_pareto().unwrap_err().kind(), ErrorKind::Unsupported);
     assert_eq!(tight.frontier(3).unwrap_err().kind(), ErrorKind::Unsupported);
+
+    let enclosed = model(1.2)?.solve()?;
+    assert!(enclosed.is_conservative() && (1.0..1.01).contains(&enclosed.t));
 
     let safe = model(2.0)?.solve()?;
     assert!(safe.is_conservative() && safe.t > 1.4);
