@@ -282,8 +282,17 @@ fn a_pareto_label_says_only_what_was_proved() -> Result<()> {
         ErrorKind::Unsupported
     );
     assert_eq!(model(0.0)?.all_robust_optima_are_pareto().unwrap_err().kind(), ErrorKind::Unsupported);
-    let tied = model(1.0)?.solve()?;
-    assert!(tied.pareto() == Pareto::Unproved && (tied.y - 0.5).abs() < 1e-4, "{tied}");
+    let roomy = model(1.0)?.solve()?;
+    assert!(roomy.pareto() == Pareto::Refined && (roomy.y - 0.5).abs() < 1e-4, "{roomy}");
+    // Neither the worst nor the nominal scenario has a view on y here, but others do.
+    let tied = robust_sdp! {
+        var y: real;
+        uncertain z in [0, 1] nominal 0.25;
+        minimize max(9 * z - 5, 1, 2 * y - 8 * z);
+        subject to { 0 <= y <= 1; }
+    }?
+    .solve()?;
+    assert!(tied.pareto() == Pareto::Unproved || tied.y <= 0.5 + 1e-6, "{tied}");
     Ok(())
 }
 
@@ -360,20 +369,38 @@ fn a_function_of_your_own_is_treated_by_its_signature() {
 fn a_stop_keeps_only_a_feasible_point_and_a_true_bound() -> Result<()> {
     let case = Case::new(6, true);
     let sets: [Arc<dyn UncertaintySet>; 2] = [Arc::new(Interval::new(-0.5, 0.5)), Arc::new(Ball::new(0.6))];
+    let (mut bounds, mut points) = (0, 0);
     for set in sets {
         let model = case.model(Some(set), &[], false)?;
         let best = model.solve()?;
-        for reports in [1, 10, 25, 45, 70] {
+        for reports in (1..).step_by(3) {
             let (flag, count) = (Arc::new(AtomicBool::new(false)), AtomicUsize::new(0));
             let settings = Settings::default().cancel_flag(flag.clone());
             let settings =
                 settings.on_progress(move |_| flag.store(count.fetch_add(1, Relaxed) >= reports, Relaxed));
-            let Err(error) = model.clone().with_settings(settings).solve() else { continue };
+            let Err(error) = model.clone().with_settings(settings).solve() else { break };
             assert_eq!(error.kind(), ErrorKind::Cancelled, "{error}");
             assert!(error.best_bound().is_none_or(|bound| bound >= best.worst_case_value() - 1e-6));
             assert!(error.best_solution().is_none_or(|point| model.evaluate(point).unwrap().is_feasible()));
+            bounds += usize::from(error.best_bound().is_some());
+            points += usize::from(error.best_solution().is_some());
         }
     }
+    assert!(bounds >= 10 && points >= 10, "{bounds} bounds, {points} points");
+    Ok(())
+}
+
+#[test]
+fn a_polytope_around_a_ball_answers_where_the_safe_form_has_no_point() -> Result<()> {
+    // On the unit disc the left side is at most 1. A bound for each term would make that 2.
+    let found = robust_sdp! {
+        var t: real;
+        uncertain z[2] in ball(1);
+        minimize t;
+        subject to { abs(z[0])^3 + abs(z[1])^3 <= t; t <= 1.5; }
+    }?
+    .solve()?;
+    assert!((1.0..1.05).contains(&found.t) && (found.bound() - 1.0).abs() < 1e-6, "{found}");
     Ok(())
 }
 
