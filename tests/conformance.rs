@@ -8,6 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use robust_sdp::conic::{Cone, ConicProblem, Sense};
 use robust_sdp::nalgebra::{DMatrix, DVector};
+use robust_sdp::solvers::Progress;
 use robust_sdp::{Error, ErrorKind, Model, Settings, Solution, Solver, Status, robust_sdp};
 use robust_sdp_tests::{Plant, assert_close, random_matrix};
 
@@ -208,12 +209,16 @@ fn infeasible_and_unbounded_programs() -> Result<(), Error> {
 #[test]
 fn a_solve_can_be_stopped() -> Result<(), Error> {
     let model = Plant::default().grow(0).model()?;
-    let flag = Arc::new(AtomicBool::new(false));
-    std::thread::scope(|scope| drop(scope.spawn(|| flag.store(true, Ordering::Relaxed))));
     for solver in SOLVERS {
+        // The flag goes up only once the solver is under way.
+        let flag = Arc::new(AtomicBool::new(false));
+        let raised = flag.clone();
+        let raise = move |progress| {
+            _ = raised.fetch_or(matches!(progress, Progress::Solving { .. }), Ordering::Relaxed)
+        };
         let settings = Settings::default().solver(solver);
         let kind = |settings| model.clone().with_settings(settings).solve().unwrap_err().kind();
-        assert_eq!(kind(settings.clone().cancel_flag(flag.clone())), ErrorKind::Cancelled);
+        assert_eq!(kind(settings.clone().cancel_flag(flag).on_progress(raise)), ErrorKind::Cancelled);
         assert_eq!(kind(settings.time_limit(Duration::ZERO)), ErrorKind::TimeLimit);
     }
     Ok(())

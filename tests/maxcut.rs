@@ -176,8 +176,7 @@ fn a_budget_takes_the_largest_losses() -> Result<(), Error> {
         let exact = RobustMaxCut::with_budget(&graph, 2.5)?.solve()?;
         assert_eq!(exact.cut.performance().worst_case_value, expected, "seed {seed}");
         (0..200).for_each(|_| _ = graph.add_node(""));
-        // The exact search starts from a brief annealing, where the usual one takes a minute in a debug build.
-        let large = RobustMaxCut::with_budget(&graph, 2.5)?.exact(seed > 0).solve()?;
+        let large = RobustMaxCut::with_budget(&graph, 2.5)?.solve()?;
         assert_eq!(large.cut.performance().worst_case_value, expected, "seed {seed}");
         assert!(
             large.relaxation.certificate().is_converged
@@ -275,4 +274,24 @@ fn an_exact_search_that_cannot_end_keeps_a_true_bound() {
     let stopped = RobustMaxCut::new(&complete_among(27, 27)).exact(true).solve_with(&settings).unwrap();
     assert_eq!((stopped.cut_is_proved, stopped.cut_bound), (false, 13.0 * 14.0));
     assert_eq!(stopped.exact_stop.unwrap().kind(), robust_sdp::ErrorKind::Cancelled);
+}
+
+#[test]
+fn an_exact_cut_is_the_same_in_any_unit() -> Result<(), Error> {
+    let cut = |unit: f64| {
+        let mut graph = Graph::with_nodes((0..31).map(|node| node.to_string()));
+        for node in 0..31 {
+            graph.add_edge(node, (node + 1) % 31, unit * (2 + node) as f64)?;
+        }
+        RobustMaxCut::new(&graph).exact(true).solve()
+    };
+    // An odd cycle keeps all but its lightest edge.
+    for unit in [1e-200, 1.0, 1e50] {
+        assert_close(
+            cut(unit)?.cut.performance().worst_case_value / unit,
+            (3..=32).sum::<i32>().into(),
+            1e-12,
+        );
+    }
+    Ok(())
 }
