@@ -131,15 +131,12 @@ impl Bracket<'_> {
         Ok(None)
     }
 
-    /// For a safe counterpart that has no point: a tighter one may have, or else a relaxation may prove that none has.
+    /// For a safe counterpart that has no point: a relaxation may prove that none has, or else a tighter one may have some.
     fn ask_enclosure(&mut self, question: Question<'_>) -> Outcome<Vec<RobustPoint>> {
-        if let Some(program) = self.relaxation.enclosure(self.request)?
-            && let Some(points) = unless_stopped(question(&program, self.request))?
-        {
-            return Ok(points);
-        }
         self.raise_bound(None)?;
-        Err(left_open("is infeasible", "the model is").into())
+        let enclosure = self.relaxation.enclosure(self.request)?;
+        let points = enclosure.map(|program| unless_stopped(question(&program, self.request))).transpose()?;
+        points.flatten().ok_or_else(|| left_open("is infeasible", "the model is").into())
     }
 
     /// One round. `None` if the relaxation was unbounded, and has got scenarios against its ray.
