@@ -43,6 +43,11 @@ pub(crate) fn position_of_largest(values: &[f64]) -> usize {
     (0..values.len()).max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs())).unwrap_or(0)
 }
 
+/// The sum of the sizes of the terms of a [`dot`] product.
+pub(crate) fn dot_terms(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum()
+}
+
 /// `target += factor * values`.
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, values: &[f64]) {
     simd::vectorized(

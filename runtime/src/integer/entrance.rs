@@ -10,7 +10,6 @@ use super::restriction::Restriction;
 use super::search::{ConicSearch, Leaf, SolveLeaf};
 use super::tree;
 use crate::conic::{Cone, ConicProblem, Residuals, Units, dense};
-
 use crate::pipeline::tolerances::ROUNDING;
 use crate::pipeline::{
     self, Failure, Floors, Goal, OptimalSet, Optimum, Outcome, Solved, Source, Stop, own_violation,

@@ -7,7 +7,6 @@ use super::form::Form;
 use super::restriction::Restriction;
 use crate::Result;
 use crate::conic::conversion::Conversion;
-
 use crate::conic::{Cone, ConicProblem, GAP_FLOOR, Units};
 use crate::pipeline::tolerances::{self, INACCURATE_LIMIT};
 use crate::pipeline::{self, Bound, Failure, Goal};

@@ -33,7 +33,7 @@ impl Domain {
         Self { kind: Kind::Nonneg, shape: shape.into() }
     }
 
-    /// Entries that are  0 or 1.
+    /// Entries that are 0 or 1.
     pub fn binary(shape: impl Into<Shape>) -> Self {
         Self { kind: Kind::Binary, shape: shape.into() }
     }

@@ -52,21 +52,26 @@ impl<'a> Relaxation<'a> {
     pub fn enclosure(&self, request: &Request) -> Result<Option<RobustProgram>> {
         let (definition, program) = (self.definition, &self.definition.program);
         let mut enclosed = Self::new(definition, self.replaces.clone());
-        let of_rows = program.uncertain_rows.iter().map(|rows| {
-            (self.replaces.contains(&rows.treatment()) && !definition.is_in_form(rows.rows.start), true)
-        });
-        let of_suprema = definition.suprema.iter().map(|stated| {
-            (self.replaces.contains(&stated.supremum.treatment), stated.supremum.is_convex_in_parameters)
-        });
-        let lists = enclosed.of_rows.iter_mut().chain(&mut enclosed.of_suprema);
-        for (list, (_, is_convex)) in
-            lists.zip(of_rows.chain(of_suprema)).filter(|(_, (is_replaced, _))| *is_replaced)
-        {
-            let parameters: Vec<usize> = list[0].iter().map(|entry| entry.0).collect();
-            match enclosing_scenarios(&program.uncertainty, &parameters, request)? {
-                Some(scenarios) if is_convex => *list = scenarios,
-                _ => return Ok(None),
+        let mut lists = Vec::new();
+        for (rows, list) in program.uncertain_rows.iter().zip(&mut enclosed.of_rows) {
+            if self.replaces.contains(&rows.treatment()) && !definition.is_in_form(rows.rows.start) {
+                lists.push(list);
             }
+        }
+        for (stated, list) in definition.suprema.iter().zip(&mut enclosed.of_suprema) {
+            if self.replaces.contains(&stated.supremum.treatment) {
+                if !stated.supremum.is_convex_in_parameters {
+                    return Ok(None);
+                }
+                lists.push(list);
+            }
+        }
+        for list in lists {
+            let parameters: Vec<usize> = list[0].iter().map(|entry| entry.0).collect();
+            let Some(scenarios) = enclosing_scenarios(&program.uncertainty, &parameters, request)? else {
+                return Ok(None);
+            };
+            *list = scenarios;
         }
         enclosed.program().map(Some)
     }

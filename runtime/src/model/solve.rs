@@ -16,8 +16,7 @@ use crate::conic::ConicProblem;
 use crate::counterpart::{Counterpart, RobustProgram, Treatment};
 use crate::pareto::{self, Proof, RobustPoint};
 use crate::pipeline::{Outcome, tolerances, unless_stopped};
-use crate::solvers::Request;
-use crate::solvers::Start;
+use crate::solvers::{Request, Start};
 use crate::{Error, ErrorKind, Result, Settings};
 
 /// A robust optimization model, ready to solve. It owns its data, and is cheap to clone.

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use crate::conic::ConicProblem;
 use crate::pipeline::tolerances::FACE_ACCURACY;
 use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, unless_stopped};
-use crate::solvers::Request;
-use crate::solvers::Start;
+use crate::solvers::{Request, Start};
 
 /// The best point, whether every tie was broken, and a start for a like problem.
 pub(super) type Best = (Optimum, bool, Option<Arc<Start>>);

@@ -73,7 +73,7 @@ fn by_constraints(
 /// Keeps the objective as good as it is at `x`, with room for rounding.
 pub(super) fn hold(problem: &mut ConicProblem, x: &[f64]) {
     let cost = problem.cost();
-    let terms: f64 = cost.iter().zip(x).map(|(cost, value)| (cost * value).abs()).sum();
+    let terms = dense::dot_terms(&cost, x);
     problem.limit_cost(dense::dot(&cost, x) + ROUNDING * terms);
 }
 

@@ -4,7 +4,6 @@ use super::lexicographic::{break_ties, possible_gain};
 use super::low_rank::solve_low_rank;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
-
 use crate::conic::{ConicProblem, dense};
 use crate::counterpart::RobustProgram;
 use crate::pipeline::tolerances::{self, FACE_ACCURACY, FACE_TIE};

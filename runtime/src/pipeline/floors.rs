@@ -81,7 +81,7 @@ impl Floors {
 
     /// What a difference in the objective is relative to.
     pub fn value_size(&self, problem: &ConicProblem, x: &[f64]) -> f64 {
-        let terms: f64 = problem.objective.iter().zip(x).map(|(cost, value)| (cost * value).abs()).sum();
+        let terms = dense::dot_terms(&problem.objective, x);
         let floor = (DEEPEST_CANCELLATION * terms).min(MOST_EXCUSED * self.0.objective).max(self.0.objective);
         dense::dot(&problem.objective, x).abs().max(floor)
     }

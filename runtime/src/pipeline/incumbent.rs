@@ -10,7 +10,7 @@ use super::verify::Point;
 pub(super) struct Incumbent {
     best: Option<(Point, Presolved, Choice)>,
     /// In the user's units of cost.
-    pub bound: Option<f64>,
+    bound: Option<f64>,
 }
 
 impl Incumbent {

@@ -39,7 +39,7 @@ pub(super) fn rays<'a>(
             return None;
         }
         previous.clone_from(&direction);
-        let terms: f64 = cost.iter().zip(&direction).map(|(cost, value)| (cost * value).abs()).sum();
+        let terms = dense::dot_terms(cost, &direction);
         let progress = -dense::dot(cost, &direction) / terms;
         let allowed = tolerances::ray(progress, problem.is_curved(), tolerance);
         (progress > 0.0 && stays_in_cones(problem, &direction, allowed)).then_some(Ray { direction, allowed })

@@ -67,10 +67,10 @@ pub(super) fn for_small_costs(scaled: &Scaled, x: &[f64], charged: &[(usize, f64
 /// A floor takes a tiny constant for the rounding of a 0. But where the value is as tiny, that constant may be all
 /// that there is: the answer must then hold on its scale.
 pub(crate) fn finer_floors(Scaled { problem, floors, .. }: &Scaled, x: &[f64], y: &[f64]) -> Option<Floors> {
-    let terms = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum::<f64>();
     let is_lost = x.len() == problem.variable_count()
         && dense::max_abs(&problem.objective) > 0.0
-        && terms(&problem.objective, x).max(terms(&problem.offset, y)) < TINY * floors.0.objective;
+        && dense::dot_terms(&problem.objective, x).max(dense::dot_terms(&problem.offset, y))
+            < TINY * floors.0.objective;
     let sizes = is_lost.then(|| floors.sizes(problem, x).rows)?;
     let mut own: Vec<f64> = problem.row_terms(x).collect();
     fit_to_rows(&problem.constraint_cones, &mut own);
