@@ -5,36 +5,11 @@ use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
+pub use robust_sdp_conic::ErrorKind;
+use robust_sdp_conic::pipeline::Failure;
+
 /// A `Result` whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// Why a model could not be built or solved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ErrorKind {
-    /// The model, its data, a point or a setting is wrong.
-    InvalidModel,
-    /// A file does not follow its format.
-    InvalidFile,
-    /// A file could not be read or written.
-    Io,
-    /// The input is past a [limit](crate::limits), or would not fit in memory.
-    TooLarge,
-    /// The model is sound, but this crate or the chosen solver cannot handle it.
-    Unsupported,
-    /// No point meets the constraints. [`Error::conflict`] names those at fault.
-    Infeasible,
-    /// The worst-case value can be improved without limit.
-    Unbounded,
-    /// Robust optima exist, but each is dominated by another.
-    NoParetoOptimum,
-    /// The time limit came first. [`Error::best_solution`] has what was found.
-    TimeLimit,
-    /// The solve was cancelled. [`Error::best_solution`] has what was found.
-    Cancelled,
-    /// No solver's answer passed the check.
-    Numerical,
-}
 
 /// A failure: its [kind](Error::kind), its cause, and the statement at fault where there is one.
 #[derive(Clone, PartialEq, Eq)]
@@ -83,7 +58,7 @@ impl Error {
     }
 
     pub(crate) fn numerical(message: impl fmt::Display) -> Self {
-        Self::new(ErrorKind::Numerical, format!("numerical trouble: {message}"))
+        robust_sdp_conic::Error::numerical(message).into()
     }
 
     /// `owner` has no `kind` of this name; lists those that it has.
@@ -143,5 +118,33 @@ impl std::error::Error for Error {}
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         Self::new(ErrorKind::Io, error.to_string())
+    }
+}
+
+#[doc(hidden)]
+impl From<robust_sdp_conic::Error> for Error {
+    fn from(error: robust_sdp_conic::Error) -> Self {
+        Self::new(error.kind(), error.to_string())
+    }
+}
+
+#[doc(hidden)]
+impl From<Error> for robust_sdp_conic::Error {
+    fn from(error: Error) -> Self {
+        Self::new(error.kind(), error.to_string())
+    }
+}
+
+#[doc(hidden)]
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        robust_sdp_conic::Error::from(failure).into()
+    }
+}
+
+#[doc(hidden)]
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        robust_sdp_conic::Error::from(error).into()
     }
 }

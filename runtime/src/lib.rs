@@ -6,15 +6,15 @@ mod error;
 mod expr;
 pub mod formats;
 pub mod functions;
-mod integer;
+
 pub mod limits;
 #[doc(hidden)]
 pub mod macro_support;
-mod memory;
+
 mod model;
 pub mod nalgebra;
 mod pareto;
-mod pipeline;
+
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod problems;
@@ -33,6 +33,3 @@ pub use model::{
 };
 pub use nalgebra_sparse;
 pub use solvers::{Settings, Solver};
-
-// Clarabel's semidefinite cones link against the routines that this crate defines.
-use robust_sdp_blas as _;

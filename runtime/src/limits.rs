@@ -1,15 +1,10 @@
-//! Limits on size. Input past one is refused, as [`ErrorKind::TooLarge`], before memory is
+//! Limits on size. Input past one is refused, as [`TooLarge`](crate::ErrorKind::TooLarge), before memory is
 //! allocated for it. A solve is also refused when it would need more memory than is available.
 
-pub(crate) use crate::memory::ensure_memory;
-use crate::{Error, ErrorKind, Result};
+use robust_sdp_conic::limits;
+pub use robust_sdp_conic::limits::{MAX_ENTRIES, MAX_ORDER};
 
-/// The most scalar unknowns in a model, and the most scalar constraints. A symmetric matrix of
-/// order n counts n (n + 1) / 2.
-pub const MAX_ENTRIES: usize = 1 << 28;
-
-/// The largest order of a semidefinite variable or inequality.
-pub const MAX_ORDER: usize = 20_000;
+use crate::Result;
 
 /// The most uncertain scalar parameters in a model.
 pub const MAX_PARAMETERS: usize = 1 << 24;
@@ -32,8 +27,10 @@ pub const MAX_STREAM_BYTES: usize = 1 << 31;
 
 /// Refuses a `count` of `what` that is above `limit`.
 pub(crate) fn ensure_within(count: usize, limit: usize, what: &str) -> Result<()> {
-    if count <= limit {
-        return Ok(());
-    }
-    Err(Error::new(ErrorKind::TooLarge, format!("{what} is {count}, above the limit of {limit}")))
+    Ok(limits::ensure_within(count, limit, what)?)
+}
+
+/// Refuses a `task` that needs more `bytes` than are available.
+pub(crate) fn ensure_memory(bytes: f64, task: impl FnOnce() -> String) -> Result<()> {
+    Ok(limits::ensure_memory(bytes, task)?)
 }

@@ -1,10 +1,6 @@
-//! The cones, and the distance of a point from each.
+//! The cones, as users name them.
 
-use std::ops::Range;
-
-use super::conversion::rotate;
-use super::nonsymmetric::{Nonsymmetric, Triple};
-use super::{definite, dense, packed};
+use robust_sdp_conic::cones::{self, Exponent};
 
 /// A set that a run of variables or of constraint rows must lie in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,192 +29,39 @@ pub enum Cone {
     DualPower(Exponent),
 }
 
-/// The α of a power cone: a number above 0 and below 1.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Exponent(u64);
-
-impl Exponent {
-    /// `None` unless `value` is above 0 and below 1.
-    pub fn new(value: f64) -> Option<Self> {
-        (value > 0.0 && value < 1.0).then(|| Self(value.to_bits()))
-    }
-
-    /// The number.
-    pub fn value(self) -> f64 {
-        f64::from_bits(self.0)
-    }
-}
-
-impl std::fmt::Debug for Exponent {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.value().fmt(f)
-    }
-}
-
 impl Cone {
     /// The number of scalar entries.
     pub fn dimension(self) -> usize {
-        match self {
-            Self::Free(n)
-            | Self::Zero(n)
-            | Self::Nonneg(n)
-            | Self::SecondOrder(n)
-            | Self::RotatedSecondOrder(n) => n,
-            Self::Psd(order) => packed::length(order),
-            Self::Exponential | Self::DualExponential | Self::Power(_) | Self::DualPower(_) => 3,
-        }
+        cones::Cone::from(self).dimension()
     }
 
     /// The cone of the multipliers.
     pub fn dual(self) -> Self {
-        match self {
-            Self::Free(n) => Self::Zero(n),
-            Self::Zero(n) => Self::Free(n),
-            Self::Nonneg(_) | Self::SecondOrder(_) | Self::Psd(_) | Self::RotatedSecondOrder(_) => self,
-            Self::Exponential => Self::DualExponential,
-            Self::DualExponential => Self::Exponential,
-            Self::Power(exponent) => Self::DualPower(exponent),
-            Self::DualPower(exponent) => Self::Power(exponent),
+        cones::Cone::from(self).dual().into()
+    }
+}
+
+macro_rules! convert {
+    ($from:ty => $to:ty) => {
+        #[doc(hidden)]
+        impl From<$from> for $to {
+            fn from(cone: $from) -> Self {
+                type Given = $from;
+                match cone {
+                    Given::Free(count) => Self::Free(count),
+                    Given::Zero(count) => Self::Zero(count),
+                    Given::Nonneg(count) => Self::Nonneg(count),
+                    Given::SecondOrder(count) => Self::SecondOrder(count),
+                    Given::Psd(order) => Self::Psd(order),
+                    Given::RotatedSecondOrder(count) => Self::RotatedSecondOrder(count),
+                    Given::Exponential => Self::Exponential,
+                    Given::DualExponential => Self::DualExponential,
+                    Given::Power(exponent) => Self::Power(exponent),
+                    Given::DualPower(exponent) => Self::DualPower(exponent),
+                }
+            }
         }
-    }
-
-    /// The cone that it is a [linear image](super::conversion) of, for a solver that does not take it.
-    pub(crate) fn plain(self) -> Self {
-        match self {
-            Self::RotatedSecondOrder(n) => Self::SecondOrder(n),
-            Self::DualExponential | Self::DualPower(_) => self.dual(),
-            _ => self,
-        }
-    }
-
-    /// Whether it is an exponential or a power cone, or the dual of one.
-    pub(crate) fn is_nonsymmetric(self) -> bool {
-        Nonsymmetric::of(self).is_some()
-    }
-
-    /// Whether each entry is restricted by itself.
-    pub(crate) fn is_linear(self) -> bool {
-        matches!(self, Self::Free(_) | Self::Zero(_) | Self::Nonneg(_))
-    }
-
-    /// Whether no finite set of linear inequalities describes it.
-    pub(crate) fn is_curved(self) -> bool {
-        !self.is_linear() && self.dimension() > 1
-    }
-
-    /// Whether it is an inequality: a cone with both a boundary and an interior.
-    pub(crate) fn is_proper(self) -> bool {
-        !matches!(self, Self::Free(_) | Self::Zero(_))
-    }
-
-    /// The entries at which no point of the cone is negative. The identity of a symmetric cone is 1 there.
-    pub(crate) fn diagonal(self) -> impl Iterator<Item = usize> {
-        let entries = match self {
-            Self::Free(_) | Self::Zero(_) => 0..0,
-            Self::Nonneg(n) | Self::Psd(n) => 0..n,
-            Self::SecondOrder(n) => 0..n.min(1),
-            Self::RotatedSecondOrder(_) | Self::Power(_) | Self::DualPower(_) => 0..2,
-            Self::Exponential => 1..3,
-            Self::DualExponential => 2..3,
-        };
-        entries.map(move |i| if matches!(self, Self::Psd(_)) { packed::index(i, i) } else { i })
-    }
-
-    /// How far `point` is outside: the most negative entry or eigenvalue, as a positive number.
-    pub(crate) fn violation(self, point: &[f64]) -> f64 {
-        if point.iter().any(|value| !value.is_finite()) {
-            return f64::INFINITY;
-        }
-        match self {
-            _ if point.is_empty() => 0.0,
-            Self::Free(_) => 0.0,
-            Self::Zero(_) => dense::max_abs(point),
-            Self::Nonneg(_) => point.iter().fold(0.0, |worst, value| worst.max(-value)),
-            Self::SecondOrder(_) => (dense::norm(&point[1..]) - point[0]).max(0.0),
-            Self::Psd(order) => definite::negative_part(point, order),
-            _ => (-self.depth(point)).max(0.0),
-        }
-    }
-
-    /// Whether `point` is in the interior, and stays there when `margin` times the identity is taken away.
-    pub(crate) fn has_inside(self, point: &[f64], margin: f64) -> bool {
-        match self {
-            _ if point.is_empty() => true,
-            Self::Free(_) => true,
-            Self::Zero(_) => false,
-            Self::Nonneg(_) => point.iter().all(|&value| value > margin),
-            Self::SecondOrder(_) => point[0] - dense::norm(&point[1..]) > margin,
-            Self::Psd(order) => definite::is_definite(point, order, -margin),
-            _ => self.depth(point) > margin,
-        }
-    }
-
-    /// For a rotated or a nonsymmetric cone, the most of its identity that can be taken from `point` within it.
-    fn depth(self, point: &[f64]) -> f64 {
-        Nonsymmetric::of(self).map_or_else(
-            || {
-                let [head, first] = rotate([point[0], point[1]]);
-                (head - first.hypot(dense::norm(&point[2..]))) / std::f64::consts::SQRT_2
-            },
-            |cone| cone.depth(Triple::from_column_slice(point)),
-        )
-    }
+    };
 }
-
-/// Each cone with the positions of its entries.
-pub(crate) fn cone_ranges(cones: &[Cone]) -> impl Iterator<Item = (Cone, Range<usize>)> + '_ {
-    cones.iter().scan(0, |start, &cone| {
-        let range = *start..*start + cone.dimension();
-        *start = range.end;
-        Some((cone, range))
-    })
-}
-
-/// Each linear entry by itself, and each curved cone whole.
-pub(crate) fn pieces(cones: &[Cone]) -> impl Iterator<Item = (Cone, Range<usize>)> + '_ {
-    cone_ranges(cones).flat_map(|(cone, range)| {
-        let piece = match cone {
-            Cone::Free(_) => Cone::Free(1),
-            Cone::Zero(_) => Cone::Zero(1),
-            Cone::Nonneg(_) => Cone::Nonneg(1),
-            _ => cone,
-        };
-        range.step_by(piece.dimension().max(1)).map(move |first| (piece, first..first + piece.dimension()))
-    })
-}
-
-/// The cones, with no restriction on the entries that are not kept.
-pub(crate) fn cones_keeping(cones: &[Cone], is_kept: &[bool]) -> Vec<Cone> {
-    let mut kept = Vec::new();
-    for (cone, range) in pieces(cones) {
-        push_cone(&mut kept, if is_kept[range.start] { cone } else { Cone::Free(range.len()) });
-    }
-    kept
-}
-
-/// The identity of each proper cone, which is the centre of its interior, and 0 elsewhere.
-pub(crate) fn identity(cones: &[Cone]) -> Vec<f64> {
-    let mut identity = vec![0.0; total_dimension(cones)];
-    for (cone, range) in cone_ranges(cones) {
-        match Nonsymmetric::of(cone) {
-            Some(cone) => identity[range].copy_from_slice(cone.center().as_slice()),
-            None => cone.diagonal().for_each(|entry| identity[range.start + entry] = 1.0),
-        }
-    }
-    identity
-}
-
-pub(crate) fn total_dimension(cones: &[Cone]) -> usize {
-    cones.iter().fold(0, |total: usize, cone| total.saturating_add(cone.dimension()))
-}
-
-/// Appends a cone, merging neighbours of one linear kind and leaving out empty ones.
-pub(crate) fn push_cone(cones: &mut Vec<Cone>, cone: Cone) {
-    match (cones.last_mut(), cone) {
-        _ if cone.dimension() == 0 => {}
-        (Some(Cone::Free(last)), Cone::Free(n))
-        | (Some(Cone::Zero(last)), Cone::Zero(n))
-        | (Some(Cone::Nonneg(last)), Cone::Nonneg(n)) => *last += n,
-        _ => cones.push(cone),
-    }
-}
+convert!(Cone => cones::Cone);
+convert!(cones::Cone => Cone);

@@ -3,34 +3,16 @@
 //! Most programs never need this module. It serves those that export a model, add a solver, or
 //! describe an uncertainty set.
 
-pub(crate) mod compact;
-mod cone;
-pub(crate) mod conversion;
-pub(crate) mod definite;
-pub(crate) mod dense;
-pub(crate) mod face;
-pub(crate) mod linalg;
-pub(crate) mod margin;
-pub(crate) mod nonsymmetric;
-pub(crate) mod packed;
-mod problem;
-pub(crate) mod quasidefinite;
-pub(crate) mod ranges;
-mod residuals;
-pub(crate) mod schur;
-pub(crate) mod simd;
-mod sparse;
-pub(crate) mod spectra;
-pub(crate) mod standard;
-#[cfg(test)]
-mod tests;
-pub(crate) mod tridiagonal;
-mod units;
+// These are the stable forms of types of `robust_sdp_conic`, which the rest of the library works with. They cannot
+// be the same types: their methods return `Error`, which holds a `Solution`.
 
-pub use cone::{Cone, Exponent};
-pub(crate) use cone::{cone_ranges, cones_keeping, identity, pieces, push_cone, total_dimension};
-pub use problem::{ConicProblem, Sense};
-pub(crate) use residuals::GAP_FLOOR;
-pub use residuals::Residuals;
-pub use sparse::SparseRows;
-pub(crate) use units::{Units, exponent_shift, fit_to_cones, fit_to_rows, power_of_two};
+mod cone;
+mod problem;
+mod sparse_rows;
+
+pub use robust_sdp_conic::cones::Exponent;
+pub use robust_sdp_conic::problem::{Residuals, Sense};
+
+pub use self::cone::Cone;
+pub use self::problem::ConicProblem;
+pub use self::sparse_rows::SparseRows;

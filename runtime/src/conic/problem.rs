@@ -1,35 +1,10 @@
-//! The conic program and its dual.
+//! The conic program, as users write and read it.
 
-use super::{Cone, SparseRows, dense, push_cone, total_dimension};
-use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
+use robust_sdp_conic::cones::{self, total_dimension};
+use robust_sdp_conic::problem::{Problem, ensure_cones_within_limits, ensure_finite};
+
+use super::{Cone, Sense, SparseRows};
 use crate::{Error, Result};
-
-/// Whether the objective is to be small or large.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Sense {
-    /// Smaller is better.
-    #[default]
-    Minimize,
-    /// Larger is better.
-    Maximize,
-}
-
-impl Sense {
-    /// The factor that turns the objective into a cost to minimize.
-    pub(crate) fn cost_sign(self) -> f64 {
-        match self {
-            Self::Minimize => 1.0,
-            Self::Maximize => -1.0,
-        }
-    }
-
-    fn opposite(self) -> Self {
-        match self {
-            Self::Minimize => Self::Maximize,
-            Self::Maximize => Self::Minimize,
-        }
-    }
-}
 
 /// Optimize `objective' x + constant`, with `x` in the variable cones and `matrix x + offset` in
 /// the constraint cones.
@@ -71,29 +46,16 @@ impl ConicProblem {
     /// The dual program, of the relaxation if there are integers. Its variables are this one's
     /// multipliers, and the other way round.
     pub fn dual(&self) -> Self {
-        let sign = self.sense.cost_sign();
-        Self {
-            sense: self.sense.opposite(),
-            objective: self.offset.iter().map(|value| -sign * value).collect(),
-            constant: self.constant,
-            variable_cones: self.constraint_cones.iter().map(|cone| cone.dual()).collect(),
-            matrix: self.matrix.transposed(self.variable_count(), -1.0),
-            offset: self.cost(),
-            constraint_cones: self.variable_cones.iter().map(|cone| cone.dual()).collect(),
-            integers: Vec::new(),
-        }
+        Problem::from(self.clone()).dual().into()
     }
 
     /// Checks that the sizes agree, are within the limits, and that every number is finite.
     pub fn validate(&self) -> Result<()> {
-        ensure_within(self.largest_order(), MAX_ORDER, "the order of a semidefinite block")?;
-        if self.cones().any(|cone| matches!(cone, Cone::RotatedSecondOrder(..2))) {
-            return Err(Error::invalid("a rotated second-order cone has at least two entries"));
-        }
-        let (variables, rows) =
-            (total_dimension(&self.variable_cones), total_dimension(&self.constraint_cones));
-        ensure_within(variables, MAX_ENTRIES, "the number of variables")?;
-        ensure_within(rows, MAX_ENTRIES, "the number of constraint rows")?;
+        let variable_cones: Vec<cones::Cone> = converted(&self.variable_cones);
+        let constraint_cones: Vec<cones::Cone> = converted(&self.constraint_cones);
+        ensure_cones_within_limits(&variable_cones, &constraint_cones)?;
+        let variables = total_dimension(&variable_cones);
+        let rows = total_dimension(&constraint_cones);
         for (what, found, expected) in [
             ("objective coefficients", self.objective.len(), variables),
             ("offsets", self.offset.len(), rows),
@@ -106,7 +68,7 @@ impl ConicProblem {
             }
         }
         let reaches_outside = |row: &usize| {
-            self.matrix.row_slices(*row).0.last().is_some_and(|&last| last as usize >= variables)
+            self.matrix.0.row_slices(*row).0.last().is_some_and(|&last| last as usize >= variables)
         };
         if let Some(row) = (0..rows).find(reaches_outside) {
             return Err(Error::invalid(format!(
@@ -121,65 +83,7 @@ impl ConicProblem {
                  rising order"
             )));
         }
-        let mut numbers =
-            self.objective.iter().chain(&self.offset).chain(self.matrix.values()).chain([&self.constant]);
-        match numbers.find(|number| !number.is_finite()) {
-            Some(number) => {
-                Err(Error::invalid(format!("the conic program holds {number}; every number must be finite")))
-            }
-            None => Ok(()),
-        }
-    }
-
-    /// The same program, with no variable held to whole numbers.
-    pub(crate) fn relaxation(&self) -> Self {
-        Self { integers: Vec::new(), ..self.clone() }
-    }
-
-    /// Replaces the objective by a cost to minimize. A short cost is one on the first variables.
-    pub(crate) fn set_cost(&mut self, mut cost: Vec<f64>) {
-        cost.resize(self.variable_count(), 0.0);
-        (self.sense, self.objective, self.constant) = (Sense::Minimize, cost, 0.0);
-    }
-
-    /// Appends a row that keeps the [cost](Self::cost), without its constant, at most `limit`.
-    pub(crate) fn limit_cost(&mut self, limit: f64) {
-        self.add_row(Cone::Nonneg, self.cost().into_iter().map(|cost| -cost).enumerate(), limit);
-    }
-
-    /// The directions along which the cost falls by 1 and no constraint ever stops, with no objective.
-    pub(crate) fn rays(mut self) -> Self {
-        let cost = self.cost();
-        self.set_cost(Vec::new());
-        self.offset.fill(0.0);
-        self.add_row(Cone::Zero, cost.into_iter().enumerate(), 1.0);
-        self
-    }
-
-    /// The variable cones, then the constraint cones.
-    pub(crate) fn cones(&self) -> impl Iterator<Item = Cone> + '_ {
-        self.variable_cones.iter().chain(&self.constraint_cones).copied()
-    }
-
-    /// The number of variables, rows and nonzeros together.
-    pub(crate) fn size(&self) -> usize {
-        self.variable_count() + self.row_count() + self.matrix.nonzero_count()
-    }
-
-    /// The least and the largest size among its numbers other than 0.
-    pub(crate) fn range_of_sizes(&self) -> (f64, f64) {
-        let data = [&self.offset, &self.objective, self.matrix.values()];
-        (dense::min_nonzero_abs(&data.map(dense::min_nonzero_abs)), dense::max_abs(&data.map(dense::max_abs)))
-    }
-
-    /// Whether any cone is [curved](Cone::is_curved).
-    pub(crate) fn is_curved(&self) -> bool {
-        self.cones().any(Cone::is_curved)
-    }
-
-    /// The order of the largest semidefinite cone, or 0.
-    pub(crate) fn largest_order(&self) -> usize {
-        self.cones().map(|cone| if let Cone::Psd(order) = cone { order } else { 0 }).max().unwrap_or(0)
+        Ok(ensure_finite(&[&self.objective, &self.offset, self.matrix.0.values(), &[self.constant]])?)
     }
 
     /// Appends variables that cost nothing, and returns the position of the first.
@@ -190,19 +94,16 @@ impl ConicProblem {
         first
     }
 
-    /// Appends a row that the caller will cover with a cone.
-    pub(crate) fn push_row(&mut self, entries: impl IntoIterator<Item = (usize, f64)>, offset: f64) {
-        self.matrix.push_row(entries);
-        self.offset.push(offset);
-    }
-
     /// Appends one row for each entry of `cone`. Each is given as for [`add_row`](Self::add_row).
     pub fn add_rows<E: IntoIterator<Item = (usize, f64)>>(
         &mut self,
         cone: Cone,
         rows: impl IntoIterator<Item = (E, f64)>,
     ) {
-        rows.into_iter().for_each(|(entries, offset)| self.push_row(entries, offset));
+        for (entries, offset) in rows {
+            self.matrix.push_row(entries);
+            self.offset.push(offset);
+        }
         push_cone(&mut self.constraint_cones, cone);
     }
 
@@ -216,49 +117,47 @@ impl ConicProblem {
     ) {
         self.add_rows(cone(1), [(entries, offset)]);
     }
+}
 
-    /// The objective as a cost to minimize.
-    pub(crate) fn cost(&self) -> Vec<f64> {
-        let sign = self.sense.cost_sign();
-        self.objective.iter().map(|value| sign * value).collect()
-    }
+/// Appends a cone, merged with the last if both are of one linear kind.
+fn push_cone(list: &mut Vec<Cone>, cone: Cone) {
+    let mut tail = Vec::from_iter(list.pop().map(cones::Cone::from));
+    cones::push_cone(&mut tail, cone.into());
+    list.extend(tail.into_iter().map(Cone::from));
+}
 
-    pub(crate) fn value(&self, x: &[f64]) -> f64 {
-        dense::dot(&self.objective, x) + self.constant
-    }
+fn converted<A: Copy, B: From<A>>(cones: &[A]) -> Vec<B> {
+    cones.iter().map(|&cone| cone.into()).collect()
+}
 
-    /// The bound on the optimal value that feasible multipliers `y` prove.
-    pub(crate) fn bound(&self, y: &[f64]) -> f64 {
-        self.constant - self.sense.cost_sign() * dense::dot(&self.offset, y)
-    }
-
-    /// `matrix x + offset`.
-    pub(crate) fn slacks(&self, x: &[f64]) -> Vec<f64> {
-        let mut slacks = self.matrix.multiply(x);
-        dense::add_scaled(&mut slacks, 1.0, &self.offset);
-        slacks
-    }
-
-    /// The sum of the sizes of each row's terms at `x`.
-    pub(crate) fn row_terms<'a>(&'a self, x: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        self.offset.iter().enumerate().map(|(row, offset)| {
-            self.matrix.row(row).fold(offset.abs(), |sum, (column, value)| sum + (value * x[column]).abs())
-        })
-    }
-
-    /// The sum of the sizes of each reduced cost's terms at `y`.
-    pub(crate) fn column_terms(&self, y: &[f64]) -> Vec<f64> {
-        let mut terms: Vec<f64> = self.objective.iter().map(|cost| cost.abs()).collect();
-        for (row, multiplier) in y.iter().enumerate() {
-            self.matrix.row(row).for_each(|(column, value)| terms[column] += (value * multiplier).abs());
+#[doc(hidden)]
+impl From<ConicProblem> for Problem {
+    fn from(problem: ConicProblem) -> Self {
+        Self {
+            sense: problem.sense,
+            objective: problem.objective,
+            constant: problem.constant,
+            variable_cones: converted(&problem.variable_cones),
+            matrix: problem.matrix.0,
+            offset: problem.offset,
+            constraint_cones: converted(&problem.constraint_cones),
+            integers: problem.integers,
         }
-        terms
     }
+}
 
-    /// `cost - matrix' y`.
-    pub(crate) fn reduced_costs(&self, y: &[f64]) -> Vec<f64> {
-        let mut reduced = self.cost();
-        self.matrix.add_transposed_product(&mut reduced, -1.0, y);
-        reduced
+#[doc(hidden)]
+impl From<Problem> for ConicProblem {
+    fn from(problem: Problem) -> Self {
+        Self {
+            sense: problem.sense,
+            objective: problem.objective,
+            constant: problem.constant,
+            variable_cones: converted(&problem.variable_cones),
+            matrix: SparseRows(problem.matrix),
+            offset: problem.offset,
+            constraint_cones: converted(&problem.constraint_cones),
+            integers: problem.integers,
+        }
     }
 }

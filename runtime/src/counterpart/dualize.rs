@@ -1,16 +1,19 @@
 //! The robust counterpart: one conic program, with every worst case dualized.
 
+use linalg::{SparseRows, dense, packed};
+use robust_sdp_conic::cones::{Cone, cones_keeping, push_cone};
+use robust_sdp_conic::problem::Problem;
+
 use super::matrix;
 use super::program::RobustProgram;
 use super::uncertain_rows::{Cover, UncertainRows};
 use super::worst_case::{Affine, Dualizer, Purpose, Slope};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, SparseRows, cones_keeping, dense, packed, push_cone};
 use crate::limits::ensure_memory;
 
 /// A conic program whose first variables and rows are those of the robust program.
 pub(crate) struct Counterpart {
-    pub problem: ConicProblem,
+    pub problem: Problem,
     /// Pairs of a parameter and the row whose multiplier is its worst-case deviation from the origin.
     deviations: Vec<(usize, usize)>,
     /// Pairs of a row of the robust program and a copy of it in another scenario. Their multipliers add up.
@@ -31,10 +34,10 @@ impl Counterpart {
                 program.shifts.len()
             )
         })?;
-        let added = ConicProblem {
+        let added = Problem {
             objective: certain.objective.clone(),
             variable_cones: certain.variable_cones.clone(),
-            ..ConicProblem::default()
+            ..Problem::default()
         };
 
         let sign = certain.sense.cost_sign();
@@ -62,13 +65,13 @@ impl Counterpart {
         program.loadings.add_transposed_product(objective, 1.0, &origin);
 
         let (mut rows, mut copies) = (
-            ConicProblem {
+            Problem {
                 matrix: SparseRows::with_capacity(certain.matrix.nonzero_count()),
-                ..ConicProblem::default()
+                ..Problem::default()
             },
             Vec::new(),
         );
-        let copy_up_to = |rows: &mut ConicProblem, end: usize| {
+        let copy_up_to = |rows: &mut Problem, end: usize| {
             (rows.row_count()..end)
                 .for_each(|row| rows.push_row(certain.matrix.row(row), certain.offset[row]))
         };
@@ -108,7 +111,7 @@ impl Counterpart {
             false => certain.constraint_cones.clone(),
         };
         added.constraint_cones.iter().for_each(|&cone| push_cone(&mut constraint_cones, cone));
-        let problem = ConicProblem {
+        let problem = Problem {
             sense: certain.sense,
             constant: certain.constant + dense::dot(&program.shifts, &origin),
             matrix: rows.matrix,

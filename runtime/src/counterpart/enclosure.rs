@@ -2,12 +2,15 @@
 //!
 //! A constraint that is convex in the parameters and holds at their vertices holds throughout the sets.
 
+use linalg::dense;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+
 use super::vertices::{Choices, Vertices};
 use super::{ParameterBlock, PartialScenario, Uncertainty};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, dense};
 use crate::sets::double_description;
-use crate::solvers::Request;
 
 /// Each vertex is a copy of the constraint.
 const MOST_VERTICES: f64 = 1000.0;
@@ -66,7 +69,7 @@ fn polytope_around(
     };
     let widths: Vec<f64> = used.iter().map(width).collect::<Result<_>>()?;
     let center: Vec<f64> = used.iter().map(|&parameter| uncertainty.center()[parameter]).collect();
-    let mut polytope = ConicProblem::default();
+    let mut polytope = Problem::default();
     polytope.add_variables(Cone::Free(used.len()));
     for normal in grid(used.len(), most_normals) {
         let normal: Vec<f64> = normal.iter().zip(&widths).map(|(step, width)| step / width).collect();

@@ -3,11 +3,12 @@
 //!
 //! With `X = S Y S` for a diagonal S, Y has a unit diagonal or a unit trace.
 
+use linalg::{SparseRows, dense, packed};
 use nalgebra::DMatrix;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::solvers::low_rank::{LowRankSolution, Normalization, ParametricCost};
 
 use super::RobustProgram;
-use crate::conic::{Cone, SparseRows, dense, packed};
-use crate::solvers::low_rank::{LowRankSolution, Normalization, ParametricCost};
 
 pub(crate) struct LowRankProgram {
     pub cost: ParametricCost,

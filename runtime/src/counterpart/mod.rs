@@ -13,10 +13,10 @@ mod vertices;
 mod violation;
 mod worst_case;
 
-pub(crate) use dualize::Counterpart;
-pub(crate) use enclosure::enclosing_scenarios;
-pub(crate) use low_rank::LowRankProgram;
-pub(crate) use matrix::{Search, Structure, Treatment};
-pub(crate) use program::RobustProgram;
-pub(crate) use uncertainty::{ParameterBlock, PartialScenario, Uncertainty, lookup};
-pub(crate) use vertices::Vertices;
+pub(crate) use self::dualize::Counterpart;
+pub(crate) use self::enclosure::enclosing_scenarios;
+pub(crate) use self::low_rank::LowRankProgram;
+pub(crate) use self::matrix::{Search, Structure, Treatment};
+pub(crate) use self::program::RobustProgram;
+pub(crate) use self::uncertainty::{ParameterBlock, PartialScenario, Uncertainty, lookup};
+pub(crate) use self::vertices::Vertices;

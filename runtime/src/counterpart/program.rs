@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 
+use linalg::{SparseRows, dense};
+use robust_sdp_conic::cones::{Cone, push_cone};
+use robust_sdp_conic::problem::{Problem, Sense};
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::ROUNDING;
+
 use super::uncertain_rows::UncertainRows;
 use super::uncertainty::Uncertainty;
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, Sense, SparseRows, dense, push_cone};
 use crate::expr::{Abbreviations, NONE, Term};
-use crate::pipeline::tolerances::ROUNDING;
-use crate::solvers::Request;
 
 #[derive(Clone, Default)]
 pub(crate) struct RobustProgram {
     /// The sense, the constraints, c and c0.
-    pub certain: ConicProblem,
+    pub certain: Problem,
     /// L, with a row for each parameter.
     pub loadings: SparseRows,
     /// l.
@@ -138,7 +141,7 @@ impl RobustProgram {
     }
 
     /// A program over the same parameters, which reach it through `loadings` alone.
-    pub fn with_parameters_on(&self, certain: ConicProblem, loadings: SparseRows) -> Self {
+    pub fn with_parameters_on(&self, certain: Problem, loadings: SparseRows) -> Self {
         let (shifts, uncertainty) = (vec![0.0; self.uncertainty.count()], self.uncertainty.clone());
         Self { certain, loadings, shifts, uncertainty, ..Self::default() }
     }
@@ -147,7 +150,7 @@ impl RobustProgram {
     pub fn nominal(&self) -> Self {
         let (scenario, sign): (Arc<[f64]>, _) =
             (self.uncertainty.nominal().into(), self.certain.sense.cost_sign());
-        let certain = ConicProblem {
+        let certain = Problem {
             objective: self.cost_at(&scenario).into_iter().map(|cost| sign * cost).collect(),
             constant: self.certain.constant + dense::dot(&self.shifts, &scenario),
             ..self.certain.clone()

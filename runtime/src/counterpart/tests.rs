@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::pipeline;
+use robust_sdp_conic::pipeline::Goal;
+use robust_sdp_conic::problem::Sense;
+use robust_sdp_conic::solvers::Request;
+
 use super::{Counterpart, LowRankProgram, RobustProgram};
 use crate::Shape;
-use crate::conic::{Cone, Sense};
 use crate::expr::{NONE, Term};
-use crate::pipeline::{self, Goal};
 use crate::sets::{Ball, Interval, UncertaintySet};
-use crate::solvers::Request;
 
 fn term(parameter: u32, variable: u32, coefficient: f64) -> Term {
     Term { row: 0, column: 0, parameter, variable, coefficient }

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+
 use super::matrix::{Candidate, Search, Structure, Treatment};
 use super::uncertainty::{PartialScenario, Uncertainty, lookup};
 use super::worst_case::{Affine, Slope};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem};
 use crate::expr::{Abbreviations, NONE, Term, Terms};
-use crate::solvers::Request;
 
 /// The part of a constraint that depends on the parameters. The rest is in the certain program.
 #[derive(Clone)]
@@ -146,7 +148,7 @@ impl UncertainRows {
     /// For a matrix inequality, a search for its worst scenarios at `x`.
     pub fn search<'a>(
         &'a self,
-        certain: &ConicProblem,
+        certain: &Problem,
         uncertainty: &'a Uncertainty,
         x: &'a [f64],
         request: &'a Request,
@@ -160,14 +162,14 @@ impl UncertainRows {
         ))
     }
 
-    fn certain_part(&self, certain: &ConicProblem, x: &[f64]) -> Vec<f64> {
+    fn certain_part(&self, certain: &Problem, x: &[f64]) -> Vec<f64> {
         self.rows.clone().map(|row| certain.matrix.row_dot(row, x) + certain.offset[row]).collect()
     }
 
     /// The worst scenarios at `x`: one for each linear row, or one for a whole matrix inequality.
     pub fn worst_scenarios(
         &self,
-        certain: &ConicProblem,
+        certain: &Problem,
         uncertainty: &Uncertainty,
         x: &[f64],
         request: &Request,
@@ -184,7 +186,7 @@ impl UncertainRows {
     /// since each may hold every parameter of its set.
     pub fn worst_shifts(
         &self,
-        certain: &ConicProblem,
+        certain: &Problem,
         uncertainty: &Uncertainty,
         x: &[f64],
         request: &Request,
@@ -211,7 +213,7 @@ impl UncertainRows {
 
     fn worst_cases_of_rows(
         &self,
-        certain: &ConicProblem,
+        certain: &Problem,
         uncertainty: &Uncertainty,
         x: &[f64],
         request: &Request,

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::conic::{ConicProblem, dense};
-use crate::sets::{self, UncertaintySet, Vetted, double_description};
-use crate::solvers::Request;
-use crate::{Error, Result, Shape};
+use linalg::dense;
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+
+use crate::sets::{UncertaintySet, Vetted, double_description};
+use crate::{Error, Result, Shape, sets};
 
 /// How far outside its set a scenario may be, relative to its width, and still count as inside.
 const MEMBERSHIP_TOLERANCE: f64 = 1e-9;
@@ -35,7 +37,7 @@ pub(crate) struct ParameterBlock {
     pub set: Arc<Vetted>,
     /// All its variables are free, and its inequalities can all hold strictly. Auxiliary variables
     /// may follow the parameter's entries.
-    pub description: Arc<ConicProblem>,
+    pub description: Arc<Problem>,
     /// The positions of those among the auxiliary variables of all sets.
     pub auxiliaries: Range<usize>,
     /// The ends of each entry, if the set is a box.
@@ -71,9 +73,10 @@ impl ParameterBlock {
         match self.known_vertices.get_or_init(whole) {
             Some(vertices) => Some(vertices.iter().map(pick).collect()),
             None if self.description.is_curved() || entries.len() == self.entries.len() => None,
-            None => {
-                double_description::vertices(&self.set.projection(self.shape, entries)?, &pick(&center()?))
-            }
+            None => double_description::vertices(
+                &self.set.checked_projection(self.shape, entries)?,
+                &pick(&center()?),
+            ),
         }
     }
 

@@ -4,14 +4,16 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use robust_sdp_conic::cones::cones_keeping;
+use robust_sdp_conic::pipeline;
+use robust_sdp_conic::pipeline::{Floors, Violation, overall_violation, own_violation};
+use robust_sdp_conic::problem::{Problem, Scaling};
+use robust_sdp_conic::solvers::Request;
 
 use super::dualize::Counterpart;
 use super::program::RobustProgram;
 use super::uncertain_rows::UncertainRows;
 use crate::Result;
-use crate::conic::{ConicProblem, Units, cones_keeping};
-use crate::pipeline::{self, Floors, Violation, overall_violation, own_violation};
-use crate::solvers::Request;
 
 impl RobustProgram {
     /// The constraint or domain that `x` misses by most, each in its own worst scenario.
@@ -30,7 +32,7 @@ impl RobustProgram {
         if !ignored.is_empty() {
             worst.to_mut().constraint_cones = cones_keeping(&self.certain.constraint_cones, &is_kept);
         }
-        let against = |mut floors: Units| {
+        let against = |mut floors: Scaling| {
             floors.variables.truncate(x.len());
             floors.rows.truncate(worst.row_count());
             floors.rows.iter_mut().zip(&sizes).for_each(|(floor, size)| *floor += size);
@@ -38,7 +40,7 @@ impl RobustProgram {
         };
         // Finding the floors takes a scaling of the counterpart, which a point that is all but exact is spared.
         let overall = overall_violation(&worst, x, &sizes);
-        if overall.relative.max(against(Units::of(&worst)).relative) <= EXACT {
+        if overall.relative.max(against(Scaling::identity(&worst)).relative) <= EXACT {
             return Ok((overall, is_proved));
         }
         Ok((against(pipeline::floors(Counterpart::new(self)?.problem).0), is_proved))
@@ -51,7 +53,7 @@ impl RobustProgram {
         x: &[f64],
         is_kept: &[bool],
         request: &Request,
-    ) -> Result<(Cow<'_, ConicProblem>, Vec<f64>, bool)> {
+    ) -> Result<(Cow<'_, Problem>, Vec<f64>, bool)> {
         let (mut worst, mut is_proved) = (Cow::Borrowed(&self.certain), true);
         let mut sizes = vec![0.0; self.uncertain_rows.last().map_or(0, |last| last.rows.end)];
         let kept: Vec<&UncertainRows> =

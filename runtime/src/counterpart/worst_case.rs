@@ -14,9 +14,12 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use linalg::SparseRows;
+use robust_sdp_conic::cones::{Cone, cone_ranges, push_cone};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::tolerances::ROUNDING;
+
 use super::uncertainty::{ParameterBlock, Uncertainty};
-use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, push_cone};
-use crate::pipeline::tolerances::ROUNDING;
 use crate::sets::UncertaintySet;
 
 /// An affine function of the variables.
@@ -50,7 +53,7 @@ pub(super) struct Dualizer<'a> {
     /// The scenario that deviations are counted from.
     pub origin: &'a [f64],
     /// All variables so far, and only the new rows.
-    pub added: ConicProblem,
+    pub added: Problem,
     /// Pairs of a parameter and the new row whose multiplier is its deviation in the objective. The
     /// auxiliary variables of the sets are numbered after the parameters.
     pub deviations: Vec<(usize, usize)>,
@@ -143,10 +146,11 @@ impl Dualizer<'_> {
         }
         let used: Vec<usize> = slopes.iter().map(|slope| slope.0 - block.entries.start).collect();
         let may_project = purpose == Purpose::Inequality && used.len() < block.entries.len();
-        let (set, entries) = match may_project.then(|| block.set.projection(block.shape, &used)).flatten() {
-            Some(set) => (Cow::Owned(set), used),
-            None => (Cow::Borrowed(&*block.description), (0..block.entries.len()).collect()),
-        };
+        let (set, entries) =
+            match may_project.then(|| block.set.checked_projection(block.shape, &used)).flatten() {
+                Some(set) => (Cow::Owned(set), used),
+                None => (Cow::Borrowed(&*block.description), (0..block.entries.len()).collect()),
+            };
         let mut origin: Vec<f64> =
             entries.iter().map(|entry| self.origin[block.entries.start + entry]).collect();
         origin.resize(set.variable_count(), 0.0);
@@ -192,7 +196,7 @@ impl Dualizer<'_> {
     /// Keeps multipliers that were `solved` for in their cones. Only the others become variables.
     fn add_solved(
         &mut self,
-        set: &ConicProblem,
+        set: &Problem,
         mut solved: Vec<Option<Affine>>,
         margins: &[f64],
         largest: &mut Affine,
@@ -236,7 +240,7 @@ impl Dualizer<'_> {
 /// The multipliers of a ball or an ellipsoid as functions of the variables, which makes its worst case a plain
 /// norm. `None` unless each equation in turn has one unknown, and the functions are no longer than the equations.
 fn solve_multipliers(
-    set: &ConicProblem,
+    set: &Problem,
     equations: &SparseRows,
     slopes: &[Option<&Affine>],
 ) -> Option<Vec<Option<Affine>>> {

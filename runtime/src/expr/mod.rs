@@ -19,20 +19,19 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-pub use data::Data;
-pub(crate) use deferred::Abbreviations;
-pub use helpers::{kron, ones, zeros};
-pub use selection::Selection;
-pub(crate) use selection::Window;
-pub use shape::Shape;
-pub(crate) use symmetry::{SYMMETRY_TOLERANCE, asymmetric_entry};
-pub(crate) use term::{NONE, Symbol, Term, Terms, merge};
-
 use self::deferred::Deferred;
 use self::infinite::Infinite;
 use crate::limits::{MAX_ENTRIES, ensure_memory, ensure_within};
 use crate::{Error, Result};
 
+pub use self::data::Data;
+pub(crate) use self::deferred::Abbreviations;
+pub use self::helpers::{kron, ones, zeros};
+pub use self::selection::Selection;
+pub(crate) use self::selection::Window;
+pub use self::shape::Shape;
+pub(crate) use self::symmetry::{SYMMETRY_TOLERANCE, asymmetric_entry};
+pub(crate) use self::term::{NONE, Symbol, Term, Terms, merge};
 /// A scalar, vector or matrix expression in variables, uncertain parameters and data.
 ///
 /// Expressions combine with `+`, `-`, `*` and `/`, with any [`Data`] on the right. Operations do

@@ -1,9 +1,9 @@
 //! The pieces that an expression is made of.
 
+use linalg::packed;
 use smallvec::SmallVec;
 
 use super::Shape;
-use crate::conic::packed;
 
 /// Stands for "no variable" or "no parameter".
 pub(crate) const NONE: u32 = u32::MAX;

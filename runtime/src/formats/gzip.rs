@@ -1,6 +1,7 @@
 //! Unpacks gzip, without letting a small file fill the memory.
 
-use std::io::{self, Read};
+use std::io;
+use std::io::Read;
 
 use flate2::bufread::MultiGzDecoder;
 

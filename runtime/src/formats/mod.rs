@@ -27,11 +27,11 @@ mod table;
 mod text;
 mod unscale;
 
-pub use cbf::{parse_cbf, read_cbf, write_cbf};
-pub use graph::{
+pub use self::cbf::{parse_cbf, read_cbf, write_cbf};
+pub use self::graph::{
     GraphFile, GraphFormat, GraphOptions, Repeats, parse_graph, parse_graph_with, read_graph, read_graph_with,
 };
-pub use matrix::{MatrixFile, parse_matrix, parse_matrix_file, read_matrix, read_matrix_file};
-pub use problem::{parse_problem, read_problem};
-pub use sdpa::{parse_sdpa, read_sdpa, write_sdpa};
-pub use text::{decode as decode_text, read_stream};
+pub use self::matrix::{MatrixFile, parse_matrix, parse_matrix_file, read_matrix, read_matrix_file};
+pub use self::problem::{parse_problem, read_problem};
+pub use self::sdpa::{parse_sdpa, read_sdpa, write_sdpa};
+pub use self::text::{decode as decode_text, read_stream};

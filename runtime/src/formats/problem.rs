@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
+use robust_sdp_conic::problem::Problem;
+
 use super::notes::Notes;
 use super::{cbf, sdpa, text};
-use crate::conic::ConicProblem;
 use crate::{Model, Result};
 
 /// Reads a CBF or SDPA file, as [`parse_problem`] does. Errors name the file.
@@ -20,8 +21,8 @@ pub fn parse_problem(bytes: &[u8]) -> Result<Model> {
 }
 
 /// The model that `parse` finds in `text`, with its notes.
-pub(super) fn model(text: &str, parse: fn(&str, &mut Notes) -> Result<ConicProblem>) -> Result<Model> {
+pub(super) fn model(text: &str, parse: fn(&str, &mut Notes) -> Result<Problem>) -> Result<Model> {
     let mut notes = Notes::default();
     let problem = parse(text, &mut notes)?;
-    Ok(Model::from_conic(&problem)?.with_notes(notes.0))
+    Ok(Model::from_conic(&problem.into())?.with_notes(notes.0))
 }

@@ -1,7 +1,8 @@
 //! Where every reader gets its text: a file becomes bytes, then characters, then numbered lines.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display, Write};
+use std::fmt;
+use std::fmt::{Display, Write};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;

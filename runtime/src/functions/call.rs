@@ -5,11 +5,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use linalg::{dense, packed};
 use nalgebra::{DMatrix, DMatrixView};
+use robust_sdp_conic::cones::Cone;
 use robust_sdp_rules::{Argument, Curvature, Region, Signature, Signs};
 
 use super::{ConicForm, Function, Target};
-use crate::conic::{Cone, dense, packed};
 use crate::expr::{NONE, Symbol, Term, Terms};
 use crate::{Error, Expr, Result, Shape};
 
@@ -82,7 +83,7 @@ impl Operand {
             Region::Definite => {
                 let (order, mut values) = (entries.nrows(), vec![0.0; packed::length(entries.nrows())]);
                 packed::pack(
-                    faer::MatRef::from_column_major_slice(entries.as_slice(), order, order),
+                    linalg::MatRef::from_column_major_slice(entries.as_slice(), order, order),
                     &mut values,
                 );
                 Cone::Psd(order).violation(&values)

@@ -1,17 +1,8 @@
 //! F with `Q = F'F`, for a Q that is semidefinite up to rounding. A sparse Q has a sparse F.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-    factorize_symbolic_cholesky,
-};
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Mat, Par, Side};
+use linalg::sparse_cholesky::{Analysed, Triangle};
+use linalg::{Mat, Side, SparseRows, spectra};
 
-use crate::conic::definite::has_cholesky;
-use crate::conic::{SparseRows, linalg, spectra};
 use crate::expr::{Term, Terms, asymmetric_entry};
 use crate::limits::ensure_memory;
 use crate::words::number;
@@ -93,29 +84,18 @@ impl Symmetric {
         matrix
     }
 
-    /// The lower triangle, with `shift` added to the diagonal.
-    fn sparse(&self, shift: f64) -> Result<SparseColMat<usize, f64>> {
-        let lower = self.terms.iter().filter(|term| term.row >= term.column);
-        let entries =
-            lower.map(|term| Triplet::new(term.row as usize, term.column as usize, term.coefficient));
-        let entries: Vec<_> = entries.chain((0..self.order).map(|i| Triplet::new(i, i, shift))).collect();
-        SparseColMat::try_new_from_triplets(self.order, self.order, &entries).map_err(failed)
-    }
-
-    fn analysis(&self) -> Result<SymbolicCholesky<usize>> {
-        let params = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SIMPLICIAL,
-            ..Default::default()
-        };
-        let symbolic = factorize_symbolic_cholesky(
-            self.sparse(1.0)?.symbolic(),
-            Side::Lower,
-            SymmetricOrdering::Amd,
-            params,
-        )
-        .map_err(failed)?;
-        ensure_memory(100.0 * symbolic.len_val() as f64, || "the factor of a quadratic form".to_owned())?;
-        Ok(symbolic)
+    fn analysed(&self) -> Result<Analysed> {
+        let mut below = vec![Vec::new(); self.order];
+        for term in self.terms.iter().filter(|term| term.row >= term.column) {
+            below[term.column as usize].push((term.row as usize, term.coefficient));
+        }
+        let mut lower = Triangle::new(Side::Lower);
+        for (j, column) in below.into_iter().enumerate() {
+            lower.push_column([(j, 0.0)].into_iter().chain(column));
+        }
+        let analysed = lower.analyse_simplicial().ok_or_else(|| failed("no memory is left"))?;
+        ensure_memory(100.0 * analysed.factor_size() as f64, || "the factor of a quadratic form".to_owned())?;
+        Ok(analysed)
     }
 
     /// The number of rows of F, and its entries. `None` if the matrix is not semidefinite.
@@ -151,51 +131,14 @@ impl Symmetric {
     }
 
     fn sparse_factor(&self) -> Result<Option<(usize, Terms)>> {
-        /// Stands in for a pivot of 0, so that its column changes nothing and can be told.
-        const SKIPPED: f64 = 1e100;
-        let symbolic = self.analysis()?;
-        if !has_cholesky(&symbolic, self.sparse(ROUNDING)?.as_ref(), Side::Lower) {
+        let analysed = self.analysed()?;
+        if !analysed.is_definite(ROUNDING) {
             return Ok(None);
         }
-        let (mut values, signs) = (vec![0.0; symbolic.len_val()], vec![1; self.order]);
-        let skipping = LdltRegularization {
-            dynamic_regularization_signs: Some(&signs),
-            dynamic_regularization_delta: SKIPPED,
-            dynamic_regularization_epsilon: NEGLIGIBLE,
-        };
-        let mut memory =
-            MemBuffer::new(symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default()));
-        let (lower, stack) = (self.sparse(0.0)?, MemStack::new(&mut memory));
-        symbolic
-            .factorize_numeric_ldlt(
-                &mut values,
-                lower.as_ref(),
-                Side::Lower,
-                skipping,
-                Par::Seq,
-                stack,
-                Default::default(),
-            )
-            .map_err(failed)?;
-        let SymbolicCholeskyRaw::Simplicial(pattern) = symbolic.raw() else {
-            return Err(failed("it is supernodal"));
-        };
-        let original = |place: usize| symbolic.perm().map_or(place, |order| order.arrays().0[place]);
-        let (mut rank, mut entries) = (0, Terms::new());
-        // Each column starts with its pivot, in place of the 1 of L.
-        for column in pattern.col_ptr().windows(2).filter(|ends| values[ends[0]] < SKIPPED) {
-            let root = values[column[0]].sqrt();
-            let entry = |k: usize| {
-                Term::constant(
-                    rank,
-                    original(pattern.row_idx()[k]),
-                    if k == column[0] { root } else { root * values[k] },
-                )
-            };
-            entries.extend((column[0]..column[1]).map(entry));
-            rank += 1;
-        }
-        Ok(Some((rank, entries)))
+        let factor =
+            analysed.semidefinite_factor(NEGLIGIBLE).ok_or_else(|| failed("a pivot is not finite"))?;
+        let row = |i: usize| factor.row(i).map(move |(j, value)| Term::constant(i, j, value));
+        Ok(Some((factor.row_count(), (0..factor.row_count()).flat_map(row).collect())))
     }
 
     /// For a matrix that is not semidefinite.
@@ -204,21 +147,11 @@ impl Symmetric {
             let values = spectra::eigenvalues(self.dense().as_ref());
             return values.map(|values| values[0]).ok_or_else(|| failed("it has no eigenvalues"));
         }
-        let (symbolic, size) =
-            (self.analysis()?, self.terms.iter().map(|term| term.coefficient.abs()).sum::<f64>());
-        let (mut fails, mut suffices) = (1e-30 * size, 2.0 * size);
-        while suffices > (1.0 + 1e-8) * fails {
-            let middle = fails.sqrt() * suffices.sqrt();
-            *(if has_cholesky(&symbolic, self.sparse(middle)?.as_ref(), Side::Lower) {
-                &mut suffices
-            } else {
-                &mut fails
-            }) = middle;
-        }
-        Ok(-suffices)
+        let size: f64 = self.terms.iter().map(|term| term.coefficient.abs()).sum();
+        Ok(-self.analysed()?.least_shift([1e-30 * size, 2.0 * size], 1.0 + 1e-8))
     }
 }
 
-fn failed(cause: impl std::fmt::Debug) -> Error {
-    Error::numerical(format!("the matrix of a quadratic form could not be factored: {cause:?}"))
+fn failed(cause: &str) -> Error {
+    Error::numerical(format!("the matrix of a quadratic form could not be factored: {cause}"))
 }

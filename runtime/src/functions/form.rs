@@ -1,5 +1,7 @@
 //! What a function's conic form is written with.
 
+use robust_sdp_conic::cones;
+
 use crate::conic::Cone;
 use crate::expr::{Term, Terms};
 use crate::{Constraint, Data, Domain, Error, Expr, Result, Shape};
@@ -32,7 +34,7 @@ pub(crate) trait Target {
     fn add_variable(&mut self, domain: Domain) -> Result<Expr>;
     fn add_constraint(&mut self, constraint: Constraint) -> Result<()>;
     /// From merged terms whose `row` counts the entries of the cone.
-    fn add_cone(&mut self, cone: Cone, terms: &[Term]) -> Result<()>;
+    fn add_cone(&mut self, cone: cones::Cone, terms: &[Term]) -> Result<()>;
 }
 
 /// Collects the variables and constraints that [represent](super::Function::represent) a function. They have no
@@ -61,7 +63,7 @@ impl ConicForm<'_> {
         let stacked =
             Expr::blocks(parts.iter().map(|part| vec![part.to_expr().flattened()]).collect()).checked()?;
         ensure_fills(cone, stacked.shape().count())?;
-        self.0.add_cone(cone, &stacked.into_merged_terms()?)
+        self.0.add_cone(cone.into(), &stacked.into_merged_terms()?)
     }
 
     /// For each position, keeps the entries that the `parts` have there in a `cone` of their own. A scalar is repeated.
@@ -84,7 +86,7 @@ impl ConicForm<'_> {
             let own;
             (own, rest) = rest.split_at(rest.partition_point(|term| term.row as usize == position));
             self.0.add_cone(
-                cone,
+                cone.into(),
                 &own.iter().map(|term| term.moved_to(term.column as usize, 0)).collect::<Terms>(),
             )?;
         }

@@ -15,6 +15,8 @@ mod spectral;
 
 use nalgebra::DMatrixView;
 use robust_sdp_rules::built_in as signatures;
+
+use crate::{Expr, Result};
 pub use robust_sdp_rules::{Argument, Signature};
 
 pub(crate) use self::call::{Call, Calls, Operand, Weight, evaluate, largest_term};
@@ -22,8 +24,6 @@ pub use self::form::ConicForm;
 pub(crate) use self::form::{Family, Target};
 pub(crate) use self::outer_product::OuterProduct;
 pub(crate) use self::quadratic::QuadForm;
-use crate::{Expr, Result};
-
 /// A convex or concave function that models can use, through [`ModelBuilder::apply`](crate::ModelBuilder::apply) or
 /// by calling a value of the type in [`robust_sdp!`](crate::robust_sdp). `docs/extending.md` has an example.
 #[diagnostic::on_unimplemented(

@@ -3,10 +3,10 @@
 //! It is convex in the semidefinite order: `X ⪰ x x'` is a matrix inequality. If V is semidefinite in every scenario,
 //! `<V, X>` is never less than at `X = x x'`, and it is affine in V.
 
+use linalg::packed;
 use nalgebra::DMatrixView;
 
 use super::{Argument, ConicForm, Function, Signature};
-use crate::conic::packed;
 use crate::expr::{Term, Terms};
 use crate::{Data, Expr, Result, Shape};
 

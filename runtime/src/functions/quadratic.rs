@@ -1,12 +1,14 @@
 //! Norms, squares and powers. A square is a rotated second-order cone, and never a matrix inequality.
 
+use linalg::dense;
 use nalgebra::DMatrixView;
+use robust_sdp_conic::cones::Exponent;
 use robust_sdp_rules::built_in as signatures;
 
 use super::factor::Factor;
 use super::piecewise::bound_size;
 use super::{BuiltIn, ConicForm, Function, Signature, number};
-use crate::conic::{Cone, Exponent, dense};
+use crate::conic::Cone;
 use crate::{Domain, Error, Expr, Result};
 
 /// `2 u v >= w²`.

@@ -1,11 +1,11 @@
 //! Functions of the eigenvalues or the singular values of a matrix.
 
-use faer::Mat;
+use linalg::{Mat, dense, packed, spectra};
 use nalgebra::DMatrixView;
 use robust_sdp_rules::built_in as signatures;
 
 use super::{BuiltIn, ConicForm};
-use crate::conic::{Cone, dense, linalg, packed, spectra};
+use crate::conic::Cone;
 use crate::{Domain, Expr, Result};
 
 fn copied(matrix: &DMatrixView<'_, f64>) -> Mat<f64> {

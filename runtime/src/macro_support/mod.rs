@@ -8,21 +8,20 @@ mod integer;
 mod serialize;
 
 use std::ops::Deref;
+
+use crate::functions::Function;
+use crate::sets::UncertaintySet;
+use crate::{Data, Expr, Model, ModelBuilder, Result, Selection, SolutionType};
 pub use std::vec::Vec;
 
-pub use dispatch::{Probe, methods};
-pub use fields::{DeclaredSolution, Field, FieldType, expect_field, expect_no_other_fields};
-pub use integer::Exact;
+pub use self::dispatch::{Probe, methods};
+pub use self::fields::{DeclaredSolution, Field, FieldType, expect_field, expect_no_other_fields};
+pub use self::integer::Exact;
 pub use robust_sdp_macros::{model, solution};
 #[cfg(feature = "serde")]
 pub use serde;
 
 pub use crate::model::{IndexValue, Statement};
-
-use crate::functions::Function;
-use crate::sets::UncertaintySet;
-use crate::{Data, Expr, Model, ModelBuilder, Result, Selection, SolutionType};
-
 /// Borrowed data as an expression.
 pub fn data<T: Data + ?Sized>(value: &T) -> Expr {
     value.to_expr()

@@ -2,10 +2,11 @@
 //!
 //! A rule is `y + Y (p - nominal)`. Both y and the slopes Y are ordinary variables.
 
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+
 use super::definition::Rule;
 use super::value::value_of;
 use super::{Domain, FromValue, ModelBuilder, Solution};
-use crate::conic::{Cone, cone_ranges};
 use crate::expr::{NONE, Symbol, Term};
 use crate::{Data, Error, Expr, Result, Shape};
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use robust_sdp_conic::cones::Cone;
 use robust_sdp_rules::{Argument, Layout, Region, Signature};
 
 use super::ModelBuilder;
-use crate::conic::Cone;
 use crate::expr::Term;
 use crate::functions::{Call, ConicForm, Function, Operand, evaluate};
 use crate::limits::{MAX_ENTRIES, MAX_UNCERTAIN_DEPTH, ensure_within};

@@ -4,16 +4,18 @@
 //! model is so in the model. Vertices are generated until that is proved. Failing that, the point comes from the safe
 //! counterpart and the bound from a relaxation, and the truth lies between them.
 
+use linalg::dense;
+use robust_sdp_conic::pipeline::{Failure, Outcome, unless_stopped};
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances;
+
 use super::definition::Definition;
 use super::diagnosis::left_open;
 use super::failure::explained;
 use super::relaxation::{Relaxation, Separation};
-use crate::conic::dense;
 use crate::counterpart::{RobustProgram, Treatment};
-use crate::pareto::{self, Proof, RobustPoint};
-use crate::pipeline::{Failure, Outcome, tolerances, unless_stopped};
-use crate::solvers::Request;
-use crate::{Error, Result};
+use crate::pareto::{Proof, RobustPoint};
+use crate::{Error, Result, pareto};
 
 /// The vertices that matter are about as many as the variables, and a round adds several.
 const MOST_ROUNDS: usize = 200;

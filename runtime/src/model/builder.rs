@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Sense;
 use robust_sdp_rules::Curvature;
 
 use super::definition::{Declared, Definition, Stated, member_name};
@@ -12,7 +14,6 @@ use super::extension::Extension;
 use super::lowering::lower_abbreviated;
 use super::place::Place;
 use super::{Constraint, Domain, IndexValue, Model, Statement};
-use crate::conic::{Cone, Sense};
 use crate::expr::{NONE, Symbol};
 use crate::limits::{MAX_ENTRIES, MAX_PARAMETERS, ensure_within};
 use crate::sets::UncertaintySet;

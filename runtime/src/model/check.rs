@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use robust_sdp_conic::pipeline::{Optimum, Outcome};
+use robust_sdp_conic::problem::Residuals;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::INACCURATE_LIMIT;
+
 use super::definition::Definition;
 use super::labels::{Evidence, Labels, Program, Shortfall, labels};
 use super::solution::Solution;
 use super::value::Scenario;
 use super::values::{Origin, WorstCase};
-use crate::conic::Residuals;
 use crate::counterpart::{RobustProgram, Treatment};
 use crate::pareto::{Proof, RobustPoint};
-use crate::pipeline::tolerances::INACCURATE_LIMIT;
-use crate::pipeline::{Optimum, Outcome};
-use crate::solvers::Request;
 use crate::{Error, Result};
 
 /// Evaluates the point on the model, and says what that and the solve have proved together. A point from a safe
@@ -96,7 +97,7 @@ pub(super) fn check_incumbent(
         evaluated(definition, if is_checked { Enforced::Already } else { Enforced::Always }, best, request)?;
     let bound = bound.unwrap_or(no_bound(program));
     let evidence = Evidence {
-        residuals: Residuals { gap: (point.worst.value - bound).abs() / best.scale, ..point.residuals },
+        residuals: point.residuals.with_gap((point.worst.value - bound).abs() / best.scale),
         program: if definition.treatment() == Treatment::Exact {
             Program::Exact
         } else {
@@ -183,13 +184,13 @@ fn evaluated(
     }
     let primal = optimum.residuals.primal.max(violation.map_or(0.0, |violation| violation.relative));
     let nominal_value = definition.value_at(&x, program.uncertainty.nominal());
-    Ok(Evaluated { x, worst, nominal_value, residuals: Residuals { primal, ..optimum.residuals } })
+    Ok(Evaluated { x, worst, nominal_value, residuals: optimum.residuals.with_primal(primal) })
 }
 
 impl Evaluated {
     /// Its residuals, with at least this `gap`.
     fn residuals_with(&self, gap: f64) -> Residuals {
-        Residuals { gap: self.residuals.gap.max(gap), ..self.residuals }
+        self.residuals.with_gap(self.residuals.gap.max(gap))
     }
 
     fn labelled(

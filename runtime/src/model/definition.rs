@@ -5,15 +5,17 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+use robust_sdp_conic::pipeline::Violation;
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+
 use super::lowering::{Layout, is_rounding};
 use super::place::Place;
 use super::suprema::StatedSupremum;
-use crate::conic::{Cone, ConicProblem, cone_ranges};
 use crate::counterpart::{RobustProgram, Treatment};
 use crate::expr::Symbol;
 use crate::functions::Calls;
-use crate::pipeline::Violation;
-use crate::solvers::Request;
 use crate::{Error, Result, Shape};
 
 #[derive(Default)]
@@ -65,7 +67,7 @@ pub(super) struct Stated {
 }
 
 impl Definition {
-    pub fn from_conic(mut certain: ConicProblem) -> Self {
+    pub fn from_conic(mut certain: Problem) -> Self {
         let linear = cone_ranges(&certain.constraint_cones).filter(|(cone, _)| cone.is_linear());
         for row in linear.flat_map(|(_, rows)| rows) {
             if certain.matrix.row(row).len() == 0 && is_rounding(certain.offset[row], 0.0) {

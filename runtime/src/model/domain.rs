@@ -1,7 +1,8 @@
 //! What a variable may be.
 
+use robust_sdp_conic::cones::Cone;
+
 use crate::Shape;
-use crate::conic::Cone;
 
 /// The shape of a variable, and the values that it may take.
 ///

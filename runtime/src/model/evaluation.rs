@@ -3,12 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
+use robust_sdp_conic::pipeline::Violation;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances;
+
 use super::definition::Definition;
 use super::value::Scenario;
 use super::values::{Origin, WorstCase};
 use crate::Result;
-use crate::pipeline::{Violation, tolerances};
-use crate::solvers::Request;
 use crate::words::number;
 
 /// The feasibility and the values of a point, from [`Model::evaluate`](crate::Model::evaluate).

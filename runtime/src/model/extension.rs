@@ -1,8 +1,9 @@
 //! Adding variables and rows to a program: while a model is built, or later for a relaxation of it.
 
+use robust_sdp_conic::cones::{Cone, push_cone};
+
 use super::domain::Kind;
 use super::lowering::lower;
-use crate::conic::{Cone, push_cone};
 use crate::counterpart::RobustProgram;
 use crate::expr::{Abbreviations, NONE, Symbol, Term, Terms};
 use crate::functions::Target;

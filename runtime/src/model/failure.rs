@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use robust_sdp_conic::pipeline::{Failure, Stop};
+use robust_sdp_conic::solvers::Request;
+
 use super::check::check_incumbent;
 use super::definition::Definition;
 use super::diagnosis::{Conflict, find_conflict, unbounded_variables};
 use super::solution::Solution;
 use crate::Error;
 use crate::counterpart::RobustProgram;
-use crate::pipeline::{Failure, Stop};
-use crate::solvers::Request;
 
 /// What a solve had found when it ended early.
 struct SoFar {
@@ -67,7 +68,7 @@ pub(super) fn explained(
         Failure::Unbounded(ray) => lines.extend(unbounded_variables(definition, program, ray, &diagnosis)),
         Failure::Unknown(stop) => found = Some(so_far(definition, stop, request)),
         Failure::Stopped(stop) => {
-            return stop.cause.clone().with_attachment(so_far(definition, stop, request));
+            return Error::from(stop.cause.clone()).with_attachment(so_far(definition, stop, request));
         }
         Failure::NoParetoOptimum | Failure::Refused(_) => return failure.into(),
     }

@@ -1,9 +1,10 @@
 //! From what a solve and its check have shown, to `status()` and `pareto()`. Nothing else sets them.
 
+use robust_sdp_conic::problem::Residuals;
+use robust_sdp_conic::tolerances::INACCURATE_LIMIT;
+
 use super::{Pareto, Status};
-use crate::conic::Residuals;
 use crate::pareto::Proof;
-use crate::pipeline::tolerances::INACCURATE_LIMIT;
 
 /// What is known of a point that was evaluated on the model.
 #[derive(Clone, Copy, Debug)]
@@ -118,7 +119,7 @@ mod tests {
         shortfall: Option<Shortfall>,
         proof: Proof,
     ) -> Evidence {
-        let residuals = Residuals { primal, dual, gap };
+        let residuals = Residuals::new(primal, dual, gap);
         Evidence {
             tolerance: 1e-7,
             residuals,

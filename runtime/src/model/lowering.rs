@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 use std::f64::consts::SQRT_2;
 
+use linalg::packed;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::tolerances::ROUNDING;
+
 use super::{Constraint, Relation};
-use crate::conic::{Cone, packed};
 use crate::expr::{Abbreviations, NONE, SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
-use crate::pipeline::tolerances::ROUNDING;
 use crate::{Error, Expr, Result, Shape};
 
 /// How a constraint's rows stand for its entries.

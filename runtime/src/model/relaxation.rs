@@ -1,9 +1,10 @@
 //! The model with some of its constraints in a few scenarios only, which grow as they are found to be violated.
 
+use robust_sdp_conic::solvers::Request;
+
 use super::definition::Definition;
 use crate::Result;
 use crate::counterpart::{PartialScenario, RobustProgram, Treatment, enclosing_scenarios};
-use crate::solvers::Request;
 
 pub(super) struct Relaxation<'a> {
     definition: &'a Definition,

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
+use robust_sdp_conic::problem::Residuals;
+use robust_sdp_conic::solvers::Request;
 
 use super::definition::{Definition, Stated};
 use super::value::{matrix_of, value_of};
 use super::{FromValue, Point, Scenario};
-use crate::conic::Residuals;
 use crate::counterpart::RobustProgram;
 use crate::expr::Symbol;
-use crate::solvers::Request;
 use crate::{Data, Error, Result, Shape};
 
 /// What the check of a solution against the model showed about its worst-case value.
@@ -90,7 +90,7 @@ pub struct Solution {
     pub(super) is_conservative: bool,
     /// Whether it is the best point of a solve that was stopped.
     pub(crate) was_stopped: bool,
-    pub(super) warm_start: Option<Arc<crate::solvers::Start>>,
+    pub(super) warm_start: Option<Arc<robust_sdp_conic::solvers::Start>>,
 }
 
 impl Solution {

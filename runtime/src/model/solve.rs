@@ -4,8 +4,13 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use robust_sdp_conic::pipeline::{Outcome, unless_stopped};
+use robust_sdp_conic::solvers::{Request, Start};
+use robust_sdp_conic::tolerances;
+
 use super::as_point::AsPoint;
-use super::bracket::{self, Answer, Question};
+use super::bracket;
+use super::bracket::{Answer, Question};
 use super::check::{check, check_nominal};
 use super::definition::Definition;
 use super::diagnosis::left_open;
@@ -14,10 +19,8 @@ use super::failure::explained;
 use super::solution::{Solution, SolutionType, Status};
 use crate::conic::ConicProblem;
 use crate::counterpart::{Counterpart, RobustProgram, Treatment};
-use crate::pareto::{self, Proof, RobustPoint};
-use crate::pipeline::{Outcome, tolerances, unless_stopped};
-use crate::solvers::{Request, Start};
-use crate::{Error, ErrorKind, Result, Settings};
+use crate::pareto::{Proof, RobustPoint};
+use crate::{Error, ErrorKind, Result, Settings, pareto};
 
 /// A robust optimization model, ready to solve. It owns its data, and is cheap to clone.
 ///
@@ -46,7 +49,7 @@ impl Model {
     /// duals under the label `rows` are its multipliers.
     pub fn from_conic(problem: &ConicProblem) -> Result<Self> {
         problem.validate()?;
-        Ok(Self::new(Definition::from_conic(problem.clone())))
+        Ok(Self::new(Definition::from_conic(problem.clone().into())))
     }
 
     pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
@@ -95,7 +98,7 @@ impl<S> Model<S> {
     /// value is the best worst-case value. The model's own variables come first, in the order
     /// declared. For a matrix inequality or a function with no exact form, it is the safe approximation.
     pub fn counterpart(&self) -> Result<ConicProblem> {
-        Ok(Counterpart::new(&self.definition.program)?.problem)
+        Ok(Counterpart::new(&self.definition.program)?.problem.into())
     }
 
     /// Whether every robust optimum is Pareto robustly optimal, so that refinement cannot find a point that
@@ -143,13 +146,13 @@ impl<S> Model<S> {
     ///
     /// `point` is a solution, whose fields may have been changed, or a [`Point`](crate::Point).
     pub fn evaluate(&self, point: &impl AsPoint) -> Result<Evaluation> {
-        let request = Request::start(&self.settings)?;
+        let request = Request::start(&self.settings.0)?;
         Evaluation::new(&self.definition, point.to_point().scalars(&self.definition)?, &request)
     }
 
     /// Starts the clock.
     fn request(&self) -> Result<Request> {
-        Ok(Request::start(&self.settings)?.starting_from(self.start.clone()))
+        Ok(Request::start(&self.settings.0)?.starting_from(self.start.clone()))
     }
 
     /// By Theorem 2 if the objective is affine in the parameters, and else by uniqueness.
@@ -245,7 +248,7 @@ impl<S: SolutionType> Model<S> {
     /// Its worst-case value is over the whole set, and [`evaluate`](Self::evaluate) tells whether it is
     /// feasible there. Its bound, duals and errors are those of the nominal problem.
     pub fn solve_nominal(&self) -> Result<S> {
-        let (request, definition) = (Request::start(&self.settings)?, &self.definition);
+        let (request, definition) = (Request::start(&self.settings.0)?, &self.definition);
         let scenarios: Vec<_> = definition
             .suprema
             .iter()

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
+use robust_sdp_conic::problem::Residuals;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::value::matrix_of;
 use super::{AsPoint, FromValue, Pareto, Point, Solution, Status};
-use crate::conic::Residuals;
 use crate::{Error, Result, Shape};
 
 const FORMAT: u32 = 1;
@@ -36,8 +36,7 @@ pub struct StoredSolution {
     #[serde(with = "number")]
     gain: f64,
     is_conservative: bool,
-    #[serde(with = "ResidualsRecord")]
-    residuals: Residuals,
+    residuals: ResidualsRecord,
     solver: String,
     iterations: usize,
     variables: Values,
@@ -117,7 +116,7 @@ impl StoredSolution {
 
     /// The relative errors that the check measured.
     pub fn residuals(&self) -> Residuals {
-        self.residuals
+        Residuals::new(self.residuals.primal, self.residuals.dual, self.residuals.gap)
     }
 
     /// The name of the solver.
@@ -133,6 +132,7 @@ impl StoredSolution {
 
 impl From<&Solution> for StoredSolution {
     fn from(solution: &Solution) -> Self {
+        let Residuals { primal, dual, gap, .. } = solution.residuals;
         Self {
             format: FORMAT,
             status: solution.status,
@@ -142,7 +142,7 @@ impl From<&Solution> for StoredSolution {
             bound: solution.bound,
             gain: solution.gain,
             is_conservative: solution.is_conservative(),
-            residuals: solution.residuals,
+            residuals: ResidualsRecord { primal, dual, gap },
             solver: solution.solver.clone(),
             iterations: solution.iterations,
             variables: values(solution, false, &solution.x),
@@ -257,8 +257,8 @@ enum ParetoRecord {
     Unproved,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(remote = "Residuals")]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Residuals")]
 struct ResidualsRecord {
     #[serde(with = "number")]
     primal: f64,

@@ -6,11 +6,13 @@
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
+use linalg::SparseRows;
+use robust_sdp_conic::cones::{Cone, cones_keeping, pieces, push_cone};
+
 use super::ModelBuilder;
 use super::definition::Definition;
 use super::extension::Extension;
 use crate::Result;
-use crate::conic::{Cone, SparseRows, cones_keeping, pieces, push_cone};
 use crate::counterpart::{PartialScenario, RobustProgram};
 use crate::expr::{NONE, Term, Terms};
 use crate::functions::Target;

@@ -1,7 +1,8 @@
 //! A path through the uncertainty set, along which solutions are compared.
 
+use robust_sdp_conic::solvers::Request;
+
 use super::Solution;
-use crate::solvers::Request;
 use crate::{Error, Result};
 
 /// Scenarios with their positions on an axis. They are near enough for straight lines between them.

@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use linalg::{dense, packed};
+use robust_sdp_conic::solvers::Request;
+
 use super::ModelBuilder;
 use super::lowering::lower;
-use crate::conic::{dense, packed};
 use crate::counterpart::{Search, Structure, Uncertainty};
 use crate::expr::{NONE, Term, Terms};
 use crate::functions::{OuterProduct, QuadForm};
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
 use crate::sets::UncertaintySet;
-use crate::solvers::Request;
 use crate::words::number;
 use crate::{Error, ErrorKind, Expr, Result, Shape};
 

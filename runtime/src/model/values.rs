@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use robust_sdp_conic::solvers::Request;
+
 use super::definition::Definition;
 use crate::Result;
-use crate::solvers::Request;
 
 /// Where a point comes from.
 #[derive(Clone, Copy, PartialEq)]

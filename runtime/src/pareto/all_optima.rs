@@ -3,15 +3,17 @@
 //! In a convex problem some optimum is dominated exactly when one in the relative interior is: when
 //! a direction within the optimal set loses in no scenario and gains in one.
 
-use faer::Mat;
+use linalg::{Mat, SparseRows, dense, spectra};
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::pipeline::{Face, Failure, Goal, OptimalSet, Outcome};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances;
+use robust_sdp_conic::tolerances::{FACE_RANK, FACE_TIE};
 
 use super::integer;
 use super::robust::RobustOptima;
-use crate::conic::{Cone, ConicProblem, SparseRows, dense, linalg, spectra};
 use crate::counterpart::RobustProgram;
-use crate::pipeline::tolerances::{self, FACE_RANK, FACE_TIE};
-use crate::pipeline::{Face, Failure, Goal, OptimalSet, Outcome};
-use crate::solvers::Request;
 
 pub(crate) fn all_optima_are_pareto(program: &RobustProgram, request: &Request) -> Outcome<bool> {
     let request = &request.without_gap();
@@ -99,10 +101,10 @@ impl Directions {
         let Some((central, unit)) = face.varying_part(&program.cost_at(center)) else { return Ok(None) };
         let mut loadings = program.loadings.clone();
         loadings.rescale(|_| sign / unit, |_| 1.0);
-        let (mut certain, mut basis) = (ConicProblem::default(), None);
+        let (mut certain, mut basis) = (Problem::default(), None);
         match face.directions(loadings.clone()) {
             Some((directions, carried)) => {
-                (certain, loadings) = (ConicProblem { objective: central, ..directions }, carried)
+                (certain, loadings) = (Problem { objective: central, ..directions }, carried)
             }
             None => {
                 let image = Image::new(face, central, &loadings)?;

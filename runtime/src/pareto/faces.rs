@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::conic::ConicProblem;
-use crate::pipeline::tolerances::FACE_ACCURACY;
-use crate::pipeline::{self, Failure, Goal, OptimalSet, Optimum, Outcome, Solved, unless_stopped};
-use crate::solvers::{Request, Start};
+use robust_sdp_conic::pipeline;
+use robust_sdp_conic::pipeline::{Failure, Goal, OptimalSet, Optimum, Outcome, Solved, unless_stopped};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::{Request, Start};
+use robust_sdp_conic::tolerances::FACE_ACCURACY;
 
 /// The best point, whether every tie was broken, and a start for a like problem.
 pub(super) type Best = (Optimum, bool, Option<Arc<Start>>);
@@ -37,11 +38,7 @@ pub(super) fn on_faces(
 }
 
 /// The point of `problem` that is best by each of the `costs` in turn.
-pub(super) fn best_in_turn(
-    mut problem: ConicProblem,
-    costs: &[Vec<f64>],
-    request: &Request,
-) -> Outcome<Best> {
+pub(super) fn best_in_turn(mut problem: Problem, costs: &[Vec<f64>], request: &Request) -> Outcome<Best> {
     let request = &request.aiming_at(FACE_ACCURACY);
     problem.set_cost(costs[0].clone());
     let solved = pipeline::solve(&problem, Goal::Face, request)?;

@@ -4,12 +4,13 @@
 //! worst case, then best at the centre. A point that dominated it would be within the limit too and
 //! better by one of the three, so none does.
 
+use robust_sdp_conic::pipeline::{Failure, Outcome, unless_stopped};
+use robust_sdp_conic::solvers::Request;
+
 use super::lexicographic::{best_under_limit, possible_gain};
 use super::point::{Proof, RobustPoint};
 use super::solve::solve_pareto;
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::pipeline::{Failure, Outcome, unless_stopped};
-use crate::solvers::Request;
 use crate::{Error, ErrorKind};
 
 /// The best nominal point whose worst case is within `share` of the best.
@@ -87,7 +88,7 @@ fn best_nominal(
     let most = problem.sense.cost_sign() * (best.optimum.bound - problem.constant) + loss;
     let known = (&best.optimum.x[..], best.optimum.scale);
     let (found, has_no_ties, warm_start) = best_under_limit(problem, most, &costs, known, request).map_err(|failure| match failure {
-        Failure::Unbounded(_) if loss.is_infinite() => Failure::Refused(Error::new(
+        Failure::Unbounded(_) if loss.is_infinite() => Failure::from(Error::new(
             ErrorKind::Unbounded,
             "the frontier has no end: the nominal value improves without limit as the worst case is given \
              up; `solve_within` finds any one point of it",

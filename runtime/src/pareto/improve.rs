@@ -1,12 +1,14 @@
 //! Theorem 1: an undominated point that dominates a given feasible one, if there is any.
 
+use robust_sdp_conic::pipeline::{Failure, Goal, Outcome, unless_stopped};
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::FACE_ACCURACY;
+use robust_sdp_conic::{pipeline, tolerances};
+
 use super::integer;
 use super::point::{Proof, RobustPoint};
 use super::solve::{solve_exactly, with_central_value};
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::pipeline::tolerances::{self, FACE_ACCURACY};
-use crate::pipeline::{self, Failure, Goal, Outcome, unless_stopped};
-use crate::solvers::Request;
 
 pub(crate) fn improve(
     program: &RobustProgram,

@@ -1,15 +1,19 @@
 //! Theorems 1 and 3 for programs with integers, solved as the paper prints them.
 
+use linalg::{SparseRows, dense};
+use robust_sdp_conic::cones::push_cone;
+use robust_sdp_conic::pipeline::{Failure, Goal, Optimum, Outcome};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances;
+use robust_sdp_conic::tolerances::ROUNDING;
+
 use super::leaves::{Limit, best_leaf};
 use super::lexicographic::{best_under_limit, hold, possible_gain};
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
 use crate::Result;
-use crate::conic::{ConicProblem, SparseRows, dense, push_cone};
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::pipeline::tolerances::{self, ROUNDING};
-use crate::pipeline::{Failure, Goal, Optimum, Outcome};
-use crate::solvers::Request;
 
 /// Theorem 1, by program (5): the best point among those that are nowhere worse than `point`.
 pub(super) fn improve(
@@ -112,7 +116,7 @@ fn dominates(difference: &RobustProgram, x: &[f64], scale: f64, request: &Reques
 }
 
 /// The program with the objective `f(y, p) - f(x, p)`, for x among `optima` and any feasible y.
-fn differences(program: &RobustProgram, optima: ConicProblem) -> Result<RobustProgram> {
+fn differences(program: &RobustProgram, optima: Problem) -> Result<RobustProgram> {
     let feasible = Counterpart::new(program)?.problem;
     let (first, mut pairs) = (optima.variable_count(), optima);
     pairs.set_cost(Vec::new());

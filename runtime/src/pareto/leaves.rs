@@ -4,12 +4,15 @@
 //! bounds of the search. Each choice of the integers is judged by its own checked worst case, and where that is at the
 //! limit, the real variables are refined on their optimal face.
 
+use linalg::dense;
+use robust_sdp_conic::integer::{Leaf, Restriction, Restrictions};
+use robust_sdp_conic::pipeline::{Failure, Goal, Optimum, Outcome, unless_stopped};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::FACE_ACCURACY;
+use robust_sdp_conic::{integer, pipeline, tolerances};
+
 use super::faces::{best_in_turn, on_faces};
-use crate::conic::{ConicProblem, dense};
-use crate::integer::{self, Leaf, Restriction, Restrictions};
-use crate::pipeline::tolerances::{self, FACE_ACCURACY};
-use crate::pipeline::{self, Failure, Goal, Optimum, Outcome, unless_stopped};
-use crate::solvers::Request;
 
 /// The most that a cost may be.
 #[derive(Clone)]
@@ -27,7 +30,7 @@ impl Limit {
     }
 
     /// Adds it as a row, loose enough to leave the relaxation an interior.
-    fn add_to(&self, problem: &mut ConicProblem, request: &Request) {
+    fn add_to(&self, problem: &mut Problem, request: &Request) {
         if self.most.is_finite() {
             problem.set_cost(self.cost.clone());
             problem.limit_cost(self.most + 100.0 * tolerances::bound(request.tolerance()) * self.scale);
@@ -38,7 +41,7 @@ impl Limit {
 /// The point that is best by each of the `costs` in turn, within `limit`. Further limits that are `implied`
 /// tighten the bounds. The integers of `start` are tried first. The gap of the result is the largest of any cost.
 pub(super) fn best_leaf(
-    problem: &ConicProblem,
+    problem: &Problem,
     limit: &Limit,
     implied: &[Limit],
     costs: &[Vec<f64>],

@@ -1,17 +1,19 @@
 //! Minimizes further costs, one after the other, over the optimal set of a solved problem.
 
+use linalg::dense;
+use robust_sdp_conic::integer;
+use robust_sdp_conic::pipeline::{Goal, Optimum, Outcome, Solved};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::{FACE_ACCURACY, ROUNDING};
+
 use super::faces::{Best, among_ties, best_in_turn, on_faces};
 use super::leaves::{Limit, best_leaf};
-use crate::conic::{ConicProblem, dense};
-use crate::integer;
-use crate::pipeline::tolerances::{FACE_ACCURACY, ROUNDING};
-use crate::pipeline::{Goal, Optimum, Outcome, Solved};
-use crate::solvers::Request;
 
 /// The optimum that is best by each of the `costs` in turn; `None` if a face cannot be told. A short
 /// cost is one on the first variables. If one has no minimum, there is no Pareto optimum.
 pub(super) fn break_ties(
-    problem: &ConicProblem,
+    problem: &Problem,
     solved: Solved,
     costs: &[Vec<f64>],
     request: &Request,
@@ -33,7 +35,7 @@ pub(super) fn break_ties(
 /// The point that is best by each of the `costs` in turn, among those whose own cost is at `most` so much.
 /// `known` is a point of the problem, and what differences in that cost are relative to.
 pub(super) fn best_under_limit(
-    mut problem: ConicProblem,
+    mut problem: Problem,
     most: f64,
     costs: &[Vec<f64>],
     (known, scale): (&[f64], f64),
@@ -56,12 +58,7 @@ pub(super) fn best_under_limit(
 
 /// With integers the optimal set is no face. But in a linear program, a constraint that holds
 /// a cost at its optimum is well posed: an error in it buys only a gain of its own order.
-fn by_constraints(
-    mut problem: ConicProblem,
-    mut best: Optimum,
-    costs: &[Vec<f64>],
-    request: &Request,
-) -> Outcome {
+fn by_constraints(mut problem: Problem, mut best: Optimum, costs: &[Vec<f64>], request: &Request) -> Outcome {
     for cost in costs {
         hold(&mut problem, &best.x);
         problem.set_cost(cost.clone());
@@ -71,7 +68,7 @@ fn by_constraints(
 }
 
 /// Keeps the objective as good as it is at `x`, with room for rounding.
-pub(super) fn hold(problem: &mut ConicProblem, x: &[f64]) {
+pub(super) fn hold(problem: &mut Problem, x: &[f64]) {
     let cost = problem.cost();
     let terms = dense::dot_terms(&cost, x);
     problem.limit_cost(dense::dot(&cost, x) + ROUNDING * terms);

@@ -1,11 +1,13 @@
 //! A robust program that the low-rank solver takes, solved with no conic counterpart.
 
+use linalg::{dense, packed};
+use robust_sdp_conic::pipeline::{Failure, LowRank, Optimum, Outcome, Source};
+use robust_sdp_conic::problem::Residuals;
+use robust_sdp_conic::solvers::low_rank::Normalization;
+use robust_sdp_conic::solvers::{Request, Solver, low_rank};
+
 use super::point::{Proof, RobustPoint};
-use crate::conic::{Residuals, dense, packed};
 use crate::counterpart::{LowRankProgram, RobustProgram};
-use crate::pipeline::{Failure, LowRank, Optimum, Outcome, Source};
-use crate::solvers::low_rank::{self, Normalization};
-use crate::solvers::{Request, Solver};
 
 /// `None` if another solver is to run.
 pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outcome<Option<RobustPoint>> {
@@ -45,7 +47,7 @@ pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outc
         y,
         bound: constant + program.certain.sense.cost_sign() * least_cost,
         scale: found.bound.abs().max(form.cost.least_scale).max(f64::MIN_POSITIVE),
-        residuals: Residuals { primal: errors[0], dual: errors[1], gap: found.gap },
+        residuals: Residuals::new(errors[0], errors[1], found.gap),
         has_bound: errors[1] == 0.0,
         source: Source::named(low_rank::NAME),
         iterations: found.iterations,

@@ -20,9 +20,9 @@ mod solve;
 mod tests;
 mod uniqueness;
 
-pub(crate) use all_optima::all_optima_are_pareto;
-pub(crate) use frontier::{frontier, solve_within};
-pub(crate) use improve::improve;
-pub(crate) use point::{Proof, RobustPoint};
-pub(crate) use solve::{solve_pareto, solve_robust, solve_value};
-pub(crate) use uniqueness::{agree_in, solve_best_nominal, solve_for_uniqueness};
+pub(crate) use self::all_optima::all_optima_are_pareto;
+pub(crate) use self::frontier::{frontier, solve_within};
+pub(crate) use self::improve::improve;
+pub(crate) use self::point::{Proof, RobustPoint};
+pub(crate) use self::solve::{solve_pareto, solve_robust, solve_value};
+pub(crate) use self::uniqueness::{agree_in, solve_best_nominal, solve_for_uniqueness};

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::conic::Residuals;
+use robust_sdp_conic::pipeline::Optimum;
+use robust_sdp_conic::solvers::Start;
+
 use crate::counterpart::RobustProgram;
-use crate::pipeline::Optimum;
-use crate::solvers::Start;
 
 /// Why a point is Pareto optimal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,7 +51,7 @@ impl RobustPoint {
     /// The same bound and multipliers, with the point of a later solve.
     pub(super) fn moved_to(&self, later: &Optimum, proof: Proof) -> Self {
         let own = &self.optimum;
-        let residuals = Residuals { primal: later.residuals.primal, ..own.residuals };
+        let residuals = own.residuals.with_primal(later.residuals.primal);
         let optimum = Optimum { x: later.x[..own.x.len()].to_vec(), residuals, ..own.clone() };
         Self {
             optimum,

@@ -1,16 +1,17 @@
 //! The first stage of every question: the best worst case, from the robust counterpart.
 
+use robust_sdp_conic::integer;
+use robust_sdp_conic::pipeline::{Goal, OptimalSet, Optimum, Outcome, Solved};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::FACE_ACCURACY;
+
 use super::point::{Proof, RobustPoint};
-use crate::conic::ConicProblem;
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::integer;
-use crate::pipeline::tolerances::FACE_ACCURACY;
-use crate::pipeline::{Goal, OptimalSet, Optimum, Outcome, Solved};
-use crate::solvers::Request;
 
 pub(super) struct RobustOptima {
     /// The counterpart, and its solution.
-    pub problem: ConicProblem,
+    pub problem: Problem,
     pub solved: Solved,
     /// That solution, as a point of the robust program.
     pub point: RobustPoint,

@@ -1,14 +1,17 @@
 //! A robust optimum, and by Theorem 2 of Adelhütte, Biefel, Kuchlbauer and Rolfes a Pareto optimal one.
 
+use linalg::dense;
+use robust_sdp_conic::pipeline::{Failure, Goal, OptimalSet, Outcome, unless_stopped};
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::{FACE_ACCURACY, FACE_TIE};
+use robust_sdp_conic::{pipeline, tolerances};
+
 use super::lexicographic::{break_ties, possible_gain};
 use super::low_rank::solve_low_rank;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
-use crate::conic::{ConicProblem, dense};
 use crate::counterpart::RobustProgram;
-use crate::pipeline::tolerances::{self, FACE_ACCURACY, FACE_TIE};
-use crate::pipeline::{self, Failure, Goal, OptimalSet, Outcome, unless_stopped};
-use crate::solvers::Request;
 
 /// Any robust optimum: one in the relative interior of the optimal set.
 pub(crate) fn solve_robust(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
@@ -78,7 +81,7 @@ pub(super) fn solve_exactly(program: &RobustProgram, request: &Request) -> Outco
 /// value, which nothing dominates.
 fn by_weighted_sum(
     program: &RobustProgram,
-    mut problem: ConicProblem,
+    mut problem: Problem,
     robust: &RobustPoint,
     request: &Request,
 ) -> Outcome<RobustPoint> {
@@ -116,11 +119,7 @@ fn by_weighted_sum(
 }
 
 /// The `counterpart` of a program, with `weight` times the central value added to its worst case.
-pub(super) fn with_central_value(
-    program: &RobustProgram,
-    mut counterpart: ConicProblem,
-    weight: f64,
-) -> ConicProblem {
+pub(super) fn with_central_value(program: &RobustProgram, mut counterpart: Problem, weight: f64) -> Problem {
     let center = program.uncertainty.center();
     dense::add_scaled(
         &mut counterpart.objective,

@@ -1,10 +1,11 @@
 //! The theorems on `max p'x` over a simplex, where each answer can be read off the box.
 
+use robust_sdp_conic::solvers::Request;
+
 use super::{Proof, all_optima_are_pareto, frontier, improve, solve_pareto, solve_robust};
 use crate::counterpart::RobustProgram;
 use crate::counterpart::tests::on_simplex;
 use crate::sets::Interval;
-use crate::solvers::Request;
 
 /// Every point has the worst case 1, and the first variable alone can gain.
 fn tie() -> RobustProgram {

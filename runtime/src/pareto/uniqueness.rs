@@ -4,17 +4,17 @@
 //! nominal one among them is Pareto optimal if it is the only one. Points count as one if they agree in the `arguments`:
 //! the linear functions through which the variables meet the parameters in the objective.
 
+use linalg::{SparseRows, dense};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use robust_sdp_conic::pipeline::{Goal, OptimalSet, Outcome, unless_stopped};
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::{FACE_ACCURACY, FACE_RANK, FACE_TIE};
 
 use super::lexicographic::break_ties;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
-use crate::conic::{SparseRows, dense};
 use crate::counterpart::RobustProgram;
-use crate::pipeline::tolerances::{FACE_ACCURACY, FACE_RANK, FACE_TIE};
-use crate::pipeline::{Goal, OptimalSet, Outcome, unless_stopped};
-use crate::solvers::Request;
 
 /// A robust optimum, proved unique if it is, and not examined if a nominal cost could tell more.
 pub(crate) fn solve_for_uniqueness(

@@ -6,5 +6,5 @@ mod canvas;
 mod curves;
 mod graph;
 
-pub use curves::{frontier, scenarios};
-pub use graph::{MAX_NODES, cut, ensure_drawable};
+pub use self::curves::{frontier, scenarios};
+pub use self::graph::{MAX_NODES, cut, ensure_drawable};

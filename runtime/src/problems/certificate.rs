@@ -1,8 +1,10 @@
 //! What a built-in problem class proved about its relaxation.
 
+use robust_sdp_conic::solvers;
+use robust_sdp_conic::solvers::low_rank::LowRankSolution;
+use robust_sdp_conic::solvers::{Request, low_rank};
+
 use crate::sets::limited_by;
-use crate::solvers::Request;
-use crate::solvers::low_rank::{self, LowRankSolution};
 use crate::{Error, Model, Pareto, Result, Settings, Solution, Status};
 
 /// The gap of a low-rank solve, unless the user sets one.
@@ -104,6 +106,10 @@ pub(super) fn solve_model(
 ) -> Result<Solution> {
     let model = limited_by(request, build)?;
     let tolerance = gap.map_or(request.tolerance(), |gap| gap.min(request.tolerance()));
-    let settings = Settings { tolerance, time_limit: request.remaining(), ..request.settings.clone() };
+    let settings = Settings(solvers::Settings {
+        tolerance,
+        time_limit: request.remaining(),
+        ..request.settings.clone()
+    });
     model.with_settings(settings).solve()
 }

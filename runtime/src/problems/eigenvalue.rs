@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
+use linalg::SparseRows;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
+use robust_sdp_conic::pipeline::LowRank;
+use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::solvers::low_rank::{Normalization, ParametricCost};
 
 use super::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
 use super::entrywise::{Entrywise, ensure_symmetric};
 use super::{Certificate, ProblemClass};
-use crate::conic::SparseRows;
 use crate::expr::Term;
-use crate::pipeline::LowRank;
 use crate::sets::{Interval, UncertaintySet, within};
-use crate::solvers::Request;
-use crate::solvers::low_rank::{Normalization, ParametricCost};
 use crate::{Data, Domain, Error, Expr, Model, ModelBuilder, Result, Settings, Solution};
 
 /// The largest eigenvalue of `C(mu) = D0 + mu_1 D_1 + ... + mu_N D_N` in its worst case, with each
@@ -227,12 +227,12 @@ impl ProblemClass for RobustEigenvalue {
 
     fn solve_with(&self, settings: &Settings) -> Result<EigenvalueSolution> {
         ensure_gap(self.gap)?;
-        let (request, order) = (Request::start(settings)?, self.matrices[0].shape().size().0);
+        let (request, order) = (Request::start(&settings.0)?, self.matrices[0].shape().size().0);
         let route = LowRank { order, largest_refined: LowRank::LARGEST_REFINED, requirement: OTHER_SET };
         let suits = self.set.is_none() && route.suits_trace(self.lower.len(), &request);
         if route.choose(&request, || suits.then_some(()))?.is_none() {
             let mut answer = self.decode(solve_model(|| self.model(), self.gap, &request)?)?;
-            answer.certificate.judge_by(self.gap.unwrap_or(settings.tolerance));
+            answer.certificate.judge_by(self.gap.unwrap_or(settings.0.tolerance));
             return Ok(answer);
         }
         Interval::new(&self.lower, &self.upper).center(self.lower.len().into())?;

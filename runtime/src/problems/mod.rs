@@ -5,15 +5,14 @@ mod eigenvalue;
 mod entrywise;
 pub mod maxcut;
 
-pub use certificate::Certificate;
-pub use eigenvalue::{EigenvalueSolution, RobustEigenvalue};
+pub use self::certificate::Certificate;
+pub use self::eigenvalue::{EigenvalueSolution, RobustEigenvalue};
 #[doc(no_inline)]
-pub use maxcut::RobustMaxCut;
+pub use self::maxcut::RobustMaxCut;
 
-use faer::{Mat, MatRef};
+use linalg::{Mat, MatRef, spectra};
 use nalgebra::DMatrix;
 
-use crate::conic::spectra;
 use crate::{Model, Result, Settings, SolutionType};
 
 /// A family of robust problems. Implement two methods, and get solving with Pareto refinement.

@@ -1,7 +1,10 @@
 //! The Euclidean ball: `|p - center| <= radius`.
 
+use linalg::dense;
+use robust_sdp_conic::problem::Problem;
+
 use super::{Round, UncertaintySet, description};
-use crate::conic::{ConicProblem, dense};
+use crate::conic::ConicProblem;
 use crate::{Data, Expr, Result, Shape};
 
 /// The scenarios within a Euclidean distance of a centre. For a matrix, that is the Frobenius norm.
@@ -33,7 +36,7 @@ fn ranges(center: &[f64], radius: f64) -> Option<Vec<(f64, f64)>> {
     is_box.then(|| center.iter().map(|center| (center - radius, center + radius)).collect())
 }
 
-fn describe(center: &[f64], radius: f64) -> ConicProblem {
+fn describe(center: &[f64], radius: f64) -> Problem {
     if let Some(ranges) = ranges(center, radius) {
         return description::of_box(ranges.into_iter());
     }
@@ -44,7 +47,7 @@ fn describe(center: &[f64], radius: f64) -> ConicProblem {
 
 impl UncertaintySet for Ball {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        Ok(describe(&self.center(shape)?, self.radius()?))
+        Ok(describe(&self.center(shape)?, self.radius()?).into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
@@ -63,7 +66,7 @@ impl UncertaintySet for Ball {
             Shape::Scalar => self.center(Shape::Vector(entries.len())).ok()?,
             _ => description::pick(&self.center(shape).ok()?, entries)?,
         };
-        Some(describe(&center, self.radius().ok()?))
+        Some(describe(&center, self.radius().ok()?).into())
     }
 
     fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {

@@ -3,9 +3,10 @@
 //! Each end of the box is a linear program over the same set. A few pivots from one vertex cost far less than an
 //! interior-point solve.
 
+use linalg::dense;
 use rayon::prelude::*;
-
-use crate::conic::{Cone, ConicProblem, dense, pieces};
+use robust_sdp_conic::cones::{Cone, pieces};
+use robust_sdp_conic::problem::Problem;
 
 /// A larger tableau would make each pivot slower than a sparse solve's iteration.
 const MOST_ENTRIES: usize = 1 << 18;
@@ -26,7 +27,7 @@ struct Tableau {
 
 /// The least and the largest value of the first `count` variables of a scaled `set` that holds the `point`.
 /// `None` unless the set is a small bounded polytope on which the pivots go well.
-pub(super) fn extents(set: &ConicProblem, point: &[f64], count: usize) -> Option<Vec<(f64, f64)>> {
+pub(super) fn extents(set: &Problem, point: &[f64], count: usize) -> Option<Vec<(f64, f64)>> {
     let entries = (set.row_count() + point.len()) * point.len();
     if entries > MOST_ENTRIES || !set.cones().all(Cone::is_linear) {
         return None;
@@ -44,7 +45,7 @@ pub(super) fn extents(set: &ConicProblem, point: &[f64], count: usize) -> Option
 
 impl Tableau {
     /// Moves from `point` along each variable in turn, until a row stops it.
-    fn at_vertex(set: &ConicProblem, point: &[f64]) -> Option<Self> {
+    fn at_vertex(set: &Problem, point: &[f64]) -> Option<Self> {
         let (count, row_count) = (point.len(), set.row_count());
         let width = count + 1;
         let mut tableau = Self {
@@ -138,7 +139,7 @@ mod tests {
     #[test]
     fn the_box_of_a_triangle_in_space_has_the_extremes_of_its_corners() {
         // The corners are (0, 0, 1), (4, 0, 5) and (1, 3, -1).
-        let mut set = ConicProblem::default();
+        let mut set = Problem::default();
         set.add_variables(Cone::Free(3));
         set.add_row(Cone::Nonneg, [(1, 1.0)], 0.0);
         set.add_row(Cone::Zero, [(0, 1.0), (1, -1.0), (2, -1.0)], 1.0);

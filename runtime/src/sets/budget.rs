@@ -1,7 +1,9 @@
 //! The budget set of Bertsimas and Sim: `|p_i| <= 1` and `sum |p_i| <= gamma`.
 
+use robust_sdp_conic::cones::Cone;
+
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::ConicProblem;
 use crate::{Data, Expr, Result, Shape};
 
 /// Each entry lies in `[-1, 1]`, and their absolute values sum to at most a budget.
@@ -30,7 +32,7 @@ impl UncertaintySet for Budget {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
         let (count, gamma) = (shape.count(), self.gamma()?);
         if let Some(ranges) = self.ranges(shape) {
-            return Ok(description::of_box(ranges.into_iter()));
+            return Ok(description::of_box(ranges.into_iter()).into());
         }
         // Variable `count + i` bounds the absolute value of entry i.
         let mut set = description::unconstrained(2 * count);
@@ -42,7 +44,7 @@ impl UncertaintySet for Budget {
             }
         }
         set.add_row(Cone::Nonneg, (count..2 * count).map(|size| (size, -1.0)), gamma);
-        Ok(set)
+        Ok(set.into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {

@@ -3,8 +3,10 @@
 //! The data suggest the first ones. But beside an entry in billions or a bound that never binds, a
 //! rate of 5% would look like no width at all. So later ones come from a point of the set.
 
-use crate::conic::{Cone, ConicProblem, Units, dense, pieces};
-use crate::pipeline::equilibrate;
+use linalg::dense;
+use robust_sdp_conic::cones::{Cone, pieces};
+use robust_sdp_conic::pipeline::equilibrate;
+use robust_sdp_conic::problem::{Problem, Scaling};
 
 /// A row whose terms are below this share of its unit calls for closer coordinates.
 const TINY: f64 = 1e-3;
@@ -15,9 +17,9 @@ const CHAIN_LENGTH: usize = 4;
 #[derive(Clone)]
 pub(crate) struct Coordinates {
     /// The set in these coordinates.
-    pub set: ConicProblem,
+    pub set: Problem,
     origin: Vec<f64>,
-    units: Units,
+    units: Scaling,
     /// For each row, the smallest constant of the set in the row's own units. It stands in for
     /// terms that vanish.
     floors: Vec<f64>,
@@ -25,7 +27,7 @@ pub(crate) struct Coordinates {
 
 impl Coordinates {
     /// Takes a description whose variables are free.
-    pub fn of(description: &ConicProblem) -> Self {
+    pub fn of(description: &Problem) -> Self {
         let (set, units) = equilibrate(description.clone());
         let least = dense::min_nonzero_abs(&set.offset).min(1.0);
         let floors = units.rows.iter().map(|unit| least * unit).collect();
@@ -33,10 +35,10 @@ impl Coordinates {
     }
 
     /// The same, with `center` as the origin of the first variables.
-    pub fn centered(description: &ConicProblem, center: &[f64]) -> Self {
+    pub fn centered(description: &Problem, center: &[f64]) -> Self {
         let mut origin = center.to_vec();
         origin.resize(description.variable_count(), 0.0);
-        let shifted = ConicProblem { offset: description.slacks(&origin), ..description.clone() };
+        let shifted = Problem { offset: description.slacks(&origin), ..description.clone() };
         Self { origin, ..Self::of(&shifted) }
     }
 
@@ -75,7 +77,7 @@ impl Coordinates {
     }
 
     /// Coordinates in which each row's terms at `x` are 1, if some are tiny in this one.
-    pub fn by_terms(&self, description: &ConicProblem, x: &[f64]) -> Option<Self> {
+    pub fn by_terms(&self, description: &Problem, x: &[f64]) -> Option<Self> {
         let point = self.original(x);
         let units = self.terms(description, &point);
         let is_due = units.rows.iter().zip(&self.units.rows).any(|(terms, unit)| *terms < TINY * unit);
@@ -83,7 +85,7 @@ impl Coordinates {
     }
 
     /// Coordinates in which each inequality's slack at `x` is 1, or `margin` of its present unit if that is more.
-    pub fn by_slacks(&self, description: &ConicProblem, x: &[f64], margin: f64) -> Self {
+    pub fn by_slacks(&self, description: &Problem, x: &[f64], margin: f64) -> Self {
         let point = self.original(x);
         let (mut units, slacks) = (self.terms(description, &point), description.slacks(&point));
         for row in rows_where(description, |cone| !matches!(cone, Cone::Zero(_))) {
@@ -96,7 +98,7 @@ impl Coordinates {
     pub fn by_widths(&self, extents: &[(f64, f64)]) -> Self {
         /// A smaller width is the error of the solves that found it.
         const PINNED: f64 = 1e-7;
-        let mut units = Units::of(&self.set);
+        let mut units = Scaling::identity(&self.set);
         let widths = units.variables.iter_mut().zip(extents.iter().map(|(lower, upper)| upper - lower));
         widths.filter(|(_, width)| *width > PINNED).for_each(|(unit, width)| *unit = width);
         for row in 0..self.set.row_count() {
@@ -105,19 +107,19 @@ impl Coordinates {
         self.rescaled(&units.rounded(&self.set))
     }
 
-    fn rescaled(&self, units: &Units) -> Self {
-        let (set, units) = (units.express(self.set.clone()), self.units.times(units));
+    fn rescaled(&self, units: &Scaling) -> Self {
+        let (set, units) = (units.apply(self.set.clone()), self.units.times(units));
         Self { set, units, origin: self.origin.clone(), floors: self.floors.clone() }
     }
 
     /// These units, with the size of each row's terms at `point` as its unit.
-    fn terms(&self, description: &ConicProblem, point: &[f64]) -> Units {
+    fn terms(&self, description: &Problem, point: &[f64]) -> Scaling {
         let rows = description.row_terms(point).zip(&self.floors).map(|(terms, floor)| floor.max(terms));
-        Units { rows: rows.collect(), ..self.units.clone() }.rounded(description)
+        Scaling { rows: rows.collect(), ..self.units.clone() }.rounded(description)
     }
 
     /// Gives each variable the largest unit that swamps none of the rows, which have these `units`.
-    fn around(&self, description: &ConicProblem, origin: Vec<f64>, mut units: Units) -> Self {
+    fn around(&self, description: &Problem, origin: Vec<f64>, mut units: Scaling) -> Self {
         let mut largest = vec![f64::INFINITY; origin.len()];
         for row in rows_where(description, |cone| !matches!(cone, Cone::Zero(_) | Cone::Free(_))) {
             for (column, value) in description.matrix.row(row) {
@@ -145,14 +147,14 @@ impl Coordinates {
             *unit = unit.min(units.rows[row] / values[widest].abs());
         }
         let units = units.rounded(description);
-        let set = units.express(ConicProblem { offset: description.slacks(&origin), ..description.clone() });
+        let set = units.apply(Problem { offset: description.slacks(&origin), ..description.clone() });
         Self { set, origin, units, floors: self.floors.clone() }
     }
 }
 
 /// Units that reach each variable's furthest intercept.
-fn reach(set: &ConicProblem) -> Units {
-    let mut units = Units::of(set);
+fn reach(set: &Problem) -> Scaling {
+    let mut units = Scaling::identity(set);
     for (row, offset) in set.offset.iter().enumerate() {
         for (column, value) in set.matrix.row(row) {
             units.variables[column] = units.variables[column].max((offset / value).abs());
@@ -164,10 +166,10 @@ fn reach(set: &ConicProblem) -> Units {
     units.rounded(set)
 }
 
-fn largest_term(set: &ConicProblem, row: usize, sizes: &[f64]) -> f64 {
+fn largest_term(set: &Problem, row: usize, sizes: &[f64]) -> f64 {
     set.matrix.row(row).map(|(column, value)| value.abs() * sizes[column]).fold(0.0, f64::max)
 }
 
-fn rows_where(set: &ConicProblem, is_wanted: fn(Cone) -> bool) -> impl Iterator<Item = usize> + '_ {
+fn rows_where(set: &Problem, is_wanted: fn(Cone) -> bool) -> impl Iterator<Item = usize> + '_ {
     pieces(&set.constraint_cones).filter(move |(cone, _)| is_wanted(*cone)).flat_map(|(_, rows)| rows)
 }

@@ -1,8 +1,10 @@
 //! The distributions behind the conditional value at risk: `0 <= p <= q / tail` and `sum p = 1`.
 
+use robust_sdp_conic::cones::Cone;
+
 use super::weights::probabilities;
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::ConicProblem;
 use crate::{Data, Error, Expr, Result, Shape};
 
 /// The probabilities with `p[i] <= q[i] / tail`. The worst expected loss over them is the conditional value at
@@ -38,7 +40,7 @@ impl Cvar {
 impl UncertaintySet for Cvar {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
         if let Some(ranges) = self.ranges(shape) {
-            return Ok(description::of_box(ranges.into_iter()));
+            return Ok(description::of_box(ranges.into_iter()).into());
         }
         let (weights, tail) = (self.center(shape)?, self.tail()?);
         let mut set = description::unconstrained(weights.len());
@@ -50,7 +52,7 @@ impl UncertaintySet for Cvar {
                 set.add_row(Cone::Nonneg, [(entry, -1.0)], weight / tail);
             }
         }
-        Ok(set)
+        Ok(set.into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {

@@ -1,7 +1,11 @@
 //! Building blocks of the sets' conic descriptions, and checks on their data.
 
+use linalg::SparseRows;
+use robust_sdp_conic::cones::{Cone, cone_ranges, push_cone};
+use robust_sdp_conic::problem::Problem;
+
 use super::UncertaintySet;
-use crate::conic::{Cone, ConicProblem, SparseRows, cone_ranges, push_cone};
+use crate::conic::ConicProblem;
 use crate::words::number;
 use crate::{Error, ErrorKind, Expr, Result, Shape};
 
@@ -30,14 +34,14 @@ impl Round {
 }
 
 /// `count` free variables with no constraint yet.
-pub(super) fn unconstrained(count: usize) -> ConicProblem {
-    let mut set = ConicProblem::default();
+pub(super) fn unconstrained(count: usize) -> Problem {
+    let mut set = Problem::default();
     set.add_variables(Cone::Free(count));
     set
 }
 
 /// The box with these ends. An entry whose ends meet gets an equality.
-pub(super) fn of_box(ends: impl ExactSizeIterator<Item = (f64, f64)>) -> ConicProblem {
+pub(super) fn of_box(ends: impl ExactSizeIterator<Item = (f64, f64)>) -> Problem {
     let mut set = unconstrained(ends.len());
     for (entry, (lower, upper)) in ends.enumerate() {
         if lower == upper {
@@ -51,19 +55,20 @@ pub(super) fn of_box(ends: impl ExactSizeIterator<Item = (f64, f64)>) -> ConicPr
 }
 
 /// Keeps the variables from `first` on within `radius` of `center`.
-pub(super) fn add_ball(set: &mut ConicProblem, first: usize, center: &[f64], radius: f64) {
+pub(super) fn add_ball(set: &mut Problem, first: usize, center: &[f64], radius: f64) {
     let deviations = (first..).zip(center).map(|(variable, center)| (Some((variable, 1.0)), -center));
     set.add_rows(Cone::SecondOrder(1 + center.len()), [(None, radius)].into_iter().chain(deviations));
 }
 
 /// The description of `set`, with sound sizes and only free variables.
-pub(super) fn checked(set: &(impl UncertaintySet + ?Sized), shape: Shape) -> Result<ConicProblem> {
+pub(super) fn checked(set: &(impl UncertaintySet + ?Sized), shape: Shape) -> Result<Problem> {
     with_free_variables(set.describe(shape)?, shape.count())
 }
 
 /// Checks a description of `count` entries, drops its objective, and moves its domains into rows.
-pub(super) fn with_free_variables(given: ConicProblem, count: usize) -> Result<ConicProblem> {
+pub(super) fn with_free_variables(given: ConicProblem, count: usize) -> Result<Problem> {
     given.validate()?;
+    let given = Problem::from(given);
     let variables = given.variable_count();
     if variables < count {
         return Err(Error::invalid(format!(
@@ -74,8 +79,8 @@ pub(super) fn with_free_variables(given: ConicProblem, count: usize) -> Result<C
         let message = "an uncertainty set must be convex, so it cannot have integer variables";
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
-    let ConicProblem { matrix, offset, constraint_cones, variable_cones, .. } = given;
-    let mut set = ConicProblem { matrix, offset, ..unconstrained(variables) };
+    let Problem { matrix, offset, constraint_cones, variable_cones, .. } = given;
+    let mut set = Problem { matrix, offset, ..unconstrained(variables) };
     constraint_cones.into_iter().for_each(|cone| push_cone(&mut set.constraint_cones, cone));
     for (cone, range) in cone_ranges(&variable_cones).filter(|(cone, _)| !matches!(cone, Cone::Free(_))) {
         set.add_rows(cone, range.map(|variable| ([(variable, 1.0)], 0.0)));

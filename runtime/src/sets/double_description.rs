@@ -3,8 +3,11 @@
 //! The polytope is the slice `t = 1` of a cone in (x, t). That cone starts as the whole space, and each
 //! row in turn cuts its generators: the lines that remain, and the extreme rays.
 
+use linalg::dense;
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+use robust_sdp_conic::problem::Problem;
+
 use super::coordinates::Coordinates;
-use crate::conic::{Cone, ConicProblem, cone_ranges, dense};
 
 const MOST_VARIABLES: usize = 64;
 const MOST_ROWS: usize = 255;
@@ -32,7 +35,7 @@ struct Generators {
 
 /// Points whose hull is the projection of a `description` on the entries of its `center`. `None` if it is
 /// curved, or if that takes too long.
-pub(crate) fn vertices(description: &ConicProblem, center: &[f64]) -> Option<Vec<Vec<f64>>> {
+pub(crate) fn vertices(description: &Problem, center: &[f64]) -> Option<Vec<Vec<f64>>> {
     /// Rounding to this share of a unit makes the copies of a vertex equal.
     const GRID: f64 = 1.0 / (1_u64 << 44) as f64;
     let count = description.variable_count();

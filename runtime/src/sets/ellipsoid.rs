@@ -1,7 +1,11 @@
 //! The ellipsoid: `center + shape u` with `|u| <= 1`.
 
+use linalg::{SparseRows, dense};
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+
 use super::{Round, UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, SparseRows, dense};
+use crate::conic::ConicProblem;
 use crate::{Data, Error, Expr, Result, Shape};
 
 /// The image of the unit ball: `{ center + shape u : |u| <= 1 }`.
@@ -35,7 +39,7 @@ impl Ellipsoid {
     }
 
     /// The projection on `entries`. It has one auxiliary variable for each axis that moves them.
-    fn describe_entries(&self, shape: Shape, entries: &[usize]) -> Result<ConicProblem> {
+    fn describe_entries(&self, shape: Shape, entries: &[usize]) -> Result<Problem> {
         let (center, (axes, _)) = (self.center(shape)?, self.axes(shape)?);
         let mut used: Vec<usize> =
             entries.iter().flat_map(|&entry| axes.row(entry)).map(|term| term.0).collect();
@@ -57,7 +61,7 @@ impl Ellipsoid {
 
 impl UncertaintySet for Ellipsoid {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        self.describe_entries(shape, &(0..shape.count()).collect::<Vec<_>>())
+        Ok(self.describe_entries(shape, &(0..shape.count()).collect::<Vec<_>>())?.into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
@@ -78,6 +82,7 @@ impl UncertaintySet for Ellipsoid {
             .iter()
             .all(|&entry| entry < shape.count())
             .then(|| self.describe_entries(shape, entries).ok())?
+            .map(Into::into)
     }
 
     fn round(&self, shape: Shape) -> Option<Round> {

@@ -1,7 +1,11 @@
 //! The convex hull of a list of scenarios.
 
+use linalg::dense;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, dense};
+use crate::conic::ConicProblem;
 use crate::words::counted;
 use crate::{Data, Error, Expr, Result, Shape};
 
@@ -58,7 +62,7 @@ fn mean(scenarios: &[Vec<f64>]) -> Vec<f64> {
 
 /// The auxiliary variables are the weights. They act on deviations from the mean, so that a small
 /// hull far from zero is well conditioned.
-fn describe(scenarios: &[Vec<f64>]) -> ConicProblem {
+fn describe(scenarios: &[Vec<f64>]) -> Problem {
     let mean = mean(scenarios);
     let weights = mean.len()..mean.len() + scenarios.len();
     let mut set = description::unconstrained(weights.end);
@@ -73,7 +77,7 @@ fn describe(scenarios: &[Vec<f64>]) -> ConicProblem {
 
 impl UncertaintySet for Hull {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        Ok(describe(&self.scenarios(shape)?))
+        Ok(describe(&self.scenarios(shape)?).into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
@@ -90,7 +94,7 @@ impl UncertaintySet for Hull {
     fn projection(&self, shape: Shape, entries: &[usize]) -> Option<ConicProblem> {
         let scenarios = self.scenarios(shape).ok()?;
         let projections = scenarios.iter().map(|scenario| description::pick(scenario, entries));
-        Some(describe(&projections.collect::<Option<Vec<_>>>()?))
+        Some(describe(&projections.collect::<Option<Vec<_>>>()?).into())
     }
 
     fn vertices(&self, shape: Shape) -> Option<Vec<Vec<f64>>> {

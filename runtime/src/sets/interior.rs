@@ -4,12 +4,15 @@
 //! it is strictly feasible. At t = 0, an inequality with a positive multiplier is tight on the
 //! whole set, so it becomes an equality and the search repeats.
 
+use linalg::dense;
+use robust_sdp_conic::cones::{Cone, cone_ranges, identity, push_cone};
+use robust_sdp_conic::pipeline::Optimum;
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::problem::margin::Margin;
+
 use super::coordinates::Coordinates;
 use super::redundant::{without_implied, without_loose};
 use super::{bounding_box, queries};
-use crate::conic::margin::Margin;
-use crate::conic::{Cone, ConicProblem, cone_ranges, dense, identity, push_cone};
-use crate::pipeline::Optimum;
 use crate::{Error, ErrorKind, Result};
 
 /// Beside terms of size 1, a margin below this is rounding error.
@@ -32,13 +35,13 @@ const POSITIVE_SHARE: f64 = 1e-3;
 
 pub(super) struct Interior {
     /// The set, with inequalities that can all hold strictly.
-    pub description: ConicProblem,
+    pub description: Problem,
     widest: WidestMargin,
 }
 
 impl Interior {
     /// Takes a description whose variables are free.
-    pub fn of(mut description: ConicProblem) -> Result<Self> {
+    pub fn of(mut description: Problem) -> Result<Self> {
         // Each round turns at least one inequality into an equality, or ends.
         loop {
             let widest = WidestMargin::of(&description)?;
@@ -111,7 +114,7 @@ struct WidestMargin {
 
 impl WidestMargin {
     /// Changes coordinates until no row is too small to be seen.
-    fn of(description: &ConicProblem) -> Result<Self> {
+    fn of(description: &Problem) -> Result<Self> {
         let mut widest = Self::within(Coordinates::of(description).widened())?;
         for _ in 0..MOST_RESCALINGS {
             let Some(closer) = widest.coordinates.by_terms(description, &widest.x) else { break };

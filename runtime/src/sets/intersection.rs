@@ -3,9 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use robust_sdp_conic::cones::{Cone, push_cone};
+use robust_sdp_conic::problem::Problem;
+
 use super::interior::Interior;
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, push_cone};
+use crate::conic::ConicProblem;
 use crate::{Result, Shape};
 
 /// The scenarios in both of two sets. Either may be unbounded, if the intersection is not.
@@ -31,7 +34,7 @@ impl fmt::Debug for Intersection {
 }
 
 /// Both descriptions at once. They share their first `count` variables, and all are free.
-fn join(mut first: ConicProblem, second: &ConicProblem, count: usize) -> ConicProblem {
+fn join(mut first: Problem, second: &Problem, count: usize) -> Problem {
     let shift = first.add_variables(Cone::Free(second.variable_count() - count)) - count;
     for (row, &offset) in second.offset.iter().enumerate() {
         let moved = second.matrix.row(row).map(|(j, value)| (if j < count { j } else { j + shift }, value));
@@ -44,11 +47,11 @@ fn join(mut first: ConicProblem, second: &ConicProblem, count: usize) -> ConicPr
 impl UncertaintySet for Intersection {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
         let [first, second] = self.members.each_ref().map(|member| description::checked(member, shape));
-        Ok(join(first?, &second?, shape.count()))
+        Ok(join(first?, &second?, shape.count()).into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
-        let interior = Interior::of(self.describe(shape)?)?;
+        let interior = Interior::of(self.describe(shape)?.into())?;
         // An unbounded member has no centre.
         let mut centers = self.members.iter().filter_map(|member| member.center(shape).ok());
         match centers.find(|center| center.len() == shape.count() && interior.is_well_inside(center)) {
@@ -65,7 +68,7 @@ impl UncertaintySet for Intersection {
             Some(ranges) => Some(description::of_box(description::pick(&ranges, entries)?.into_iter())),
             None => description::with_free_variables(member.projection(shape, entries)?, entries.len()).ok(),
         });
-        Some(Interior::of(join(first?, &second?, entries.len())).ok()?.description)
+        Some(Interior::of(join(first?, &second?, entries.len())).ok()?.description.into())
     }
 
     fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {

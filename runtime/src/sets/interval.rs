@@ -38,7 +38,7 @@ impl Interval {
 
 impl UncertaintySet for Interval {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        Ok(description::of_box(self.ends(shape)?))
+        Ok(description::of_box(self.ends(shape)?).into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {

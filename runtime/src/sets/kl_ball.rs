@@ -1,8 +1,11 @@
 //! The distributions within a Kullback-Leibler divergence: `sum p log(p / q) <= radius`.
 
+use linalg::{bisect, dense};
+use robust_sdp_conic::cones::Cone;
+
 use super::weights::probabilities;
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, dense};
+use crate::conic::ConicProblem;
 use crate::{Data, Expr, Result, Shape};
 
 /// The probabilities p with `sum p[i] log(p[i] / q[i]) <= radius`. An outcome that q rules out stays ruled out.
@@ -32,7 +35,7 @@ impl KlBall {
 impl UncertaintySet for KlBall {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
         if let Some(ranges) = self.ranges(shape) {
-            return Ok(description::of_box(ranges.into_iter()));
+            return Ok(description::of_box(ranges.into_iter()).into());
         }
         let (weights, radius) = (self.center(shape)?, self.radius()?);
         let mut set = description::unconstrained(weights.len());
@@ -54,7 +57,7 @@ impl UncertaintySet for KlBall {
         if !is_whole {
             set.add_row(Cone::Nonneg, shares, radius);
         }
-        Ok(set)
+        Ok(set.into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
@@ -79,13 +82,11 @@ impl UncertaintySet for KlBall {
             scenario.iter_mut().for_each(|p| *p /= sum);
             scenario
         };
-        let (mut inside, mut outside) = (-50.0_f64, 50.0);
-        for _ in 0..64 {
-            let middle = inside.midpoint(outside);
-            let terms = tilted(middle).into_iter().zip(&weights).filter(|own| own.0 > 0.0);
-            let divergence: f64 = terms.map(|(p, q)| p * (p / q).ln()).sum();
-            *(if divergence <= radius { &mut inside } else { &mut outside }) = middle;
-        }
+        let divergence = |scenario: Vec<f64>| -> f64 {
+            let terms = scenario.into_iter().zip(&weights).filter(|(p, _)| *p > 0.0);
+            terms.map(|(p, q)| p * (p / q).ln()).sum()
+        };
+        let [inside, _] = bisect([-50.0, 50.0], 64, |log_tilt| divergence(tilted(log_tilt)) > radius);
         Ok(tilted(inside))
     }
 

@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 
-use crate::solvers::Request;
+use robust_sdp_conic::solvers::Request;
 
 thread_local!(static LIMIT: RefCell<Option<Request>> = const { RefCell::new(None) });
 

@@ -6,68 +6,48 @@ use super::{Round, UncertaintySet};
 use crate::conic::ConicProblem;
 use crate::{Result, Shape};
 
+/// Methods that hand their arguments to the `inner` set.
+macro_rules! forward {
+    ($set:ident => $inner:expr; $($name:ident($($argument:ident: $kind:ty),*) -> $answer:ty;)*) => {$(
+        fn $name(&self, $($argument: $kind),*) -> $answer {
+            let $set = self;
+            $inner.$name($($argument),*)
+        }
+    )*};
+}
+
+/// The methods that every wrapper of a set passes on unchanged.
+macro_rules! forward_properties {
+    ($set:ident => $inner:expr) => {
+        $crate::sets::pointers::forward! {
+            $set => $inner;
+            projection(shape: Shape, entries: &[usize]) -> Option<ConicProblem>;
+            vertices(shape: Shape) -> Option<Vec<Vec<f64>>>;
+            ranges(shape: Shape) -> Option<Vec<(f64, f64)>>;
+            round(shape: Shape) -> Option<Round>;
+            summary(shape: Shape) -> Option<String>;
+            is_nonnegative() -> bool;
+            is_semidefinite() -> bool;
+            is_regular() -> bool;
+            is_symmetric() -> bool;
+        }
+    };
+}
+pub(super) use {forward, forward_properties};
+
 macro_rules! pointers {
     ($($pointer:ty),*) => {$(
         #[diagnostic::do_not_recommend]
         impl<T: UncertaintySet + ?Sized> UncertaintySet for $pointer {
-            fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-                (**self).describe(shape)
-            }
-
-            fn center(&self, shape: Shape) -> Result<Vec<f64>> {
-                (**self).center(shape)
-            }
-
-            fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
-                (**self).maximizer(shape, slopes)
-            }
-
-            fn projection(&self, shape: Shape, entries: &[usize]) -> Option<ConicProblem> {
-                (**self).projection(shape, entries)
-            }
-
-            fn vertices(&self, shape: Shape) -> Option<Vec<Vec<f64>>> {
-                (**self).vertices(shape)
-            }
-
-            fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
-                (**self).ranges(shape)
-            }
-
-            fn is_nonnegative(&self) -> bool {
-                (**self).is_nonnegative()
-            }
-
-            fn is_semidefinite(&self) -> bool {
-                (**self).is_semidefinite()
-            }
-
-            fn round(&self, shape: Shape) -> Option<Round> {
-                (**self).round(shape)
-            }
-
-            fn nominal(&self, shape: Shape) -> Option<Vec<f64>> {
-                (**self).nominal(shape)
-            }
-
-            fn summary(&self, shape: Shape) -> Option<String> {
-                (**self).summary(shape)
-            }
-
-            fn is_regular(&self) -> bool {
-                (**self).is_regular()
-            }
-
-            fn has_default_center(&self) -> bool {
-                (**self).has_default_center()
-            }
-
-            fn is_symmetric(&self) -> bool {
-                (**self).is_symmetric()
-            }
-
-            fn allows_zeroing(&self, shape: Shape) -> bool {
-                (**self).allows_zeroing(shape)
+            forward_properties!(pointer => **pointer);
+            forward! {
+                pointer => **pointer;
+                describe(shape: Shape) -> Result<ConicProblem>;
+                center(shape: Shape) -> Result<Vec<f64>>;
+                maximizer(shape: Shape, slopes: &[f64]) -> Result<Vec<f64>>;
+                nominal(shape: Shape) -> Option<Vec<f64>>;
+                has_default_center() -> bool;
+                allows_zeroing(shape: Shape) -> bool;
             }
         }
     )*};

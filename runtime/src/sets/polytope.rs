@@ -1,7 +1,9 @@
 //! The polytope: `a p <= b`.
 
+use robust_sdp_conic::cones::Cone;
+
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::ConicProblem;
 use crate::{Data, Expr, Result, Shape};
 
 /// The scenarios p with `a p <= b`. It must be bounded, unless it is part of an
@@ -27,7 +29,7 @@ impl UncertaintySet for Polytope {
         for (normal, bound) in normals.into_iter().zip(bounds) {
             set.add_row(Cone::Nonneg, normal.into_iter().map(|value| -value).enumerate(), bound);
         }
-        Ok(set)
+        Ok(set.into())
     }
 
     fn has_default_center(&self) -> bool {

@@ -1,12 +1,15 @@
 //! Questions about a description with free variables, each answered by checked conic solves.
 
+use linalg::dense;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::pipeline;
+use robust_sdp_conic::pipeline::{Failure, Goal, Optimum, Outcome};
+use robust_sdp_conic::problem::{Problem, Sense};
+use robust_sdp_conic::solvers::Request;
 
 use super::limit::under_limit;
-use crate::conic::{Cone, ConicProblem, Sense, dense};
-use crate::pipeline::{self, Failure, Goal, Optimum, Outcome};
-use crate::solvers::Request;
 use crate::{Error, Result};
 
 /// Answers about a set feed later solves, so they aim well below those solves' tolerance.
@@ -23,7 +26,7 @@ pub(super) fn empty_set() -> Error {
 }
 
 /// Solves a scaled problem.
-pub(super) fn solve(problem: &ConicProblem) -> Result<Optimum> {
+pub(super) fn solve(problem: &Problem) -> Result<Optimum> {
     answer_of(|request| pipeline::solve_scaled(problem, request))
 }
 
@@ -43,7 +46,7 @@ fn answer_of(solve: impl FnOnce(&Request) -> Outcome) -> Result<Optimum> {
 }
 
 /// The values of the first `slopes.len()` variables that make their product with `slopes` largest.
-pub(super) fn maximizer(mut set: ConicProblem, slopes: &[f64]) -> Result<Vec<f64>> {
+pub(super) fn maximizer(mut set: Problem, slopes: &[f64]) -> Result<Vec<f64>> {
     /// From here on, the digits of a point go to its distance from 0 and not to its place in the set.
     const FAR: f64 = 1e4;
     if slopes.is_empty() {
@@ -52,8 +55,7 @@ pub(super) fn maximizer(mut set: ConicProblem, slopes: &[f64]) -> Result<Vec<f64
     set.sense = Sense::Maximize;
     set.objective[..slopes.len()].copy_from_slice(slopes);
     set.validate()?;
-    let solve =
-        |set: &ConicProblem| answer_of(|request| Ok(pipeline::solve(set, Goal::Value, request)?.optimum));
+    let solve = |set: &Problem| answer_of(|request| Ok(pipeline::solve(set, Goal::Value, request)?.optimum));
     let mut point = solve(&set)?.x;
     if dense::max_abs(&point) > FAR {
         // A step of iterative refinement. It fails on a set that only rounding keeps from being empty.
@@ -65,7 +67,7 @@ pub(super) fn maximizer(mut set: ConicProblem, slopes: &[f64]) -> Result<Vec<f64
 }
 
 /// Refuses a scaled set whose first `count` variables can grow without limit.
-pub(super) fn ensure_bounded(set: &ConicProblem, count: usize) -> Result<()> {
+pub(super) fn ensure_bounded(set: &Problem, count: usize) -> Result<()> {
     // No ray is orthogonal to a generic direction, so that direction or its opposite finds any.
     let mut generator = ChaCha8Rng::seed_from_u64(0);
     let direction: Vec<f64> = (0..count).map(|_| generator.random_range(1.0..2.0)).collect();
@@ -98,7 +100,7 @@ pub(super) fn extents(
 }
 
 /// How far `target` is from a scaled set in its worst entry, relative to its own size.
-pub(super) fn distance(set: &ConicProblem, target: &[f64]) -> Result<f64> {
+pub(super) fn distance(set: &Problem, target: &[f64]) -> Result<f64> {
     let mut nearest = set.clone();
     if !target.iter().all(|value| value.is_finite()) {
         return Ok(f64::INFINITY);

@@ -3,10 +3,11 @@
 //! A loose one, such as `p <= 1e12` beside a ball of radius 1, puts its size into the costs. An
 //! equality that others imply misses them by a rounding error, along which the costs have no limit.
 
-use faer::Mat;
+use linalg::{Mat, dense};
+use robust_sdp_conic::cones::{Cone, identity, pieces};
+use robust_sdp_conic::problem::Problem;
 
 use super::{description, queries};
-use crate::conic::{Cone, ConicProblem, dense, identity, linalg, pieces};
 
 /// A constraint may be loose if it holds this many units around a point of the set.
 const FAR: f64 = 1e4;
@@ -19,7 +20,7 @@ const MOST_FACTORED: usize = 1_000_000;
 
 /// The `description` without the equalities that others imply. They must be able to hold together.
 /// `scaled` has the same rows in scaled coordinates.
-pub(super) fn without_implied(description: &ConicProblem, scaled: &ConicProblem) -> ConicProblem {
+pub(super) fn without_implied(description: &Problem, scaled: &Problem) -> Problem {
     let equalities = pieces(&description.constraint_cones).filter(|(cone, _)| matches!(cone, Cone::Zero(_)));
     let rows: Vec<usize> = equalities.map(|(_, rows)| rows.start).collect();
     if rows.len() * scaled.variable_count() > MOST_FACTORED {
@@ -40,11 +41,7 @@ pub(super) fn without_implied(description: &ConicProblem, scaled: &ConicProblem)
 
 /// The `description` without its loose constraints, if it has any. `scaled` is the same set in
 /// scaled coordinates, and holds the point `x`.
-pub(super) fn without_loose(
-    description: &ConicProblem,
-    scaled: &ConicProblem,
-    x: &[f64],
-) -> Option<ConicProblem> {
+pub(super) fn without_loose(description: &Problem, scaled: &Problem, x: &[f64]) -> Option<Problem> {
     let (slacks, mut is_loose) = (scaled.slacks(x), vec![false; scaled.row_count()]);
     mark_held(scaled, &slacks, &vec![FAR; x.len()], &mut is_loose);
     let loose_rows = || (0..scaled.row_count()).filter(|&row| is_loose[row]);
@@ -71,7 +68,7 @@ pub(super) fn without_loose(
 }
 
 /// Marks the inequalities with these `slacks` that still hold when each variable moves by its `reach`.
-fn mark_held(set: &ConicProblem, slacks: &[f64], reach: &[f64], marks: &mut [bool]) {
+fn mark_held(set: &Problem, slacks: &[f64], reach: &[f64], marks: &mut [bool]) {
     for (cone, rows) in pieces(&set.constraint_cones).filter(|(cone, _)| !matches!(cone, Cone::Zero(_))) {
         let terms = rows.clone().flat_map(|row| set.matrix.row(row));
         let change: f64 = terms.map(|(variable, value)| value.abs() * reach[variable]).sum();
@@ -81,7 +78,7 @@ fn mark_held(set: &ConicProblem, slacks: &[f64], reach: &[f64], marks: &mut [boo
     }
 }
 
-fn without(set: &ConicProblem, is_left_out: &[bool]) -> ConicProblem {
+fn without(set: &Problem, is_left_out: &[bool]) -> Problem {
     let mut rest = description::unconstrained(set.variable_count());
     for (cone, rows) in pieces(&set.constraint_cones).filter(|(_, rows)| !is_left_out[rows.start]) {
         rest.add_rows(cone, rows.map(|row| (set.matrix.row(row), set.offset[row])));

@@ -1,7 +1,10 @@
 //! The cone of symmetric positive semidefinite matrices.
 
+use linalg::packed;
+use robust_sdp_conic::cones::Cone;
+
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, packed};
+use crate::conic::ConicProblem;
 use crate::limits::{MAX_ORDER, ensure_within};
 use crate::{Error, Result, Shape};
 
@@ -25,7 +28,7 @@ impl UncertaintySet for Semidefinite {
             set.add_row(Cone::Zero, [(j * order + i, 1.0), (i * order + j, -1.0)], 0.0);
         }
         set.add_rows(Cone::Psd(order), entries.map(|(i, j)| ([(j * order + i, packed::weight(i, j))], 0.0)));
-        Ok(set)
+        Ok(set.into())
     }
 
     fn center(&self, _shape: Shape) -> Result<Vec<f64>> {

@@ -1,8 +1,11 @@
 //! The probability simplex: `p >= 0` and `sum p = 1`.
 
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+
 use super::weights::probabilities;
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::ConicProblem;
 use crate::{Result, Shape};
 
 /// All probability distributions over the entries. Its centre is the uniform one.
@@ -11,10 +14,10 @@ pub struct Simplex;
 
 impl UncertaintySet for Simplex {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        let (count, mut set) = (self.center(shape)?.len(), ConicProblem::default());
+        let (count, mut set) = (self.center(shape)?.len(), Problem::default());
         set.add_variables(Cone::Nonneg(count));
         set.add_row(Cone::Zero, (0..count).map(|entry| (entry, 1.0)), -1.0);
-        Ok(set)
+        Ok(set.into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {

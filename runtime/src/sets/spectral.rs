@@ -1,9 +1,10 @@
 //! The matrices whose largest singular value is at most a radius.
 
-use faer::MatRef;
+use linalg::{MatRef, packed, spectra};
+use robust_sdp_conic::cones::Cone;
 
 use super::{Ball, Round, UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem, linalg, packed, spectra};
+use crate::conic::ConicProblem;
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
 use crate::{Data, Error, Expr, Result, Shape};
 
@@ -46,7 +47,7 @@ impl UncertaintySet for SpectralBall {
             set.push_row(entry, if i == j { radius } else { 0.0 });
         }
         set.constraint_cones.push(Cone::Psd(order));
-        Ok(set)
+        Ok(set.into())
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {

@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use robust_sdp_conic::pipeline::overall_violation;
+use robust_sdp_conic::problem::Problem;
+
 use super::coordinates::Coordinates;
 use super::interior::Interior;
 use super::{Round, UncertaintySet, description, queries};
 use crate::conic::ConicProblem;
-use crate::pipeline::overall_violation;
 use crate::{Error, Result, Shape};
 
 /// Every scenario that this set returns is finite and has the parameter's length.
@@ -18,9 +20,9 @@ pub(crate) struct Vetted {
 impl Vetted {
     /// Checks that the set is sound, not empty and bounded. Also gives its centre, and a description
     /// whose variables are free and whose inequalities can all hold strictly.
-    pub fn new(set: Arc<dyn UncertaintySet>, shape: Shape) -> Result<(Self, ConicProblem, Vec<f64>)> {
+    pub fn new(set: Arc<dyn UncertaintySet>, shape: Shape) -> Result<(Self, Problem, Vec<f64>)> {
         let set = Self { given: set, coordinates: OnceLock::new() };
-        let given = set.describe(shape)?;
+        let given = description::checked(&set.given, shape)?;
         if set.is_regular() {
             let center = set.center(shape)?;
             return Ok((set, given, center));
@@ -51,6 +53,11 @@ impl Vetted {
         Ok((Self { coordinates: interior.coordinates().clone().into(), ..set }, interior.description, center))
     }
 
+    /// A malformed projection is dropped: the whole description gives the same answer.
+    pub fn checked_projection(&self, shape: Shape, entries: &[usize]) -> Option<Problem> {
+        description::with_free_variables(self.given.projection(shape, entries)?, entries.len()).ok()
+    }
+
     /// The set's own nominal scenario, if it has one.
     pub fn own_nominal(&self, shape: Shape) -> Result<Option<Vec<f64>>> {
         let checked = |values| scenario(values, shape, "the nominal scenario of the uncertainty set");
@@ -66,7 +73,7 @@ impl Vetted {
 
     /// How far `scenario` is outside the set with this `description` and `center`. Each entry is measured in the
     /// units in which the set has a size near 1.
-    pub fn excess(&self, description: &ConicProblem, center: &[f64], scenario: &[f64]) -> Result<f64> {
+    pub fn excess(&self, description: &Problem, center: &[f64], scenario: &[f64]) -> Result<f64> {
         let coordinates = self.coordinates.get_or_init(|| Coordinates::centered(description, center));
         let target = coordinates.local(scenario);
         if description.variable_count() > scenario.len() {
@@ -87,7 +94,7 @@ fn scenario(values: Vec<f64>, shape: Shape, role: &str) -> Result<Vec<f64>> {
 
 impl UncertaintySet for Vetted {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        description::checked(&self.given, shape)
+        self.given.describe(shape)
     }
 
     fn center(&self, shape: Shape) -> Result<Vec<f64>> {
@@ -98,40 +105,5 @@ impl UncertaintySet for Vetted {
         scenario(self.given.maximizer(shape, slopes)?, shape, "the maximizer of the uncertainty set")
     }
 
-    /// A malformed projection is dropped: the whole description gives the same answer.
-    fn projection(&self, shape: Shape, entries: &[usize]) -> Option<ConicProblem> {
-        description::with_free_variables(self.given.projection(shape, entries)?, entries.len()).ok()
-    }
-
-    fn vertices(&self, shape: Shape) -> Option<Vec<Vec<f64>>> {
-        self.given.vertices(shape)
-    }
-
-    fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
-        self.given.ranges(shape)
-    }
-
-    fn is_nonnegative(&self) -> bool {
-        self.given.is_nonnegative()
-    }
-
-    fn is_semidefinite(&self) -> bool {
-        self.given.is_semidefinite()
-    }
-
-    fn round(&self, shape: Shape) -> Option<Round> {
-        self.given.round(shape)
-    }
-
-    fn summary(&self, shape: Shape) -> Option<String> {
-        self.given.summary(shape)
-    }
-
-    fn is_symmetric(&self) -> bool {
-        self.given.is_symmetric()
-    }
-
-    fn is_regular(&self) -> bool {
-        self.given.is_regular()
-    }
+    super::pointers::forward_properties!(set => set.given);
 }

@@ -1,8 +1,10 @@
 //! The distributions that a reference one can be moved to, at a limited mean distance.
 
+use robust_sdp_conic::cones::Cone;
+
 use super::weights::probabilities;
 use super::{UncertaintySet, description};
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::ConicProblem;
 use crate::limits::ensure_memory;
 use crate::{Data, Error, Expr, Result, Shape};
 
@@ -136,7 +138,7 @@ impl UncertaintySet for Wasserstein {
             let costs = arcs.iter().zip(flows..).map(|(&(i, j), flow)| (flow, -transport.from(i)[j]));
             set.add_row(Cone::Nonneg, costs, transport.radius);
         }
-        Ok(set)
+        Ok(set.into())
     }
 
     /// q is on the boundary if it rules an outcome out, or if only some moves are free. A little flow on every arc is not.

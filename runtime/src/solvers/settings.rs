@@ -6,7 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::ConicSolver;
+use robust_sdp_conic::solvers::{self, Watcher};
+
+use super::custom::Custom;
+use super::{ConicSolver, Progress};
 use crate::{Error, Result};
 
 /// How a model is solved. Pass it to [`Model::with_settings`](crate::Model::with_settings).
@@ -16,31 +19,13 @@ use crate::{Error, Result};
 ///
 /// let settings = robust_sdp::Settings::default().tolerance(1e-8).time_limit(Duration::from_secs(60));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Default)]
 #[must_use]
-pub struct Settings {
-    pub(crate) tolerance: f64,
-    pub(crate) gap: f64,
-    pub(crate) time_limit: Option<Duration>,
-    pub(crate) solver: Solver,
-    pub(crate) log: bool,
-    pub(crate) confirm_bound: bool,
-    pub(crate) watcher: Option<Watcher>,
-    pub(crate) cancel: Option<Arc<AtomicBool>>,
-}
+pub struct Settings(pub(crate) solvers::Settings);
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            tolerance: 1e-7,
-            gap: 0.0,
-            time_limit: None,
-            solver: Solver::Auto,
-            log: false,
-            confirm_bound: false,
-            watcher: None,
-            cancel: None,
-        }
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
     }
 }
 
@@ -48,7 +33,7 @@ impl Settings {
     /// The largest [residual](crate::conic::Residuals) that still counts as optimal. The default
     /// is 1e-7.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self(solvers::Settings { tolerance, ..self.0 })
     }
 
     /// The relative distance from the bound at which a search over integers may end: 0.01 for 1%. The default is 0,
@@ -56,76 +41,39 @@ impl Settings {
     ///
     /// It applies to `solve`, `solve_robust` and `solve_nominal`. The other questions need exact optima.
     pub fn gap(self, gap: f64) -> Self {
-        Self { gap, ..self }
+        Self(solvers::Settings { gap, ..self.0 })
     }
 
     /// The time that one call may take, refinement included. A stop keeps
     /// [what was found](crate::Error::best_solution).
     pub fn time_limit(self, limit: Duration) -> Self {
-        Self { time_limit: Some(limit), ..self }
+        Self(solvers::Settings { time_limit: Some(limit), ..self.0 })
     }
 
     /// The solver. The default is [`Solver::Auto`].
     pub fn solver(self, solver: Solver) -> Self {
-        Self { solver, ..self }
+        Self(solvers::Settings { solver: solver.resolved(), ..self.0 })
     }
 
     /// Whether to write each iteration and each step of refinement to standard error.
     pub fn log(self, log: bool) -> Self {
-        Self { log, ..self }
+        Self(solvers::Settings { log, ..self.0 })
     }
 
     /// Whether the low-rank solver always confirms its bound by a Cholesky factorization, which can
     /// take far more time and memory than the solve. By default it does so only where that is cheap.
     pub fn confirm_bound(self, confirm_bound: bool) -> Self {
-        Self { confirm_bound, ..self }
+        Self(solvers::Settings { confirm_bound, ..self.0 })
     }
 
     /// A function that is told how far the solve has come. It is called often, from any thread.
     pub fn on_progress(self, watcher: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { watcher: Some(Watcher(Arc::new(watcher))), ..self }
+        Self(solvers::Settings { watcher: Some(Watcher(Arc::new(watcher))), ..self.0 })
     }
 
     /// A flag that another thread can set to stop the solve.
     pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancel: Some(flag), ..self }
-    }
-}
-
-/// How far a solve has come.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Progress {
-    /// A solver is closing the gap.
-    Solving {
-        /// About the present relative gap.
-        gap: f64,
-        /// The gap at which it stops.
-        target: f64,
-    },
-    /// Branch and bound is under way.
-    #[non_exhaustive]
-    Branching {
-        /// The nodes explored so far.
-        nodes: usize,
-        /// The relative distance between the best point and the bound. It is 1 until there is a point.
-        gap: f64,
-        /// The share of the first gap that is closed, from 0 to 1.
-        share: f64,
-    },
-    /// The search for a cut is under way.
-    Searching {
-        /// The share of it that is done, from 0 to 1.
-        share: f64,
-    },
-}
-
-#[derive(Clone)]
-pub(crate) struct Watcher(pub Arc<dyn Fn(Progress) + Send + Sync>);
-
-impl fmt::Debug for Watcher {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Watcher")
+        Self(solvers::Settings { cancel: Some(flag), ..self.0 })
     }
 }
 
@@ -157,18 +105,22 @@ impl Solver {
     pub fn custom(solver: impl ConicSolver) -> Self {
         Self::Custom(Arc::new(solver))
     }
+
+    fn resolved(&self) -> solvers::Solver {
+        match self {
+            Self::Auto => solvers::Solver::Auto,
+            Self::Clarabel => solvers::Solver::Clarabel,
+            Self::InteriorPoint => solvers::Solver::InteriorPoint,
+            Self::LowRank => solvers::Solver::LowRank,
+            Self::Splitting => solvers::Solver::Splitting,
+            Self::Custom(solver) => solvers::Solver::Custom(Arc::new(Custom(solver.clone()))),
+        }
+    }
 }
 
 impl fmt::Display for Solver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Auto => "auto",
-            Self::Clarabel => "clarabel",
-            Self::InteriorPoint => "interior-point",
-            Self::LowRank => super::low_rank::NAME,
-            Self::Splitting => super::splitting::NAME,
-            Self::Custom(solver) => solver.name(),
-        })
+        self.resolved().fmt(f)
     }
 }
 

@@ -2,12 +2,13 @@
 //!
 //! They may hold parameters, but only affinely: in linear rows, and in matrix inequalities.
 
+use linalg::packed;
+use robust_sdp_conic::cones::Cone;
 use robust_sdp_rules::Region;
 
 use super::norm::{Eigenvalue, FreeMatrices, shortened};
 use super::plan::{Argument, Ends, Entry, Kind, Sum};
 use super::{Context, merged, scalar, variable};
-use crate::conic::{Cone, packed};
 use crate::expr::{Term, Terms};
 use crate::functions::{Call, Target};
 use crate::{Result, Shape};

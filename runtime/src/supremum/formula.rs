@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use nalgebra::DMatrix;
+use robust_sdp_conic::cones::Cone;
 
 use super::{Context, in_scenario, merged, variable};
 use crate::Result;
-use crate::conic::Cone;
 use crate::counterpart::{PartialScenario, Uncertainty, Vertices, lookup};
 use crate::expr::{NONE, Term, Terms};
 use crate::functions::{Call, Calls, Target, largest_term};

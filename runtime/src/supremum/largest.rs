@@ -3,6 +3,7 @@
 //! Each step gives a value that no scenario exceeds, and a scenario. If the plan is exact, that scenario has that value.
 
 use nalgebra::DMatrix;
+use robust_sdp_conic::solvers::Request;
 
 use super::Context;
 use super::plan::{Argument, Ends, Entry, Kind, Sum};
@@ -10,7 +11,6 @@ use crate::Result;
 use crate::counterpart::PartialScenario;
 use crate::expr::{NONE, Term};
 use crate::functions::{Call, Operand};
-use crate::solvers::Request;
 
 /// Its scenario is in no order, and may give a parameter more than once.
 pub(super) type Largest = (f64, PartialScenario);

@@ -3,17 +3,16 @@
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use faer::Mat;
+use linalg::{Mat, dense, packed};
+use robust_sdp_conic::solvers::Request;
 
 use super::{Context, in_scenario, merged};
 use crate::Result;
-use crate::conic::{dense, linalg, packed};
 use crate::counterpart::{ParameterBlock, PartialScenario, Search, Structure, Uncertainty};
 use crate::expr::{NONE, Term, Terms};
 use crate::functions::Operand;
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
 use crate::sets::{Round, UncertaintySet};
-use crate::solvers::Request;
 
 /// The norm of `e(x) + sum D y(x)`, for matrices D that are free in balls. Each `D y` can line up with e, so the
 /// worst case is `|e| + sum radius |y|` (El Ghaoui and Lebret).

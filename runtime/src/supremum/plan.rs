@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use linalg::UnionFind;
 use robust_sdp_rules::{Curvature, Monotonicity, Region};
 
 use super::norm::{Eigenvalue, FreeMatrices};
@@ -374,24 +375,15 @@ fn sort_out_repeats(items: &mut Vec<usize>) -> bool {
 
 /// The summands that are linked by their sources, each group under one of its members; and the group of each source.
 fn groups(summands: &[Summand<'_>]) -> (BTreeMap<usize, Vec<usize>>, HashMap<usize, usize>) {
-    fn root(parents: &mut [usize], mut member: usize) -> usize {
-        while parents[member] != member {
-            parents[member] = parents[parents[member]];
-            member = parents[member];
-        }
-        member
-    }
-    let (mut parents, mut group_of): (Vec<usize>, HashMap<usize, usize>) =
-        ((0..summands.len()).collect(), HashMap::new());
+    let mut sets = UnionFind::new(summands.len());
+    let mut group_of = HashMap::new();
     for (member, summand) in summands.iter().enumerate() {
         for &source in &summand.sources {
-            let [first, own] =
-                [*group_of.entry(source).or_insert(member), member].map(|one| root(&mut parents, one));
-            parents[own] = first;
+            sets.join(*group_of.entry(source).or_insert(member), member);
         }
     }
-    group_of.values_mut().for_each(|group| *group = root(&mut parents, *group));
+    group_of.values_mut().for_each(|group| *group = sets.root(*group));
     let mut groups = BTreeMap::<usize, Vec<usize>>::new();
-    (0..summands.len()).for_each(|member| groups.entry(root(&mut parents, member)).or_default().push(member));
+    (0..summands.len()).for_each(|member| groups.entry(sets.root(member)).or_default().push(member));
     (groups, group_of)
 }

@@ -2,13 +2,13 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use robust_sdp_conic::solvers::Request;
 
 use super::formula::Evaluator;
 use super::largest::AtPoint;
 use super::{Context, Supremum};
 use crate::Result;
 use crate::counterpart::{PartialScenario, Uncertainty};
-use crate::solvers::Request;
 
 const RANDOM_STARTS: usize = 6;
 const MOST_STEPS: usize = 30;
@@ -108,7 +108,7 @@ impl Supremum {
             if count as f64 * self.formula.work(context.calls) <= MOST_FOR_GRADIENT { MOST_STEPS } else { 0 };
         for _ in 0..steps {
             request.proceed()?;
-            let (mut moved, size) = (best.1.clone(), crate::conic::dense::max_abs(&best.1));
+            let (mut moved, size) = (best.1.clone(), linalg::dense::max_abs(&best.1));
             let slope = |k: usize| {
                 let step =
                     1e-6 * [best.1[k].abs(), size, 1.0].into_iter().find(|&size| size > 1e-12).unwrap_or(1.0);

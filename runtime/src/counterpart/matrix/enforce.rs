@@ -10,10 +10,13 @@
 
 use std::f64::consts::SQRT_2;
 
+use linalg::packed;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+
 use super::factors::{Factors, Layout};
 use super::{FactoredBall, Structure, Treatment, terms_in, terms_in_ball};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, packed};
 use crate::counterpart::uncertain_rows::UncertainRows;
 use crate::counterpart::uncertainty::{ParameterBlock, PartialScenario, Uncertainty, lookup};
 use crate::counterpart::worst_case::Affine;
@@ -41,7 +44,7 @@ pub(in crate::counterpart) fn enforce(
     structure: &Structure,
     (own, constraint): (&[Affine], &UncertainRows),
     uncertainty: &Uncertainty,
-    added: &mut ConicProblem,
+    added: &mut Problem,
 ) -> Result<Copies> {
     let mut values: Vec<f64> =
         structure.parameters.iter().map(|&parameter| uncertainty.center()[parameter]).collect();
@@ -96,7 +99,7 @@ fn add_term(row: &mut Affine, term: &Term, factor: f64, names: &Abbreviations) {
 struct Matrix<'a> {
     rows: Vec<Affine>,
     names: &'a Abbreviations,
-    added: &'a mut ConicProblem,
+    added: &'a mut Problem,
 }
 
 impl Matrix<'_> {

@@ -3,12 +3,11 @@
 //! Lists are gone through one choice at a time, and intervals last. An interval of radius r can take no more than
 //! `r |A_k|` from the matrix, so a node that stays definite after all that are left is pruned.
 
-use faer::Mat;
+use linalg::{Mat, SparseRows, dense, packed, spectra};
+use robust_sdp_conic::solvers::Request;
 
 use crate::Result;
-use crate::conic::{SparseRows, dense, linalg, packed, spectra};
 use crate::counterpart::vertices::{Choices, Vertices};
-use crate::solvers::Request;
 
 /// The most choices of a list that it is worth going through.
 pub(super) const MOST_LISTED: f64 = 6e5;

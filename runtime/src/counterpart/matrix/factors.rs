@@ -6,11 +6,10 @@
 use std::collections::HashMap;
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use faer::Mat;
+use linalg::{Mat, SparseRows, dense, packed, spectra};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::conic::{SparseRows, dense, packed, spectra};
 use crate::expr::Term;
 
 /// An entry below this share of the largest in its vector is rounding error.

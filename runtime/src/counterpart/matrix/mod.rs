@@ -18,7 +18,6 @@ use super::vertices::{Choices, SignedEntry, Vertices};
 use crate::Result;
 use crate::expr::Term;
 use crate::sets::{Round, UncertaintySet};
-
 /// Up to this many vertices are all imposed at once.
 const MOST_IMPOSED: f64 = 256.0;
 

@@ -4,9 +4,7 @@
 //! the largest, over λ > 0, of that of `F - λ R'R - r² L'L / λ`. It is concave in λ, and at its peak some
 //! eigenvector has `λ |Rξ| = r |Lξ|`.
 
-use faer::{Col, Mat};
-
-use crate::conic::{dense, linalg, spectra};
+use linalg::{Col, Mat, dense, spectra};
 
 /// λ is sought within this many powers of e around the ratio of the sizes of L and R.
 const REACH: f64 = 18.0;

@@ -2,17 +2,16 @@
 
 use std::borrow::Cow;
 
-use faer::Mat;
+use linalg::{Mat, SparseRows, dense, packed, spectra};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use robust_sdp_conic::solvers::Request;
 
-use super::exhaust::{self, Verdict};
-use super::{Structure, Treatment, petersen};
-use crate::conic::{SparseRows, dense, packed, spectra};
+use super::exhaust::Verdict;
+use super::{Structure, Treatment, exhaust, petersen};
 use crate::counterpart::uncertainty::{PartialScenario, Uncertainty, lookup};
 use crate::counterpart::vertices::Vertices;
 use crate::expr::Term;
-use crate::solvers::Request;
 use crate::{Error, Result};
 
 /// A local search starts from this many eigenvectors at the centre, and from as many random vectors.

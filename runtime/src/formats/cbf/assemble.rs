@@ -2,11 +2,14 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use linalg::packed;
+use robust_sdp_conic::cones::{Cone, push_cone};
+use robust_sdp_conic::problem::{Problem, Sense};
+
 use super::coordinates::{Entry, OUTER};
 use super::power::PowerCones;
 use super::structure::{ScalarCone, Side, order_of};
 use crate::Result;
-use crate::conic::{Cone, ConicProblem, Sense, packed, push_cone};
 use crate::formats::text::invalid_file;
 
 #[derive(Default)]
@@ -26,9 +29,9 @@ impl<T: Iterator<Item = (u32, f64)> + Clone> Row for T {}
 
 /// The entries must be sorted. Rows come in the order `CON`, `PSDCON`, then those that stand in for
 /// cones of variables.
-pub(super) fn assemble(contents: Contents) -> Result<ConicProblem> {
+pub(super) fn assemble(contents: Contents) -> Result<Problem> {
     let Contents { sense, variables, constraints, integers, entries, .. } = contents;
-    let mut problem = ConicProblem { sense, integers, ..Default::default() };
+    let mut problem = Problem { sense, integers, ..Default::default() };
     let mut rest = &entries[..];
     let mut rows = (0..).map(|row: u32| {
         let (terms, later) = rest.split_at(rest.iter().take_while(|entry| entry.row == row).count());
@@ -58,7 +61,7 @@ pub(super) fn assemble(contents: Contents) -> Result<ConicProblem> {
 }
 
 /// Variables in a cone that the program lacks stay as they are, free, and rows restrict them.
-fn add_variables(problem: &mut ConicProblem, variables: &Side) {
+fn add_variables(problem: &mut Problem, variables: &Side) {
     for &(cone, size) in &variables.cones {
         if let ScalarCone::Nonpos | ScalarCone::Rotated | ScalarCone::Reversed(_) | ScalarCone::Semidefinite =
             cone
@@ -87,12 +90,7 @@ fn image(cone: ScalarCone, size: usize) -> Cone {
     }
 }
 
-fn constrain(
-    problem: &mut ConicProblem,
-    cone: ScalarCone,
-    size: usize,
-    mut rows: impl Iterator<Item = impl Row>,
-) {
+fn constrain(problem: &mut Problem, cone: ScalarCone, size: usize, mut rows: impl Iterator<Item = impl Row>) {
     // 2ab = ((a + b)² - (a - b)²) / 2.
     if let ScalarCone::Rotated = cone
         && let (Some(a), Some(b)) = (rows.next(), rows.next())
@@ -119,7 +117,7 @@ fn scaled(row: impl Row, factor: f64) -> impl Row {
     row.map(move |(column, value)| (column, factor * value))
 }
 
-fn push(problem: &mut ConicProblem, row: impl Row) {
+fn push(problem: &mut Problem, row: impl Row) {
     let offset = row.clone().filter(|term| term.0 == OUTER).fold(0.0, |sum, term| sum + term.1);
     problem
         .push_row(row.filter(|term| term.0 != OUTER).map(|(column, value)| (column as usize, value)), offset);

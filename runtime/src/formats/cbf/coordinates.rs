@@ -1,9 +1,10 @@
 //! The sections of coefficients. Each line becomes an entry of one table.
 
+use linalg::packed;
+
 use super::records::{Section, index, weighted_value};
 use super::structure::Side;
 use crate::Result;
-use crate::conic::packed;
 use crate::formats::text::{Line, invalid_file};
 
 /// The row of the objective, and the column of the constants. It sorts last.

@@ -11,12 +11,11 @@ mod write;
 use std::io::Write;
 use std::path::Path;
 
-pub(super) use read::{is_cbf, parse};
-
 use super::text;
 use crate::conic::ConicProblem;
 use crate::{Model, Result};
 
+pub(super) use self::read::{is_cbf, parse};
 /// Reads a file in Conic Benchmark Format (`.cbf`), as [`parse_cbf`] does. Errors name the file.
 pub fn read_cbf(path: impl AsRef<Path>) -> Result<Model> {
     text::parse_file(path.as_ref(), parse_cbf)
@@ -48,5 +47,5 @@ pub fn parse_cbf(bytes: &[u8]) -> Result<Model> {
 /// Those of [`ConicProblem::validate`], before anything is written, and [`Io`](crate::ErrorKind::Io).
 pub fn write_cbf(problem: &ConicProblem, output: impl Write) -> Result<()> {
     problem.validate()?;
-    Ok(write::write(problem, output)?)
+    Ok(write::write(problem.clone().into(), output)?)
 }

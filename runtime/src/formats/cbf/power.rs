@@ -1,9 +1,10 @@
 //! The sections `POWCONES` and `POW*CONES`, which list the weights of the power cones.
 
+use robust_sdp_conic::cones::{Cone, Exponent};
+
 use super::records::{Section, count, index, weighted_value};
 use super::structure::unsupported;
 use crate::Result;
-use crate::conic::{Cone, Exponent};
 use crate::formats::text::{Line, Quoted};
 
 /// The exponents of the primal cones, and of the dual ones.

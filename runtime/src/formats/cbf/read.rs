@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use robust_sdp_conic::problem::{Problem, Sense};
+
 use super::assemble::{Contents, assemble};
-use super::coordinates::{self, Axis, SECTIONS};
+use super::coordinates;
+use super::coordinates::{Axis, SECTIONS};
 use super::records::{Section, index, records};
 use super::structure::{ensure_memory_for, unsupported};
 use crate::Result;
-use crate::conic::{ConicProblem, Sense};
 use crate::formats::notes::Notes;
-use crate::formats::text::{self, Line, Quoted, invalid_file};
+use crate::formats::text;
+use crate::formats::text::{Line, Quoted, invalid_file};
 
 const NEWEST_VERSION: usize = 4;
 const DECLARATIONS: [&str; 4] = ["PSDVAR", "VAR", "PSDCON", "CON"];
@@ -33,7 +36,7 @@ pub fn is_cbf(text: &str) -> bool {
 }
 
 /// The program that the text of a CBF file states.
-pub fn parse(text: &str, notes: &mut Notes) -> Result<ConicProblem> {
+pub fn parse(text: &str, notes: &mut Notes) -> Result<Problem> {
     let (mut lines, mut contents, mut seen) = (records(text), Contents::default(), Vec::new());
     while let Some(keyword) = lines.next() {
         check_order(keyword, &seen)?;

@@ -1,7 +1,8 @@
 //! The lines of a CBF file that hold something, and the numbers on them.
 
 use crate::Result;
-use crate::formats::text::{self, Line, Quoted};
+use crate::formats::text;
+use crate::formats::text::{Line, Quoted};
 
 /// The trimmed lines, without comments and blank ones.
 pub(super) fn records(text: &str) -> impl Iterator<Item = Line<'_>> {

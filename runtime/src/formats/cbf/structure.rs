@@ -1,8 +1,10 @@
 //! The sections that declare variables and constraints, and the limits on their sizes.
 
+use linalg::packed;
+use robust_sdp_conic::cones::Cone;
+
 use super::power::PowerCones;
 use super::records::{Section, count};
-use crate::conic::{Cone, packed};
 use crate::formats::text::{Line, Quoted};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_memory, ensure_within};
 use crate::{Error, ErrorKind, Result};

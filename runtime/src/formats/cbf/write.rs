@@ -1,9 +1,13 @@
 //! Prints a CBF file.
 
-use std::io::{self, BufWriter, Write};
+use std::io;
+use std::io::{BufWriter, Write};
+
+use linalg::packed;
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+use robust_sdp_conic::problem::{Problem, Sense};
 
 use super::coordinates::{SECTIONS, Target};
-use crate::conic::{Cone, ConicProblem, Sense, cone_ranges, packed};
 use crate::formats::unscale::shortest_unscaled;
 
 /// Where the file has a variable or a row of the program.
@@ -82,7 +86,7 @@ impl Layout {
 /// A coefficient at a row and a column, with its value packed.
 type Coordinate = (Place, Place, f64);
 
-pub(super) fn write(problem: &ConicProblem, output: impl Write) -> io::Result<()> {
+pub(super) fn write(problem: Problem, output: impl Write) -> io::Result<()> {
     let problem = &with_scalars_where_needed(problem);
     let (mut variables, mut constraints) = (Layout::default(), Layout::default());
     let mut powers = [Vec::new(), Vec::new()];
@@ -129,20 +133,20 @@ pub(super) fn write(problem: &ConicProblem, output: impl Write) -> io::Result<()
 
 /// The format has no integers in a matrix variable, and no matrix variables in a matrix constraint.
 /// Such a variable becomes free scalars, which a new matrix constraint restricts.
-fn with_scalars_where_needed(problem: &ConicProblem) -> ConicProblem {
+fn with_scalars_where_needed(mut problem: Problem) -> Problem {
     let mut must_be_scalar = vec![false; problem.variable_count()];
     problem.integers.iter().for_each(|&integer| must_be_scalar[integer] = true);
     for (_, rows) in cone_ranges(&problem.constraint_cones).filter(|(cone, _)| matches!(cone, Cone::Psd(_))) {
         rows.flat_map(|row| problem.matrix.row(row)).for_each(|(column, _)| must_be_scalar[column] = true);
     }
-    let mut changed = problem.clone();
-    for (position, (cone, columns)) in cone_ranges(&problem.variable_cones).enumerate() {
+
+    for (position, (cone, columns)) in cone_ranges(&problem.variable_cones.clone()).enumerate() {
         if matches!(cone, Cone::Psd(_)) && must_be_scalar[columns.clone()].contains(&true) {
-            changed.variable_cones[position] = Cone::Free(columns.len());
-            changed.add_rows(cone, columns.map(|column| ([(column, 1.0)], 0.0)));
+            problem.variable_cones[position] = Cone::Free(columns.len());
+            problem.add_rows(cone, columns.map(|column| ([(column, 1.0)], 0.0)));
         }
     }
-    changed
+    problem
 }
 
 fn write_section(

@@ -6,8 +6,9 @@ use foldhash::HashMap;
 
 use super::columns::Columns;
 use crate::Result;
+use crate::formats::table;
 use crate::formats::table::numbers::is_number;
-use crate::formats::table::{self, Fields, python};
+use crate::formats::table::{Fields, python};
 use crate::formats::text::{Line, Quoted};
 use crate::limits::ensure_within;
 

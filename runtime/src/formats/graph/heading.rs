@@ -6,8 +6,9 @@ use super::columns::{Columns, Names};
 use super::header::{Candidate, Reading, starts_with_row_numbers};
 use super::rows::{Row, Sample, for_each_row};
 use crate::Result;
+use crate::formats::table;
 use crate::formats::table::numbers::is_number;
-use crate::formats::table::{self, Fields, MOST_TITLE_LINES, Separator, Splitter, counting_stem};
+use crate::formats::table::{Fields, MOST_TITLE_LINES, Separator, Splitter, counting_stem};
 use crate::formats::text::{Line, Quoted, invalid_file, lines};
 
 pub struct Heading<'a> {

@@ -18,8 +18,6 @@ mod separator;
 
 use std::path::Path;
 
-pub use options::{GraphFormat, GraphOptions, Repeats};
-
 use self::builder::Builder;
 use self::metis::Fit;
 use super::table::Separator;
@@ -27,6 +25,7 @@ use super::text::{decode, invalid_file, parse_file};
 use crate::problems::maxcut::Graph;
 use crate::{Error, Result};
 
+pub use self::options::{GraphFormat, GraphOptions, Repeats};
 /// A graph, and how it was read.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

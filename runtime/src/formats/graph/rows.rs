@@ -1,8 +1,9 @@
 //! The rows of a table of edges: a sample of the first, which tells what the table is, and then all.
 
 use crate::Result;
+use crate::formats::table;
 use crate::formats::table::numbers::is_number;
-use crate::formats::table::{self, Fields, MOST_TITLE_LINES, SAMPLE_ROWS, Separator, Splitter, is_comment};
+use crate::formats::table::{Fields, MOST_TITLE_LINES, SAMPLE_ROWS, Separator, Splitter, is_comment};
 use crate::formats::text::{Line, lines};
 
 pub struct Row<'a> {

@@ -7,8 +7,9 @@ use super::labels::Labels;
 use super::survey::{Survey, is_blank, last_filled, rows_of, separator_of, wrong_length};
 use crate::Result;
 use crate::formats::notes::Notes;
+use crate::formats::table;
 use crate::formats::table::numbers::{Numbers, is_number};
-use crate::formats::table::{self, Fields, Separator, Splitter, is_comment};
+use crate::formats::table::{Fields, Separator, Splitter, is_comment};
 use crate::formats::text::{Line, Quoted, invalid_file, lines};
 
 pub struct Grid<'a> {

@@ -9,8 +9,6 @@ mod symmetric;
 
 use std::path::Path;
 
-pub(super) use entry::{Entry, differ_by_rounding};
-pub(super) use grid::Grid;
 use nalgebra_sparse::CsrMatrix;
 
 use super::foreign;
@@ -18,6 +16,8 @@ use super::notes::Notes;
 use super::text::{decode, parse_file};
 use crate::Result;
 
+pub(super) use self::entry::{Entry, differ_by_rounding};
+pub(super) use self::grid::Grid;
 /// A symmetric matrix, and how it was read.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use super::labels::Labels;
 use crate::Result;
+use crate::formats::table;
 use crate::formats::table::numbers::is_number;
-use crate::formats::table::{self, Fields, MOST_TITLE_LINES, Separator, Splitter, counting_stem, is_comment};
+use crate::formats::table::{Fields, MOST_TITLE_LINES, Separator, Splitter, counting_stem, is_comment};
 use crate::formats::text::{Line, Quoted, invalid_file, lines};
 use crate::words::counted;
 

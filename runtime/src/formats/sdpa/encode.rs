@@ -7,8 +7,11 @@
 
 use std::iter::once;
 
+use linalg::packed;
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+use robust_sdp_conic::problem::{Problem, Sense};
+
 use super::Block;
-use crate::conic::{Cone, ConicProblem, Sense, cone_ranges, packed};
 
 /// An entry in the upper triangle of a block of `F_matrix`. All but `matrix` count from 0.
 pub(super) struct Entry {
@@ -39,7 +42,7 @@ pub(super) struct Encoding {
 
 /// A solver's work grows with the cube of the number of matrices, so the form with fewer is chosen.
 /// A tie goes to the form that keeps the sign of the value.
-pub(super) fn encode(problem: &ConicProblem) -> Encoding {
+pub(super) fn encode(problem: &Problem) -> Encoding {
     let (variables, rows) = (problem.variable_count(), problem.row_count());
     let is_dual_smaller = rows < variables || (rows == variables && problem.sense == Sense::Maximize);
     // Only entries of x can be declared whole.
@@ -50,7 +53,7 @@ pub(super) fn encode(problem: &ConicProblem) -> Encoding {
     }
 }
 
-fn encode_as_x(problem: &ConicProblem) -> Encoding {
+fn encode_as_x(problem: &Problem) -> Encoding {
     let mut encoding = Encoding {
         objective: problem.cost(),
         integers: problem.integers.clone(),

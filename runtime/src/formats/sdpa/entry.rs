@@ -1,8 +1,9 @@
 //! An entry of one of the matrices of an SDPA file, as a coefficient of the conic program.
 
+use linalg::packed;
+
 use super::Block;
 use crate::Result;
-use crate::conic::packed;
 use crate::formats::text::Line;
 
 /// An entry of `F_matrix`, with its value packed. The header's limits keep both indices in range.

@@ -1,9 +1,10 @@
 //! The four items that open an SDPA file: two counts, the block sizes and the objective.
 
+use robust_sdp_conic::cones::Cone;
+
 use super::Block;
 use super::fields::{fields, finite_number, integer};
 use crate::Result;
-use crate::conic::Cone;
 use crate::formats::text::{Line, Quoted, invalid_file, parse_number};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_memory, ensure_within};
 

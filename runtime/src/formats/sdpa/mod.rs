@@ -12,13 +12,15 @@ mod write;
 use std::io::Write;
 use std::path::Path;
 
-pub(super) use read::parse;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::problem::conversion::Conversion;
 
 use super::text;
-use crate::conic::conversion::Conversion;
-use crate::conic::{Cone, ConicProblem};
+use crate::conic::ConicProblem;
 use crate::{Model, Result};
 
+pub(super) use self::read::parse;
 /// Reads a file in SDPA format, sparse (`.dat-s`) or dense (`.dat`), as [`parse_sdpa`] does. Errors name the file.
 pub fn read_sdpa(path: impl AsRef<Path>) -> Result<Model> {
     text::parse_file(path.as_ref(), parse_sdpa)
@@ -52,12 +54,13 @@ pub fn parse_sdpa(bytes: &[u8]) -> Result<Model> {
 /// [`Io`](crate::ErrorKind::Io).
 pub fn write_sdpa(problem: &ConicProblem, output: impl Write) -> Result<()> {
     problem.validate()?;
+    let problem = Problem::from(problem.clone());
     if problem.cones().any(Cone::is_nonsymmetric) {
         let cause = "the SDPA format has no exponential or power cones; write a CBF file";
         return Err(crate::Error::new(crate::ErrorKind::Unsupported, cause));
     }
-    let plain = Conversion::new(problem, |_| true);
-    Ok(write::write(&encode::encode(plain.as_ref().map_or(problem, |plain| &plain.1)), output)?)
+    let plain = Conversion::new(&problem, |_| true).map_or(problem, |(_, plain)| plain);
+    Ok(write::write(&encode::encode(&plain), output)?)
 }
 
 /// One block on the diagonal of every matrix.

@@ -1,21 +1,23 @@
 //! The entries of an SDPA file, gathered into a conic program with one row for each block entry.
 
+use robust_sdp_conic::cones::{Cone, push_cone};
+use robust_sdp_conic::problem::Problem;
+
 use super::entry::Entry;
 use super::fields::{data_lines, fields, finite_number, integer};
-use super::header::{self, Header};
-use super::{Block, dense};
-use crate::conic::{Cone, ConicProblem, push_cone};
+use super::header::Header;
+use super::{Block, dense, header};
 use crate::formats::notes::Notes;
 use crate::formats::text::{Line, Quoted, invalid_file};
 use crate::words::listed;
 use crate::{Error, ErrorKind, Result};
 
 /// The program that the text of an SDPA file states.
-pub fn parse(text: &str, notes: &mut Notes) -> Result<ConicProblem> {
+pub fn parse(text: &str, notes: &mut Notes) -> Result<Problem> {
     let mut lines = data_lines(text);
     let Header { blocks, objective } = header::read(&mut lines, text.len())?;
     let mut problem =
-        ConicProblem { variable_cones: vec![Cone::Free(objective.len())], objective, ..Default::default() };
+        Problem { variable_cones: vec![Cone::Free(objective.len())], objective, ..Default::default() };
     let (mut placed, mut row_count) = (Vec::with_capacity(blocks.len()), 0);
     for block in blocks {
         placed.push((block, row_count));

@@ -1,6 +1,7 @@
 //! Prints an SDPA file.
 
-use std::io::{self, BufWriter, Write};
+use std::io;
+use std::io::{BufWriter, Write};
 
 use super::encode::{Encoding, Entry};
 use crate::formats::unscale::shortest_unscaled;

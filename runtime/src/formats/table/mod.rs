@@ -4,7 +4,7 @@ pub mod numbers;
 pub mod python;
 mod split;
 
-pub use split::{Fields, Separator, Splitter};
+pub use self::split::{Fields, Separator, Splitter};
 
 pub const MOST_TITLE_LINES: usize = 20;
 /// How many rows are looked at to tell what a file is.

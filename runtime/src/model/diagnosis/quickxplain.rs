@@ -6,13 +6,16 @@
 use std::cell::Cell;
 use std::ops::Range;
 
+use linalg::packed;
+use robust_sdp_conic::cones::{Cone, cones_keeping, pieces};
+use robust_sdp_conic::integer;
+use robust_sdp_conic::pipeline::{Failure, Goal};
+use robust_sdp_conic::problem::{Problem, Sense};
+use robust_sdp_conic::solvers::Request;
+
 use super::conflict::{Conflict, ConflictingConstraint};
-use crate::conic::{Cone, ConicProblem, Sense, cones_keeping, packed, pieces};
 use crate::counterpart::{Counterpart, RobustProgram};
-use crate::integer;
 use crate::model::definition::{Definition, Stated};
-use crate::pipeline::{Failure, Goal};
-use crate::solvers::Request;
 use crate::words::listed;
 
 /// Some rows of one constraint. A curved cone is never split.
@@ -103,7 +106,7 @@ impl Search<'_> {
         let uncertain =
             program.uncertain_rows.iter().filter_map(|constraint| constraint.restricted(&is_kept));
         let mut rest = RobustProgram {
-            certain: ConicProblem { constraint_cones, ..program.certain.clone() },
+            certain: Problem { constraint_cones, ..program.certain.clone() },
             uncertainty: program.uncertainty.clone(),
             uncertain_rows: uncertain
                 .map(|rows| if centered(rows.cone) { rows.in_scenario(&center) } else { rows })

@@ -1,10 +1,13 @@
 //! The variables of an unbounded model's shortest improving ray.
 
-use crate::conic::{Cone, cone_ranges, dense, packed};
+use linalg::{dense, packed};
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+use robust_sdp_conic::pipeline;
+use robust_sdp_conic::pipeline::equilibrate;
+use robust_sdp_conic::solvers::Request;
+
 use crate::counterpart::{Counterpart, RobustProgram};
 use crate::model::definition::Definition;
-use crate::pipeline::{self, equilibrate};
-use crate::solvers::Request;
 use crate::words::listed;
 
 /// Names them. If no shortest ray is found, the `known` one stands in.

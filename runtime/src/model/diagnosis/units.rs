@@ -1,8 +1,10 @@
 //! Hints for a model whose data are badly scaled.
 
-use crate::conic::{Cone, dense};
+use linalg::dense;
+use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::tolerances::ROUNDING;
+
 use crate::model::definition::Definition;
-use crate::pipeline::tolerances::ROUNDING;
 
 /// Beyond this ratio the smaller number is lost in the default tolerance of the larger.
 const WIDE: f64 = 1e9;

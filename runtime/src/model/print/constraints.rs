@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use linalg::packed;
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+
 use super::formula::{MOST_ENTRIES, Printer};
 use super::notation::{Line, MOST_ITEMS};
-use crate::conic::{Cone, cone_ranges, packed};
 use crate::expr::NONE;
 use crate::model::definition::Stated;
 use crate::model::place::Place;

@@ -1,9 +1,10 @@
 //! Variables with their domains, and parameters with their sets.
 
+use robust_sdp_conic::cones::{Cone, cone_ranges};
+
 use super::formula::{MOST_ENTRIES, Printer};
 use super::notation::{Line, MOST_ITEMS};
 use crate::Shape;
-use crate::conic::{Cone, cone_ranges};
 use crate::counterpart::Uncertainty;
 use crate::model::definition::Declared;
 use crate::sets::UncertaintySet;

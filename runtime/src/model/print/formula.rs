@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 
+use linalg::packed;
+
 use super::notation::Notation;
 use crate::Shape;
-use crate::conic::packed;
 use crate::expr::{NONE, Term};
 use crate::model::definition::{Declared, Definition};
 use crate::words::counted;

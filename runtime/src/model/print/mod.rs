@@ -8,12 +8,14 @@ mod notation;
 
 use std::fmt;
 
+use robust_sdp_conic::problem::Sense;
+
+use self::formula::Printer;
+use self::notation::{Line, Notation};
 use super::Model;
 use super::definition::Definition;
-use crate::conic::{ConicProblem, Sense};
+use crate::conic::ConicProblem;
 use crate::words::counted;
-use formula::Printer;
-use notation::{Line, Notation};
 
 /// Prints the sizes, the declarations, the objective and the constraints. Large parts are summarised.
 impl<S> fmt::Display for Model<S> {
@@ -46,7 +48,7 @@ impl ConicProblem {
 fn print_conic(problem: &ConicProblem, notation: Notation) -> String {
     // The fields are public, so they may disagree with each other.
     match problem.validate() {
-        Ok(()) => print_model(&Definition::from_conic(problem.clone()), notation),
+        Ok(()) => print_model(&Definition::from_conic(problem.clone().into()), notation),
         Err(error) => notation.page(&[("invalid", vec![Line::new(notation.words(&error.to_string()))])]),
     }
 }

@@ -8,8 +8,9 @@
 
 use std::ops::Range;
 
+use linalg::{SparseRows, dense};
+
 use super::weights::Weights;
-use crate::conic::{SparseRows, dense};
 
 /// The share of the nominal weight in the value. It breaks ties, and is too small to do more.
 const TIE_BREAK: f64 = 1e-8;
@@ -23,7 +24,8 @@ pub(super) struct Adjacency {
 
 impl Adjacency {
     pub fn new(weights: &Weights) -> Self {
-        let (starts, links) = crate::solvers::low_rank::adjacency(weights.node_count, &weights.ends);
+        let (starts, links) =
+            robust_sdp_conic::solvers::low_rank::adjacency(weights.node_count, &weights.ends);
         let (neighbours, edges) = links.into_iter().unzip();
         Self { starts, neighbours, edges }
     }
@@ -181,7 +183,7 @@ impl<'a> Position<'a> {
         };
         (0..n).for_each(|node| position.spread(node, 1.0));
         (0..n).filter(|&node| sides[node]).for_each(|node| position.flip(node));
-        position.threshold = crate::conic::dense::sum_of_largest(&position.slopes, landscape.budget).1;
+        position.threshold = linalg::dense::sum_of_largest(&position.slopes, landscape.budget).1;
         position
     }
 

@@ -4,10 +4,11 @@
 //! a cut that is heavier there than the lottery improves the pool, and if there is none, no lottery
 //! is better.
 
+use robust_sdp_conic::solvers::Request;
+
 use super::weights::{Totals, Weights, uncertain_weight};
 use super::{Cut, Performance};
-use crate::solvers::Request;
-use crate::{Domain, ErrorKind, Model, ModelBuilder, Result, Solution};
+use crate::{Domain, Error, ErrorKind, Model, ModelBuilder, Result, Settings, Solution};
 
 /// A program with this many cuts times factors is solved in a few hundredths of a second.
 const MOST_ENTRIES_AFTER_STOP: usize = 20_000;
@@ -59,10 +60,9 @@ impl Lottery {
         // `None` after a stop. A small program then still gets a moment, since the guarantee may rest on it.
         let mut solve = |cuts: &[Cut], method: fn(&Model) -> Result<Solution>| {
             let is_small = cuts.len() * weights.factor_count() <= MOST_ENTRIES_AFTER_STOP;
-            let under = |request: &Request| match request
-                .proceed()
-                .and_then(|()| method(&program(weights, cuts)?.with_settings(request.side_settings())))
-            {
+            let under = |request: &Request| match request.proceed().map_err(Error::from).and_then(|()| {
+                method(&program(weights, cuts)?.with_settings(Settings(request.side_settings())))
+            }) {
                 Err(error) if matches!(error.kind(), ErrorKind::TimeLimit | ErrorKind::Cancelled) => Ok(None),
                 found => found.map(Some),
             };

@@ -40,8 +40,8 @@ mod rounding;
 mod search;
 mod weights;
 
-pub use cut::{Cut, Performance};
-pub use graph::{Edge, Factor, Graph};
-pub use lottery::Lottery;
-pub use problem::{MaxCutSolution, RobustMaxCut};
-pub use relaxation::Relaxation;
+pub use self::cut::{Cut, Performance};
+pub use self::graph::{Edge, Factor, Graph};
+pub use self::lottery::Lottery;
+pub use self::problem::{MaxCutSolution, RobustMaxCut};
+pub use self::relaxation::Relaxation;

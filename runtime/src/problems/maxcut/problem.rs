@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use robust_sdp_conic::pipeline::LowRank;
+use robust_sdp_conic::solvers::Request;
+
 use super::cut::best_of;
 use super::risk::Risk;
 use super::search::Effort;
 use super::weights::Weights;
 use super::{Cut, Graph, Lottery, Relaxation, enumeration, exact, relaxation, search};
-use crate::pipeline::LowRank;
 use crate::problems::ProblemClass;
 use crate::problems::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
 use crate::sets::{Budget, UncertaintySet, Vetted};
-use crate::solvers::Request;
 use crate::{Error, Model, Result, Settings, Shape, Solution};
 
 /// Goemans and Williamson's ratio, rounded down.
@@ -107,7 +108,7 @@ impl RobustMaxCut {
         /// Up to this many nodes an interior-point solve is about as quick, and refines exactly.
         const LARGEST_REFINED: usize = 150;
         ensure_gap(self.gap)?;
-        let (request, weights) = (Request::start(settings)?, &self.weights);
+        let (request, weights) = (Request::start(&settings.0)?, &self.weights);
         let order = if weights.node_count > 0 { weights.node_count + weights.factor_count() / 10 } else { 0 };
         let route = LowRank { order, largest_refined: LARGEST_REFINED, requirement: OTHER_SET };
         if let Some(budget) = route.choose(&request, || weights.risk.budget())? {
@@ -120,7 +121,7 @@ impl RobustMaxCut {
         }
         let mut relaxation =
             Relaxation::decode(weights.clone(), &solve_model(|| self.model(), self.gap, &request)?)?;
-        relaxation.certificate.judge_by(self.gap.unwrap_or(settings.tolerance));
+        relaxation.certificate.judge_by(self.gap.unwrap_or(settings.0.tolerance));
         Ok(relaxation)
     }
 
@@ -142,7 +143,7 @@ impl RobustMaxCut {
             let share = if weights.factor_count() > 0 { CUT_SHARE } else { 1.0 };
             let deadline = request
                 .remaining()
-                .and_then(|left| std::time::Instant::now().checked_add(left.mul_f64(share)));
+                .and_then(|left| web_time::Instant::now().checked_add(left.mul_f64(share)));
             let effort = match self.is_exact {
                 true if weights.node_count <= exact::MOST_NODES => Effort::Brief,
                 true => Effort::Usual,
@@ -221,14 +222,14 @@ impl ProblemClass for RobustMaxCut {
     }
 
     fn solve_with(&self, settings: &Settings) -> Result<MaxCutSolution> {
-        let request = Request::start(settings)?;
+        let request = Request::start(&settings.0)?;
         // A relaxation that took all the time would leave none to find a cut.
-        let hurried =
-            Settings { time_limit: settings.time_limit.map(|limit| limit.mul_f64(0.6)), ..settings.clone() };
+        let mut hurried = settings.clone();
+        hurried.0.time_limit = settings.0.time_limit.map(|limit| limit.mul_f64(0.6));
         /// Up to this many nodes, a factorization fits in memory even if it is dense.
         const LARGEST_CONFIRMED: usize = 10_000;
         let confirms =
-            settings.confirm_bound || self.is_exact && self.weights.node_count <= LARGEST_CONFIRMED;
+            settings.0.confirm_bound || self.is_exact && self.weights.node_count <= LARGEST_CONFIRMED;
         self.cut(self.relax(&hurried.confirm_bound(confirms))?, &request)
     }
 }

@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
+use linalg::spectra;
 use nalgebra::DMatrix;
+use robust_sdp_conic::pipeline::LowRank;
+use robust_sdp_conic::solvers::Request;
 
 use super::weights::{Totals, Weights, uncertain_weight};
 use super::{Cut, Performance, rounding};
-use crate::conic::spectra;
-use crate::pipeline::LowRank;
 use crate::problems::Certificate;
-use crate::solvers::Request;
 use crate::{Domain, Expr, Model, ModelBuilder, Result, Solution};
 
 /// A solution of the relaxation, and the upper bound that it proves.
@@ -74,7 +74,7 @@ impl Relaxation {
                 .into_iter()
                 .for_each(|(i, j, share)| slack[(i, j)] += share * weight);
         }
-        let slack = faer::MatRef::from_column_major_slice(slack.as_slice(), duals.len(), duals.len());
+        let slack = linalg::MatRef::from_column_major_slice(slack.as_slice(), duals.len(), duals.len());
         let excess =
             spectra::eigenvalues(slack).map_or(f64::INFINITY, |mut values| values.pop().unwrap_or(0.0));
         let bound = duals.sum() + duals.len() as f64 * excess;
@@ -104,7 +104,7 @@ impl Relaxation {
 
 fn totals(weights: &Weights, vectors: &DMatrix<f64>) -> Totals {
     let column = |node: usize| &vectors.as_slice()[node * vectors.nrows()..][..vectors.nrows()];
-    weights.totals(|u, v| 0.5 * (1.0 - crate::conic::dense::dot(column(u), column(v))))
+    weights.totals(|u, v| 0.5 * (1.0 - linalg::dense::dot(column(u), column(v))))
 }
 
 impl std::fmt::Debug for Relaxation {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::conic::dense;
+use linalg::dense;
+
 use crate::sets::{Budget, Interval, UncertaintySet};
 use crate::{Expr, ModelBuilder, Result, Shape};
 

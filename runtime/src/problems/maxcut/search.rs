@@ -1,16 +1,16 @@
 //! Local search: simulated annealing from rounded cuts, and recombination of the results.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
 
 use rand::{Rng, RngCore};
 use rayon::prelude::*;
+use robust_sdp_conic::solvers::{Progress, Request};
+use web_time::Instant;
 
 use super::cut::{Cut, best_of};
 use super::landscape::{Landscape, Position};
 use super::rounding::{Purpose, stream};
 use super::weights::Weights;
-use crate::solvers::{Progress, Request};
 
 /// The work of a default search, in node visits: about a second on two cores.
 const DEFAULT_WORK: f64 = 6e8;

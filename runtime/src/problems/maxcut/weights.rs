@@ -6,12 +6,13 @@
 
 use std::sync::OnceLock;
 
+use linalg::{SparseRows, power_of_two};
+use robust_sdp_conic::solvers::low_rank::{Normalization, ParametricCost};
+
 use super::landscape::Adjacency;
 use super::risk::Risk;
 use super::{Graph, Performance};
-use crate::conic::{SparseRows, power_of_two};
 use crate::sets::Interval;
-use crate::solvers::low_rank::{Normalization, ParametricCost};
 use crate::{Expr, ModelBuilder, Result};
 
 pub(super) struct Weights {

@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
+use linalg::simd::vectorized;
+
 use super::lagrangian::{Evaluation, Lagrangian, Multipliers};
 use super::vectors::{Rows, add_scaled, dot};
-use crate::conic::simd::vectorized;
 
 const MOST_PAIRS: usize = 3;
 

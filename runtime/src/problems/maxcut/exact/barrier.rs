@@ -4,7 +4,7 @@
 //! dual matrix in their directions, and the multipliers prove little. With it, that matrix is positive definite at a
 //! maximum, as on the central path of an interior-point method, and the bound is the weight times the rank too high.
 
-use faer::Accum;
+use linalg::Accum;
 
 use super::vectors::{Rows, add_scaled};
 

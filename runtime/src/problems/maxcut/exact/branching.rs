@@ -2,22 +2,23 @@
 
 use std::sync::Arc;
 
+use linalg::dense;
 use rand::Rng;
+use robust_sdp_conic::integer::tree;
+use robust_sdp_conic::integer::tree::{Open, Search};
+use robust_sdp_conic::solvers::Request;
 
-use super::super::cut::best_of;
-use super::super::landscape::{Landscape, Position};
-use super::super::rounding::{Purpose, stream};
-use super::super::search::climb;
-use super::super::weights::{Rank, Weights};
-use super::super::{Cut, enumeration};
 use super::bounding::{Iterate, Setting};
 use super::levels::{Levels, Stage};
 use super::subgraph::{Affine, Merge, Signed, Subgraph, row, sign};
 use super::{MOST_NODES, Verdict, all_gains};
-use crate::conic::dense;
-use crate::integer::tree::{self, Open, Search};
-use crate::solvers::Request;
-use crate::{Error, ErrorKind, Result};
+use crate::problems::maxcut::cut::best_of;
+use crate::problems::maxcut::landscape::{Landscape, Position};
+use crate::problems::maxcut::rounding::{Purpose, stream};
+use crate::problems::maxcut::search::climb;
+use crate::problems::maxcut::weights::{Rank, Weights};
+use crate::problems::maxcut::{Cut, enumeration};
+use crate::{Error, ErrorKind};
 
 /// A piece of up to this many nodes is quicker to enumerate.
 const MOST_ENUMERATED: usize = 8;
@@ -71,7 +72,7 @@ pub(super) fn search(weights: &Weights, known: Cut, seed: u64, request: &Request
     };
     let end = tree::explore(&mut search, root, f64::NEG_INFINITY, request);
     let bound = search.levels.rounded_down(-end.bound).max(search.best.rank().worst_case);
-    Verdict { cut: search.best, bound, is_proved: end.stop.is_none(), stop: end.stop }
+    Verdict { cut: search.best, bound, is_proved: end.stop.is_none(), stop: end.stop.map(Into::into) }
 }
 
 /// Where each node of the piece has gone, and where the bounding stood. Two children share it.
@@ -153,7 +154,7 @@ impl Search for CutSearch<'_> {
         32
     }
 
-    fn explore(&self, open: &Open<Node>, number: usize) -> Result<Self::Finding> {
+    fn explore(&self, open: &Open<Node>, number: usize) -> robust_sdp_conic::Result<Self::Finding> {
         let (Node { parent, merge, .. }, rng) =
             (&open.node, &mut stream(self.seed, Purpose::Branching, number + 1));
         let mut state = State {

@@ -2,11 +2,11 @@
 //! entries ±1. Three entries give the triangle inequalities.
 
 use foldhash::HashSet;
+use linalg::simd::vectorized;
 use rand::Rng;
 
 use super::subgraph::{Merge, Signed, row, sign};
 use super::vectors::Rows;
-use crate::conic::simd::vectorized;
 
 const LARGEST: usize = 11;
 

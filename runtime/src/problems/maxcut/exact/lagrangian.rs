@@ -3,7 +3,7 @@
 //! Each inequality, and the scenario, has its multiplier moved by a proximal step before it is priced. The gradient is
 //! then that of the plain Lagrangian at the moved multipliers.
 
-use faer::Accum;
+use linalg::Accum;
 
 use super::barrier;
 use super::cliques::Clique;

@@ -1,6 +1,6 @@
 //! The values that cuts can have, and so the level that a bound must reach to show that no cut is better.
 
-use super::super::weights::{Rank, Weights};
+use crate::problems::maxcut::weights::{Rank, Weights};
 
 /// Without a common step, values are proved to this share of the sum of all weights.
 const TOLERANCE: f64 = 1e-9;

@@ -22,9 +22,10 @@ mod subgraph;
 mod tests;
 mod vectors;
 
+use robust_sdp_conic::solvers::Request;
+
 use super::weights::Weights;
 use super::{Cut, Relaxation};
-use crate::solvers::Request;
 use crate::{Error, ErrorKind};
 
 /// The most nodes in a piece that is searched.

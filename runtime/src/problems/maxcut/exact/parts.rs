@@ -4,11 +4,11 @@
 //! Blocks stay together only where a factor, a budget or a set ties their weights.
 
 use foldhash::HashMap;
+use linalg::{SparseRows, UnionFind};
+use robust_sdp_conic::solvers::low_rank::adjacency;
 
-use super::super::risk::Risk;
-use super::super::weights::Weights;
-use crate::conic::SparseRows;
-use crate::solvers::low_rank::adjacency;
+use crate::problems::maxcut::risk::Risk;
+use crate::problems::maxcut::weights::Weights;
 
 pub(super) struct Partition {
     by_edge: SparseRows,
@@ -26,18 +26,17 @@ impl Partition {
                 || [&weights.base, &weights.expected, &weights.unexpected].iter().any(|all| all[edge] != 0.0)
         };
         let (blocks, count) = blocks(weights, matters);
-        let mut leaders: Vec<_> = (0..count).collect();
+        let mut linked = UnionFind::new(count);
         let mut last = None;
         for factor in 0..weights.factor_count() {
             last = last.filter(|_| !matches!(weights.risk, Risk::Box));
             for block in weights.loadings.row(factor).filter_map(|(edge, _)| blocks[edge]) {
-                let own = leader(&mut leaders, block);
-                leaders[own] = *last.get_or_insert(own);
+                linked.join(*last.get_or_insert(block), block);
             }
         }
         let mut pieces = vec![Vec::new(); count];
         for (edge, block) in blocks.iter().enumerate() {
-            block.iter().for_each(|&block| pieces[leader(&mut leaders, block)].push(edge));
+            block.iter().for_each(|&block| pieces[linked.root(block)].push(edge));
         }
         pieces.retain(|piece| !piece.is_empty());
         pieces.sort_by_key(Vec::len);
@@ -65,15 +64,6 @@ impl Partition {
             (&edges[..], weights.part(edges, ends, &self.by_edge))
         })
     }
-}
-
-/// The representative of a set in a union-find forest.
-fn leader(leaders: &mut [usize], mut member: usize) -> usize {
-    while leaders[member] != member {
-        leaders[member] = leaders[leaders[member]];
-        member = leaders[member];
-    }
-    member
 }
 
 /// Numbers the biconnected components of the edges that matter, by Hopcroft and Tarjan's depth-first search.

@@ -3,11 +3,12 @@
 //! With the multipliers priced in, every cut is worth at most `constant + <M, X>`. If `Diag(y) - M` has a Cholesky
 //! factor, that is at most `constant + sum(y)`.
 
+use linalg::definite::is_definite;
+use linalg::{dense, packed};
+
 use super::cliques::Clique;
 use super::lagrangian::Multipliers;
 use super::subgraph::{Subgraph, row, sign};
-use crate::conic::definite::is_definite;
-use crate::conic::{dense, packed};
 
 pub(super) struct Proof {
     order: usize,

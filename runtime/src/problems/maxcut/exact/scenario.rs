@@ -1,5 +1,7 @@
 //! The scenario of a bound, as one more block of multipliers.
 
+use linalg::bisect;
+
 use crate::problems::maxcut::risk::Risk;
 
 /// Always in the uncertainty set.
@@ -12,12 +14,8 @@ pub(super) struct Scenario {
 }
 
 /// The least root of a falling function between `low` and `high`, from above.
-fn root(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
-    for _ in 0..40 {
-        let middle = low.midpoint(high);
-        if function(middle) > 0.0 { low = middle } else { high = middle }
-    }
-    high
+fn root(low: f64, high: f64, function: impl Fn(f64) -> f64) -> f64 {
+    bisect([low, high], 40, |middle| function(middle) <= 0.0)[1]
 }
 
 impl Scenario {

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::super::risk::Risk;
-use super::super::{Graph, enumeration};
 use super::*;
+use crate::problems::maxcut::risk::Risk;
+use crate::problems::maxcut::{Graph, enumeration};
 use crate::sets::Ball;
 
 const NODES: usize = 12;

@@ -1,7 +1,7 @@
 //! The low-rank factor V of X: a short unit vector for each row. Single precision is enough, since no proof rests on it.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use linalg::kernels::matmul_f32;
+use linalg::{Accum, MatMut, MatRef};
 
 /// Rows are padded to a multiple of this, which fills a vector register.
 pub(super) const LANES: usize = 8;
@@ -52,7 +52,7 @@ impl Rows {
     ) {
         let count = self.count();
         let target = MatMut::from_row_major_slice_mut(&mut self.entries, count, self.width);
-        matmul(target.subcols_mut(0, right.ncols()), accumulate, left, right, factor, Par::Seq);
+        matmul_f32(target.subcols_mut(0, right.ncols()), accumulate, left, right, factor);
     }
 
     #[inline(always)]

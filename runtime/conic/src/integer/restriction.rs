@@ -1,0 +1,254 @@
+//! The conic problem of one node: without the fixed variables, and without what they make needless.
+
+use std::ops::Range;
+
+use linalg::{dense, packed};
+
+use super::domain::{Bounds, Domain, Extreme};
+use super::form::Form;
+use crate::cones::{Cone, fit_to_cones, push_cone};
+use crate::problem::ranges::{UNLIMITED, cheapest, implied_ranges};
+use crate::problem::{Problem, Scaling};
+use crate::tolerances::{INTEGER_ROW, ROUNDING};
+
+pub struct Restriction {
+    /// A minimization with no integers. Its constant is the cost of the fixed variables.
+    pub problem: Problem,
+    /// The variable of the whole program that each of its own is.
+    pub(super) variables: Vec<usize>,
+    /// The row of the whole program that each of its own comes from. Rows past these are bounds, on `bounded`.
+    rows: Vec<usize>,
+    bounded: Vec<usize>,
+    /// The whole point, with 0 for each variable that is not fixed.
+    fixed: Vec<f64>,
+}
+
+/// A program whose integers are to be fixed in many ways.
+pub struct Restrictions {
+    form: Form,
+    root: Domain,
+}
+
+impl Restrictions {
+    /// `None` if its inequalities leave no point.
+    pub fn of(problem: &Problem, tolerance: f64) -> Option<Self> {
+        let form = Form::new(problem, tolerance);
+        Domain::of(&form).map(|root| Self { form, root })
+    }
+
+    /// With the integers of `x`. `None` if they break a constraint.
+    pub fn at(&self, x: &[f64]) -> Option<Restriction> {
+        let fixed: Vec<_> = self.form.problem.integers.iter().map(|&j| (j, (x[j], x[j]))).collect();
+        let mut domain = self.root.clone();
+        domain.narrow(&self.form, &fixed).then(|| Restriction::new(&self.form, &domain))?
+    }
+}
+
+/// Builds a restriction, one constraint at a time.
+struct Builder<'a> {
+    form: &'a Form,
+    own: Restriction,
+    places: Vec<Option<usize>>,
+    /// The bounds that the restriction states. Those that only follow from its rows are not among them.
+    stated: Vec<Bounds>,
+    linear: Vec<(usize, f64, bool)>,
+}
+
+impl Restriction {
+    /// `None` if the fixed variables break a constraint.
+    pub(super) fn new(form: &Form, domain: &Domain) -> Option<Self> {
+        let count = domain.bounds.len();
+        let variables: Vec<_> = (0..count).filter(|&variable| !domain.is_fixed(variable)).collect();
+        let mut places = vec![None; count];
+        variables.iter().enumerate().for_each(|(place, &variable)| places[variable] = Some(place));
+        let fixed: Vec<_> =
+            (0..count).map(|j| if domain.is_fixed(j) { domain.bounds[j].0 } else { 0.0 }).collect();
+        let mut problem = Problem { constant: form.problem.value(&fixed), ..Problem::default() };
+        problem.add_variables(Cone::Free(variables.len()));
+        problem.objective = variables.iter().map(|&variable| form.problem.objective[variable]).collect();
+        let stated = (0..count)
+            .map(|j| {
+                if form.is_integer[j] || domain.is_fixed(j) {
+                    domain.bounds[j]
+                } else {
+                    (f64::NEG_INFINITY, f64::INFINITY)
+                }
+            })
+            .collect();
+        let own = Self { problem, variables, rows: Vec::new(), bounded: Vec::new(), fixed };
+        let mut builder = Builder { form, own, places, stated, linear: Vec::new() };
+        for (cone, range) in &form.pieces {
+            builder.add(*cone, range.clone())?;
+        }
+        builder.finish()
+    }
+
+    /// A point of the restriction, as one of the whole program.
+    pub fn lift(&self, x: &[f64]) -> Vec<f64> {
+        let mut whole = self.fixed.clone();
+        self.variables.iter().zip(x).for_each(|(&variable, &value)| whole[variable] = value);
+        whole
+    }
+
+    /// The cheapest point within the ranges that its constraints imply, if there is one. No feasible point costs less.
+    pub(super) fn cheapest_point(&self) -> Option<Vec<f64>> {
+        let ranges = implied_ranges(&self.problem, vec![UNLIMITED; self.variables.len()]);
+        Some(cheapest(&self.problem.objective, &ranges)).filter(|x| x.iter().all(|value| value.is_finite()))
+    }
+
+    /// A cost on the first variables of the whole program, on those of the restriction.
+    pub fn carry(&self, cost: &[f64]) -> Vec<f64> {
+        self.variables.iter().map(|&variable| cost.get(variable).copied().unwrap_or(0.0)).collect()
+    }
+
+    /// The rows that are bounds, each with its variable in the whole program.
+    pub(super) fn bound_rows(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        (self.rows.len()..).zip(self.bounded.iter().copied())
+    }
+
+    /// Its share of the units of the whole program.
+    pub(super) fn units(&self, whole: &Scaling) -> Scaling {
+        let mut units = whole.select(&self.variables, &self.rows);
+        units.rows.extend(self.bounded.iter().map(|&variable| whole.variables[variable]));
+        units
+    }
+}
+
+impl Builder<'_> {
+    fn moves(&self, row: usize) -> bool {
+        self.form.problem.matrix.row(row).any(|(variable, _)| self.places[variable].is_some())
+    }
+
+    /// The constant of a row with the fixed variables put in, and the sum of the sizes of its terms.
+    fn constant(&self, row: usize) -> (f64, f64) {
+        let offset = self.form.problem.offset[row];
+        let terms =
+            self.form.problem.matrix.row(row).map(|(variable, factor)| factor * self.own.fixed[variable]);
+        let (sum, size) =
+            terms.fold((offset, offset.abs()), |(sum, size), term| (sum + term, size + term.abs()));
+        (if sum.abs() <= 0.1 * ROUNDING * size { 0.0 } else { sum }, size)
+    }
+
+    fn push(&mut self, row: usize, sign: f64) {
+        let entries = self
+            .form
+            .problem
+            .matrix
+            .row(row)
+            .filter_map(|(variable, factor)| Some((self.places[variable]?, sign * factor)));
+        let constant = sign * self.constant(row).0;
+        self.own.problem.push_row(entries, constant);
+        self.own.rows.push(row);
+    }
+
+    fn add(&mut self, cone: Cone, rows: Range<usize>) -> Option<()> {
+        let first = rows.start;
+        if cone.is_linear() {
+            self.linear.push((first, 1.0, cone == Cone::Zero(1)));
+            return Some(());
+        }
+        if !rows.clone().any(|row| self.moves(row)) {
+            let (mut values, mut sizes): (Vec<_>, Vec<_>) = rows.map(|row| self.constant(row)).unzip();
+            let least = INTEGER_ROW * dense::max_abs(&sizes) + f64::MIN_POSITIVE.sqrt();
+            sizes.iter_mut().for_each(|size| *size = size.max(least));
+            fit_to_cones(&[cone], &mut sizes);
+            values.iter_mut().zip(sizes).for_each(|(value, size)| *value /= size);
+            return (cone.violation(&values) <= INTEGER_ROW).then_some(());
+        }
+        // With a zero on its diagonal a cone has no interior, and comes down to a face.
+        let is_zero: Vec<_> =
+            rows.clone().map(|row| !self.moves(row) && self.constant(row).0 == 0.0).collect();
+        let (zero, at_least, at_most) =
+            (|row| (row, 1.0, true), |row| (row, 1.0, false), |row| (row, -1.0, false));
+        match cone {
+            Cone::SecondOrder(_) if is_zero[0] => self.linear.extend(rows.map(zero)),
+            Cone::RotatedSecondOrder(_) | Cone::Power(_) if is_zero[0] || is_zero[1] => {
+                self.linear
+                    .extend([at_least(first), at_least(first + 1)].into_iter().chain(rows.skip(2).map(zero)));
+            }
+            Cone::Exponential if is_zero[1] || is_zero[2] => {
+                self.linear.extend([at_most(first), zero(first + 1), at_least(first + 2)])
+            }
+            Cone::Psd(order) => {
+                let is_kept = |i: usize| !is_zero[packed::index(i, i)];
+                for row in rows {
+                    let (i, j) = packed::position(row - first);
+                    if is_kept(i) && is_kept(j) { self.push(row, 1.0) } else { self.linear.push(zero(row)) }
+                }
+                push_cone(
+                    &mut self.own.problem.constraint_cones,
+                    Cone::Psd((0..order).filter(|&i| is_kept(i)).count()),
+                );
+            }
+            Cone::SecondOrder(_) | Cone::RotatedSecondOrder(_) => {
+                let head = cone.diagonal().count();
+                let kept: Vec<_> = rows.filter(|row| row - first < head || !is_zero[row - first]).collect();
+                if kept.len() == head {
+                    self.linear.extend(kept.into_iter().map(at_least));
+                } else {
+                    kept.iter().for_each(|&row| self.push(row, 1.0));
+                    let cone = if head == 1 {
+                        Cone::SecondOrder(kept.len())
+                    } else {
+                        Cone::RotatedSecondOrder(kept.len())
+                    };
+                    self.own.problem.constraint_cones.push(cone);
+                }
+            }
+            _ => {
+                rows.for_each(|row| self.push(row, 1.0));
+                self.own.problem.constraint_cones.push(cone);
+            }
+        }
+        Some(())
+    }
+
+    /// Adds the linear rows. One on a single variable becomes a bound, and one that the bounds imply is left out.
+    fn finish(mut self) -> Option<Restriction> {
+        let (problem, mut long) = (&self.form.problem, Vec::new());
+        let signed = |row: usize, sign: f64| {
+            problem.matrix.row(row).map(move |(variable, factor)| (variable, sign * factor))
+        };
+        for (row, sign, is_equality) in std::mem::take(&mut self.linear) {
+            let mut moving = signed(row, sign).filter(|&(variable, _)| self.places[variable].is_some());
+            match (moving.next(), moving.next()) {
+                (None, _) => {
+                    let value = Extreme::new(signed(row, sign), sign * problem.offset[row], &self.stated);
+                    let miss = if is_equality { value.finite.abs() } else { -value.finite };
+                    (miss <= value.allowance()).then_some(())?;
+                }
+                (Some((variable, factor)), None) if !is_equality => {
+                    let (end, (low, high)) = (-sign * self.constant(row).0 / factor, self.stated[variable]);
+                    self.stated[variable] =
+                        if factor > 0.0 { (low.max(end), high) } else { (low, high.min(end)) };
+                }
+                _ => long.push((row, sign, is_equality)),
+            }
+        }
+        long.sort_by_key(|&(.., is_equality)| is_equality);
+        for (row, sign, is_equality) in long {
+            let shortfall = Extreme::new(signed(row, -sign), -sign * problem.offset[row], &self.stated);
+            if is_equality || shortfall.unlimited > 0 || shortfall.finite > 0.0 {
+                self.push(row, sign);
+                push_cone(
+                    &mut self.own.problem.constraint_cones,
+                    if is_equality { Cone::Zero(1) } else { Cone::Nonneg(1) },
+                );
+            }
+        }
+        let Self { mut own, stated, .. } = self;
+        for (place, &variable) in own.variables.iter().enumerate() {
+            let (low, high) = stated[variable];
+            // Two bounds that meet would leave no interior.
+            let meet = (high - low).is_finite() && (high - low).abs() <= ROUNDING * low.abs().min(high.abs());
+            let (cone, sides) = if meet { (Cone::Zero(1), 1) } else { (Cone::Nonneg(1), 2) };
+            for (sign, end) in
+                [(1.0, low), (-1.0, high)].into_iter().take(sides).filter(|(_, end)| end.is_finite())
+            {
+                own.problem.add_rows(cone, [([(place, sign)], -sign * end)]);
+                own.bounded.push(variable);
+            }
+        }
+        Some(own)
+    }
+}

@@ -1,0 +1,134 @@
+//! Which solvers may take a problem, in the order of their estimated cost.
+
+use std::sync::Arc;
+
+use super::presolve::Presolved;
+use super::verify::measure;
+use crate::cones::Cone;
+use crate::problem::Problem;
+use crate::problem::standard::StandardForm;
+use crate::solvers::integer::Microlp;
+use crate::solvers::splitting::Splitting;
+use crate::solvers::{Clarabel, ConicSolver, InteriorPoint, Request, Solver};
+use crate::{Error, ErrorKind, Result};
+
+/// About how many iterations an interior-point solve takes.
+const INTERIOR_ITERATIONS: f64 = 20.0;
+
+/// An interior-point solve that takes fewer seconds is preferred to any other, since it never stalls.
+const QUICK: f64 = 0.1;
+
+#[derive(Clone)]
+pub(super) struct Choice {
+    pub solver: Arc<dyn ConicSolver>,
+
+    /// The estimated time of one iteration.
+    pub seconds: f64,
+}
+
+impl Choice {
+    fn new(solver: Arc<dyn ConicSolver>, problem: &Problem) -> Self {
+        Self { seconds: solver.iteration_seconds(problem), solver }
+    }
+
+    /// The splitting solver, with the pipeline's own measure.
+    fn splitting(presolved: &Presolved, most_iterations: usize) -> Self {
+        let scaled = presolved.reduced.clone();
+
+        let solver =
+            Splitting { measure: Arc::new(move |x, y| measure(&scaled, x, y).largest()), most_iterations };
+        Self::new(Arc::new(solver), presolved.problem())
+    }
+
+    /// After a run of another kind of solver, its cost counts as that of an interior-point solve of the same length.
+    pub fn count_iterations(&mut self, iterations: usize) {
+        if !self.solver.answers_from_interior() {
+            self.seconds *= iterations as f64 / INTERIOR_ITERATIONS;
+        }
+    }
+}
+
+/// The interior-point solvers, best first.
+pub(super) fn interior_choices(problem: &Problem) -> Vec<Choice> {
+    let (dense, sparse) =
+        (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel::Usual), problem));
+    let [fine, coarse] =
+        [Clarabel::Fine, Clarabel::Coarse].map(|effort| Choice::new(Arc::new(effort), problem));
+    // Without a matrix, Clarabel is the more accurate, and gives way only where its sparse algebra is wasted.
+    let (nonzeros, (order, free, _)) = (problem.matrix.nonzero_count(), StandardForm::plan(problem));
+    let is_dense = nonzeros > 20_000
+        && 8 * nonzeros > (order + free).pow(2)
+        && 20 * nonzeros > (order + free) * problem.row_count().max(problem.variable_count());
+    if problem.cones().any(Cone::is_nonsymmetric) {
+        vec![sparse, fine, coarse]
+    } else if (problem.largest_order() > 1 || is_dense) && dense.seconds <= sparse.seconds {
+        vec![dense, sparse]
+    } else {
+        vec![sparse, dense, fine, coarse]
+    }
+}
+
+/// The splitting solver comes first where it is estimated to be quicker. It gives way once it has taken
+/// about as long as the next would.
+fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
+    /// Late iterations need no full eigendecomposition, and take about this share of the estimate.
+    const LATE_SHARE: f64 = 0.25;
+    let (problem, mut choices) = (presolved.problem(), interior_choices(presolved.problem()));
+    let seconds = INTERIOR_ITERATIONS * choices[0].seconds;
+    if problem.largest_order() > 1 && seconds > QUICK && !request.needs_interior {
+        let affordable = seconds / Splitting::seconds_each(problem);
+        if affordable > Splitting::TYPICAL_ITERATIONS {
+            choices.insert(
+                0,
+                Choice::splitting(
+                    presolved,
+                    Splitting::MOST_ITERATIONS.min((affordable / LATE_SHARE) as usize),
+                ),
+            );
+        }
+    }
+    choices
+}
+
+/// The solvers that take a problem, best first. There is at least one.
+pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Choice>> {
+    let (problem, chosen) = (presolved.problem(), &request.settings.solver);
+    let choice = |solver: Arc<dyn ConicSolver>| Choice::new(solver, problem);
+    let has_integers = !problem.integers.is_empty();
+    let mut choices = match chosen {
+        Solver::Clarabel => {
+            [Clarabel::Usual, Clarabel::Fine, Clarabel::Coarse].map(|effort| choice(Arc::new(effort))).into()
+        }
+        Solver::InteriorPoint => vec![choice(Arc::new(InteriorPoint))],
+        Solver::Splitting if !request.needs_interior => {
+            vec![Choice::splitting(presolved, Splitting::MOST_ITERATIONS)]
+        }
+        Solver::Custom(solver) if solver.answers_from_interior() || !request.needs_interior => {
+            vec![choice(solver.clone())]
+        }
+        Solver::Auto if has_integers => vec![
+            #[cfg(feature = "highs")]
+            choice(Arc::new(crate::solvers::integer::Highs)),
+            choice(Arc::new(Microlp)),
+        ],
+        // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way.
+        Solver::Auto | Solver::LowRank | Solver::Splitting | Solver::Custom(_) => by_cost(presolved, request),
+    };
+    let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
+    choices.retain(|choice| choice.solver.takes_integers() && !problem.is_curved() || !has_integers);
+    if choices.is_empty() {
+        let beside = if problem.is_curved() { " beside a curved cone" } else { "" };
+        return refuse(format!(
+            "the solver `{chosen}` takes no binary or integer variables{beside}; use the solver `auto`"
+        ));
+    }
+    for cone in problem.cones() {
+        choices.retain(|choice| choice.solver.takes_cone(cone) || choice.solver.takes_cone(cone.plain()));
+        if choices.is_empty() {
+            return refuse(format!(
+                "the solver `{chosen}` does not take the cone {cone:?}; use `Solver::Auto`"
+            ));
+        }
+    }
+    Ok(choices)
+}

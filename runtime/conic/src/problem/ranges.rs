@@ -1,0 +1,238 @@
+//! A range for each variable that the constraints imply, by interval propagation through rows and cones.
+
+use std::f64::consts::{E, SQRT_2};
+
+use linalg::packed;
+
+use super::Problem;
+use crate::cones::{Cone, pieces};
+
+/// The least and the largest value.
+pub(crate) type Interval = (f64, f64);
+
+pub(crate) const UNLIMITED: Interval = (f64::NEG_INFINITY, f64::INFINITY);
+
+/// Ranges can creep towards each other for ever. Stopping early only leaves them wider.
+const MOST_PASSES: usize = 8;
+
+/// Each end is moved outwards by this share of the terms that it comes from, for their rounding.
+const SAFETY: f64 = 1e-13;
+
+/// Narrows `ranges` so that they still hold every feasible point of `problem` within them.
+pub(crate) fn implied_ranges(problem: &Problem, mut ranges: Vec<Interval>) -> Vec<Interval> {
+    let domains: Vec<_> =
+        pieces(&problem.variable_cones).filter(|(cone, _)| !matches!(cone, Cone::Free(_))).collect();
+    let mut constraints: Vec<_> = pieces(&problem.constraint_cones).collect();
+    for _ in 0..MOST_PASSES {
+        let mut has_gained = false;
+        for (cone, variables) in &domains {
+            let mut entries = ranges[variables.clone()].to_vec();
+            narrow_to_cone(*cone, &mut entries);
+            variables.clone().zip(entries).for_each(|(j, new)| has_gained |= intersect(&mut ranges[j], new));
+        }
+        for (cone, rows) in &constraints {
+            let activities: Vec<_> = rows.clone().map(|row| Activity::new(problem, row, &ranges)).collect();
+            let mut entries: Vec<_> = activities.iter().map(Activity::interval).collect();
+            narrow_to_cone(*cone, &mut entries);
+            for ((row, activity), allowed) in rows.clone().zip(activities).zip(entries) {
+                if allowed != activity.interval() {
+                    has_gained |= narrow_by_row(problem, row, allowed, &mut ranges);
+                }
+            }
+        }
+        if !has_gained {
+            break;
+        }
+        // A chain of rows is followed to its end in one pass, whichever way it was written.
+        constraints.reverse();
+    }
+    ranges
+}
+
+/// The point of the `ranges` that is cheapest by `costs`. Where a variable costs nothing, it is nearest to 0.
+pub(crate) fn cheapest(costs: &[f64], ranges: &[Interval]) -> Vec<f64> {
+    let end = |(&cost, &(low, high)): (&f64, &Interval)| match cost {
+        0.0 => 0.0_f64.clamp(low, high),
+        ..0.0 => high,
+        _ => low,
+    };
+    costs.iter().zip(ranges).map(end).collect()
+}
+
+/// The least and the largest value of a row.
+struct Activity([Sum; 2]);
+
+/// A sum that keeps its infinite terms apart, so that one term can be taken out again.
+#[derive(Clone, Copy)]
+struct Sum {
+    finite: f64,
+    unlimited: usize,
+    /// The sum of the sizes of the finite terms.
+    terms: f64,
+}
+
+impl Sum {
+    /// The sum less one of its terms, rounded towards the side of this `sign`.
+    fn without(self, term: f64, sign: f64) -> f64 {
+        match self.unlimited - usize::from(!term.is_finite()) {
+            0 => self.finite - if term.is_finite() { term } else { 0.0 } + sign * SAFETY * self.terms,
+            _ => sign * f64::INFINITY,
+        }
+    }
+}
+
+fn scaled((low, high): Interval, factor: f64) -> [f64; 2] {
+    if factor > 0.0 { [factor * low, factor * high] } else { [factor * high, factor * low] }
+}
+
+impl Activity {
+    fn new(problem: &Problem, row: usize, ranges: &[Interval]) -> Self {
+        let offset = problem.offset[row];
+        let mut sums = [Sum { finite: offset, unlimited: 0, terms: offset.abs() }; 2];
+        for (variable, factor) in problem.matrix.row(row) {
+            for (sum, term) in sums.iter_mut().zip(scaled(ranges[variable], factor)) {
+                if term.is_finite() {
+                    sum.finite += term;
+                    sum.terms += term.abs();
+                } else {
+                    sum.unlimited += 1;
+                }
+            }
+        }
+        Self(sums)
+    }
+
+    fn interval(&self) -> Interval {
+        (self.0[0].without(0.0, -1.0), self.0[1].without(0.0, 1.0))
+    }
+}
+
+/// Narrows the variables of a row whose value is `allowed` to be in an interval. Tells whether that gained much.
+fn narrow_by_row(problem: &Problem, row: usize, allowed: Interval, ranges: &mut [Interval]) -> bool {
+    let Activity([least, most]) = Activity::new(problem, row, ranges);
+    let mut has_gained = false;
+    for (variable, factor) in problem.matrix.row(row) {
+        let [low, high] = scaled(ranges[variable], factor);
+        let term = (allowed.0 - most.without(high, 1.0), allowed.1 - least.without(low, -1.0));
+        has_gained |= intersect(&mut ranges[variable], scaled(term, 1.0 / factor).into());
+    }
+    has_gained
+}
+
+/// Tells whether an end has moved much. Ends that would cross stay as they are: emptiness is for a ray to prove.
+fn intersect(range: &mut Interval, (low, high): Interval) -> bool {
+    let outwards = |end: f64, sign: f64| end + sign * SAFETY * end.abs();
+    let new = (range.0.max(outwards(low, -1.0)), range.1.min(outwards(high, 1.0)));
+    if new.0 > new.1 {
+        return false;
+    }
+    let has_moved = |old: f64, new: f64| (old - new).abs() > 0.1 * old.abs().min(new.abs());
+    let old = std::mem::replace(range, new);
+    has_moved(old.0, new.0) || has_moved(old.1, new.1)
+}
+
+/// The least size in an interval.
+fn nearest((low, high): Interval) -> f64 {
+    low.max(-high).max(0.0)
+}
+
+/// A bound that is not a number, as from 0 times infinity, says nothing.
+fn at_least(entry: &mut Interval, low: f64) {
+    /// What an overflow counts as. Sums and products of it stay finite.
+    const HUGE: f64 = 1e150;
+    if !low.is_nan() {
+        entry.0 = entry.0.max(low.min(HUGE));
+    }
+}
+
+fn within(entry: &mut Interval, size: f64) {
+    *entry = (entry.0.max(-size), entry.1.min(size));
+}
+
+/// Narrows the intervals of the entries of a point that lies in `cone`.
+fn narrow_to_cone(cone: Cone, entries: &mut [Interval]) {
+    cone.diagonal().for_each(|k| at_least(&mut entries[k], 0.0));
+    let length =
+        |entries: &[Interval]| entries.iter().fold(0.0, |length, &entry| nearest(entry).hypot(length));
+    match cone {
+        Cone::Free(_) | Cone::Nonneg(_) | Cone::DualPower(_) => {}
+        Cone::Zero(_) => entries.fill((0.0, 0.0)),
+        Cone::SecondOrder(_) => {
+            let Some((head, tail)) = entries.split_first_mut() else { return };
+            at_least(head, length(tail));
+            tail.iter_mut().for_each(|entry| within(entry, head.1));
+        }
+        Cone::RotatedSecondOrder(_) => {
+            let [u, v, tail @ ..] = entries else { return };
+            let product = 0.5 * length(tail).powi(2);
+            at_least(u, product / v.1);
+            at_least(v, product / u.1);
+            tail.iter_mut().for_each(|entry| within(entry, (2.0 * u.1 * v.1).sqrt()));
+        }
+        Cone::Power(exponent) => {
+            let [x, y, z] = entries else { return };
+            let (alpha, beta) = (exponent.value(), 1.0 - exponent.value());
+            at_least(x, (nearest(*z) / y.1.powf(beta)).powf(1.0 / alpha));
+            at_least(y, (nearest(*z) / x.1.powf(alpha)).powf(1.0 / beta));
+            within(z, x.1.powf(alpha) * y.1.powf(beta));
+        }
+        Cone::Exponential => {
+            let [x, y, z] = entries else { return };
+            let clamped = |value: f64| value.max(y.0).min(y.1);
+            // Over y, `y exp(x / y)` is least at y = x, and `y ln(z / y)` is largest at y = z / e.
+            let (for_least, for_largest) = (clamped(x.0), clamped(z.1 / E));
+            at_least(z, for_least * (x.0 / for_least).exp());
+            x.1 = x.1.min(for_largest * (z.1 / for_largest).ln());
+            y.1 = y.1.min((E * z.1).max(-x.0));
+        }
+        Cone::DualExponential => entries[0].1 = entries[0].1.min(0.0),
+        Cone::Psd(order) => {
+            for (i, j) in (0..order).flat_map(|j| (0..j).map(move |i| (i, j))) {
+                let [ii, ij, jj] = [(i, i), (i, j), (j, j)].map(|(i, j)| packed::index(i, j));
+                let (square, first, second) =
+                    (0.5 * nearest(entries[ij]).powi(2), entries[ii].1, entries[jj].1);
+                at_least(&mut entries[ii], square / second);
+                at_least(&mut entries[jj], square / first);
+                within(&mut entries[ij], SQRT_2 * (first * second).sqrt());
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cones::Exponent;
+
+    /// The range of t when `rows` of (factor of t, factor of k, constant) are in `cone`, with k in [2, 4].
+    fn range_of(cone: Cone, rows: &[(f64, f64, f64)]) -> Interval {
+        let mut problem = Problem::default();
+        problem.add_variables(Cone::Free(2));
+        problem.add_rows(cone, rows.iter().map(|&(t, k, constant)| ([(0, t), (1, k)], constant)));
+        problem.add_row(Cone::Nonneg, [(1, 1.0)], -2.0);
+        problem.add_row(Cone::Nonneg, [(1, -1.0)], 4.0);
+        implied_ranges(&problem, vec![UNLIMITED; 2])[0]
+    }
+
+    #[test]
+    fn an_epigraph_variable_gets_the_range_of_its_function() {
+        let (t, k, one) = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0));
+        let cube = Cone::Power(Exponent::new(1.0 / 3.0).unwrap());
+        let endless = f64::INFINITY;
+        for (cone, rows, expected) in [
+            (Cone::Zero(1), vec![(2.0, -1.0, 0.0)], (1.0, 2.0)),
+            (Cone::SecondOrder(3), vec![t, k, one], (5_f64.sqrt(), endless)),
+            (Cone::RotatedSecondOrder(3), vec![t, k, one], (0.125, endless)),
+            (Cone::RotatedSecondOrder(3), vec![k, one, t], (-8_f64.sqrt(), 8_f64.sqrt())),
+            (cube, vec![t, one, k], (8.0, endless)),
+            (Cone::Exponential, vec![k, one, t], (E * E, endless)),
+            (Cone::Exponential, vec![t, one, k], (-endless, 4_f64.ln())),
+            (Cone::Psd(2), vec![t, (0.0, SQRT_2, 0.0), one], (4.0, endless)),
+        ] {
+            let found = range_of(cone, &rows);
+            let is_near = |a: f64, b: f64| a == b || (a - b).abs() < 1e-9;
+            assert!(found.0 <= expected.0 && expected.1 <= found.1, "{cone:?}: {found:?}");
+            assert!(is_near(found.0, expected.0) && is_near(found.1, expected.1), "{cone:?}: {found:?}");
+        }
+    }
+}
