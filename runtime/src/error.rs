@@ -5,9 +5,9 @@ use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-pub use robust_sdp_conic::ErrorKind;
 use robust_sdp_conic::pipeline::Failure;
 
+pub use robust_sdp_conic::ErrorKind;
 /// A `Result` whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

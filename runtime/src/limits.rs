@@ -2,10 +2,9 @@
 //! allocated for it. A solve is also refused when it would need more memory than is available.
 
 use robust_sdp_conic::limits;
-pub use robust_sdp_conic::limits::{MAX_ENTRIES, MAX_ORDER};
 
 use crate::Result;
-
+pub use robust_sdp_conic::limits::{MAX_ENTRIES, MAX_ORDER};
 /// The most uncertain scalar parameters in a model.
 pub const MAX_PARAMETERS: usize = 1 << 24;
 

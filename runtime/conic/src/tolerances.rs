@@ -124,3 +124,7 @@ pub const TINY: f64 = 1e-3;
 
 /// In a scaled problem, a gap is relative to the objective's value or to this, whichever is larger.
 pub(crate) const GAP_FLOOR: f64 = 0.1;
+
+/// Towards an end of a nonsymmetric cone's curved boundary its rays crowd together. Where θ turns them by less than
+/// this, no face is read.
+pub(crate) const RAY_AT_END: f64 = 1e-5;

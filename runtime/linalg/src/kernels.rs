@@ -2,14 +2,14 @@
 
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{self as llt, LltError};
-use faer::linalg::evd::{self, ComputeEigenvectors};
+use faer::linalg::cholesky::llt::factor as llt;
+use faer::linalg::cholesky::llt::factor::LltError;
+use faer::linalg::evd::ComputeEigenvectors;
 use faer::linalg::matmul::triangular;
 pub use faer::linalg::matmul::triangular::BlockStructure as Part;
-use faer::linalg::svd::{self, ComputeSvdVectors};
-use faer::linalg::{triangular_inverse, triangular_solve};
+use faer::linalg::svd::ComputeSvdVectors;
+use faer::linalg::{evd, svd, triangular_inverse, triangular_solve};
 use faer::{Accum, MatMut, MatRef, Par};
-
 /// All threads of rayon's pool.
 pub fn all_threads() -> Par {
     #[cfg(target_family = "wasm")]

@@ -1,6 +1,7 @@
 //! The cones, as users name them.
 
-use robust_sdp_conic::cones::{self, Exponent};
+use robust_sdp_conic::cones;
+use robust_sdp_conic::cones::Exponent;
 
 /// A set that a run of variables or of constraint rows must lie in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

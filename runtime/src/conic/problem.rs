@@ -1,6 +1,7 @@
 //! The conic program, as users write and read it.
 
-use robust_sdp_conic::cones::{self, total_dimension};
+use robust_sdp_conic::cones;
+use robust_sdp_conic::cones::total_dimension;
 use robust_sdp_conic::problem::{Problem, ensure_cones_within_limits, ensure_finite};
 
 use super::{Cone, Sense, SparseRows};

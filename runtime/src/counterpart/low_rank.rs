@@ -24,17 +24,19 @@ pub(crate) struct LowRankProgram {
 impl LowRankProgram {
     pub fn new(program: &RobustProgram) -> Option<Self> {
         let certain = &program.certain;
-        match (&certain.variable_cones[..], &certain.constraint_cones[..]) {
-            _ if !program.uncertain_rows.is_empty() || program.has_integers() => None,
-            // An SDPA file has this form. Each variable moves the diagonal, so there are few entries.
-            ([Cone::Free(_)], &[Cone::Psd(order)])
-                if program.uncertainty.count() == 0 && certain.matrix.nonzero_count() == order =>
-            {
-                let dual = RobustProgram { certain: certain.dual(), ..RobustProgram::default() };
-                Some(Self { is_dual: true, ..Self::of_matrix_variable(&dual)? })
-            }
-            _ => Self::of_matrix_variable(program),
+        if !program.uncertain_rows.is_empty() || program.has_integers() {
+            return None;
         }
+        // An SDPA file has this form. Each variable moves the diagonal, so there are few entries.
+        if let ([Cone::Free(_)], &[Cone::Psd(order)]) =
+            (&certain.variable_cones[..], &certain.constraint_cones[..])
+            && program.uncertainty.count() == 0
+            && certain.matrix.nonzero_count() == order
+        {
+            let dual = RobustProgram { certain: certain.dual(), ..RobustProgram::default() };
+            return Some(Self { is_dual: true, ..Self::of_matrix_variable(&dual)? });
+        }
+        Self::of_matrix_variable(program)
     }
 
     fn of_matrix_variable(program: &RobustProgram) -> Option<Self> {

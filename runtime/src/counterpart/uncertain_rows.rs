@@ -46,9 +46,9 @@ impl UncertainRows {
         (terms, names): (Arc<[Term]>, Abbreviations),
         uncertainty: &Uncertainty,
     ) -> Result<Self> {
-        let cover = match cone {
-            Cone::Psd(order) => Cover::Matrix(Arc::new(Structure::new(order, &terms, uncertainty)?)),
-            _ => Cover::Set,
+        let cover = match cone.matrix_order() {
+            Some(order) => Cover::Matrix(Arc::new(Structure::new(order, &terms, uncertainty)?)),
+            None => Cover::Set,
         };
         Ok(Self { cone, rows, terms, names: Arc::new(names), cover })
     }

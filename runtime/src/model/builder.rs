@@ -260,15 +260,14 @@ impl ModelBuilder {
         constraint.left.check_owner(self.identity)?;
         constraint.right.check_owner(self.identity)?;
         let (layout, terms, names) = lower_abbreviated(constraint, self.variable_count)?;
-        match layout.cone {
-            Cone::Nonneg(_) => {
-                let rule = "the smaller side of an inequality must be convex, and the larger side concave";
-                self.definition.ensure_curvature(&terms, Curvature::Concave, rule)?
+        if matches!(layout.cone, Cone::Nonneg(_)) {
+            let rule = "the smaller side of an inequality must be convex, and the larger side concave";
+            self.definition.ensure_curvature(&terms, Curvature::Concave, rule)?;
+        } else {
+            let rule = "both sides of an equality or a matrix inequality must be affine";
+            for terms in names.meanings().iter().chain([&terms]) {
+                self.definition.ensure_affine(terms, rule)?;
             }
-            _ => names.meanings().iter().chain([&terms]).try_for_each(|terms| {
-                self.definition
-                    .ensure_affine(terms, "both sides of an equality or a matrix inequality must be affine")
-            })?,
         }
         let (first_supremum, terms) = (self.definition.suprema.len(), self.with_suprema(terms, -1.0)?);
         let first = self.definition.program.certain.row_count();

@@ -5,7 +5,7 @@
 //! whole set, so it becomes an equality and the search repeats.
 
 use linalg::dense;
-use robust_sdp_conic::cones::{Cone, cone_ranges, identity, push_cone};
+use robust_sdp_conic::cones::{Cone, cone_ranges, identity, pieces, push_cone};
 use robust_sdp_conic::pipeline::Optimum;
 use robust_sdp_conic::problem::Problem;
 use robust_sdp_conic::problem::margin::Margin;
@@ -177,12 +177,7 @@ fn with_tight_rows_as_equalities(cones: &[Cone], y: &[f64]) -> Result<Vec<Cone>>
         has_changed |= is_tight;
         push_cone(&mut reduced, if is_tight { Cone::Zero(y.len()) } else { cone });
     };
-    for (cone, rows) in cone_ranges(cones) {
-        match cone {
-            Cone::Nonneg(_) => y[rows].chunks(1).for_each(|y| keep_or_tighten(Cone::Nonneg(1), y)),
-            _ => keep_or_tighten(cone, &y[rows]),
-        }
-    }
+    pieces(cones).for_each(|(cone, rows)| keep_or_tighten(cone, &y[rows]));
     if has_changed && least > 0.0 {
         return Ok(reduced);
     }

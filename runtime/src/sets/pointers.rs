@@ -33,7 +33,8 @@ macro_rules! forward_properties {
         }
     };
 }
-pub(super) use {forward, forward_properties};
+pub(super) use forward;
+pub(super) use forward_properties;
 
 macro_rules! pointers {
     ($($pointer:ty),*) => {$(

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use robust_sdp_conic::solvers::{self, Watcher};
+use robust_sdp_conic::solvers;
+use robust_sdp_conic::solvers::Watcher;
 
 use super::custom::Custom;
 use super::{ConicSolver, Progress};

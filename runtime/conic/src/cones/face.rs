@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use linalg::{Mat, Qr, SparseRows, congruence, dense, packed, product};
 
-use super::nonsymmetric::{BoundaryRay, Nonsymmetric, Triple};
+use super::nonsymmetric::{BoundaryRay, Triple};
 use super::{Cone, cone_ranges};
 
 /// A face of the cone that covers the entries in `range`.
@@ -28,6 +28,13 @@ pub(crate) enum Span {
     Direction(Triple),
     /// The matrices `V W V'`, for this V. Coordinates are orthonormal if its columns are.
     Range(Mat<f64>),
+}
+
+impl Span {
+    /// That of a whole cone. The zero cone has no coordinates.
+    pub fn whole(cone: Cone) -> Self {
+        if matches!(cone, Cone::Zero(_)) { Self::Nothing } else { Self::Whole }
+    }
 }
 
 impl ConeFace {
@@ -55,7 +62,7 @@ impl ConeFace {
     /// For a ray of a nonsymmetric cone, how the boundary bends there.
     pub fn boundary_ray(&self) -> Option<BoundaryRay> {
         let Span::Direction(direction) = self.span else { return None };
-        Nonsymmetric::of(self.cone)?.ray_through(direction)
+        self.cone.ray_through(direction)
     }
 
     /// The face of the dual cone that is orthogonal to this one.
@@ -225,15 +232,12 @@ impl Faces {
         let is_kept =
             |entry: usize| source(entry).is_none_or(|own| holder(own).keeps(own - holder(own).range.start));
         let face = |(cone, range): (Cone, Range<usize>)| {
-            let span = match cone {
-                Cone::Zero(_) => Span::Nothing,
-                _ if cone.is_curved() => {
-                    source(range.start).map_or(Span::Whole, |own| holder(own).span.clone())
-                }
-                _ if cone.is_proper() => {
-                    Span::Entries((0..range.len()).filter(|entry| is_kept(range.start + entry)).collect())
-                }
-                _ => Span::Whole,
+            let span = if cone.is_curved() {
+                source(range.start).map_or(Span::Whole, |entry| holder(entry).span.clone())
+            } else if cone.is_proper() {
+                Span::Entries((0..range.len()).filter(|entry| is_kept(range.start + entry)).collect())
+            } else {
+                Span::whole(cone)
             };
             ConeFace { cone, range, span }
         };

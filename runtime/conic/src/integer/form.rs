@@ -121,10 +121,10 @@ fn implied_inequalities(problem: &Problem, pieces: &[(Cone, Range<usize>)]) -> (
     };
     for (cone, range) in pieces {
         let first = range.start;
-        match cone {
-            Cone::Zero(_) => [1.0, -1.0].into_iter().for_each(|sign| add(&[(first, sign)])),
-            _ => cone.diagonal().for_each(|entry| add(&[(first + entry, 1.0)])),
+        if let Cone::Zero(_) = cone {
+            [1.0, -1.0].into_iter().for_each(|sign| add(&[(first, sign)]));
         }
+        cone.diagonal().for_each(|entry| add(&[(first + entry, 1.0)]));
         if let Cone::SecondOrder(_) = cone {
             // The head bounds each entry. That is of use for an entry that is one variable.
             let is_short =

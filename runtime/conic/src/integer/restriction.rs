@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use linalg::{dense, packed};
+use linalg::dense;
 
 use super::domain::{Bounds, Domain, Extreme};
 use super::form::Form;
-use crate::cones::{Cone, fit_to_cones, push_cone};
-use crate::problem::ranges::{UNLIMITED, cheapest, implied_ranges};
+use crate::cones::interval::UNLIMITED;
+use crate::cones::{Cone, Fate, fit_to_cones, push_cone};
+use crate::problem::ranges::{cheapest, implied_ranges};
 use crate::problem::{Problem, Scaling};
 use crate::tolerances::{INTEGER_ROW, ROUNDING};
 
@@ -158,48 +159,18 @@ impl Builder<'_> {
         // With a zero on its diagonal a cone has no interior, and comes down to a face.
         let is_zero: Vec<_> =
             rows.clone().map(|row| !self.moves(row) && self.constant(row).0 == 0.0).collect();
-        let (zero, at_least, at_most) =
-            (|row| (row, 1.0, true), |row| (row, 1.0, false), |row| (row, -1.0, false));
-        match cone {
-            Cone::SecondOrder(_) if is_zero[0] => self.linear.extend(rows.map(zero)),
-            Cone::RotatedSecondOrder(_) | Cone::Power(_) if is_zero[0] || is_zero[1] => {
-                self.linear
-                    .extend([at_least(first), at_least(first + 1)].into_iter().chain(rows.skip(2).map(zero)));
-            }
-            Cone::Exponential if is_zero[1] || is_zero[2] => {
-                self.linear.extend([at_most(first), zero(first + 1), at_least(first + 2)])
-            }
-            Cone::Psd(order) => {
-                let is_kept = |i: usize| !is_zero[packed::index(i, i)];
-                for row in rows {
-                    let (i, j) = packed::position(row - first);
-                    if is_kept(i) && is_kept(j) { self.push(row, 1.0) } else { self.linear.push(zero(row)) }
-                }
-                push_cone(
-                    &mut self.own.problem.constraint_cones,
-                    Cone::Psd((0..order).filter(|&i| is_kept(i)).count()),
-                );
-            }
-            Cone::SecondOrder(_) | Cone::RotatedSecondOrder(_) => {
-                let head = cone.diagonal().count();
-                let kept: Vec<_> = rows.filter(|row| row - first < head || !is_zero[row - first]).collect();
-                if kept.len() == head {
-                    self.linear.extend(kept.into_iter().map(at_least));
-                } else {
-                    kept.iter().for_each(|&row| self.push(row, 1.0));
-                    let cone = if head == 1 {
-                        Cone::SecondOrder(kept.len())
-                    } else {
-                        Cone::RotatedSecondOrder(kept.len())
-                    };
-                    self.own.problem.constraint_cones.push(cone);
-                }
-            }
-            _ => {
-                rows.for_each(|row| self.push(row, 1.0));
-                self.own.problem.constraint_cones.push(cone);
+        let (smaller, fates) =
+            cone.face_with_zeros(&is_zero).unwrap_or_else(|| (cone, vec![Fate::InCone; rows.len()]));
+        for (row, fate) in rows.zip(fates) {
+            match fate {
+                Fate::InCone => self.push(row, 1.0),
+                Fate::Zero => self.linear.push((row, 1.0, true)),
+                Fate::Nonneg => self.linear.push((row, 1.0, false)),
+                Fate::Nonpos => self.linear.push((row, -1.0, false)),
+                Fate::Dropped => {}
             }
         }
+        push_cone(&mut self.own.problem.constraint_cones, smaller);
         Some(())
     }
 

@@ -120,17 +120,17 @@ fn least_size(cones: &[Cone], values: &[f64]) -> f64 {
     let mut sizes = Vec::new();
     for (cone, range) in cone_ranges(cones) {
         let values = &values[range];
-        match cone {
-            Cone::Free(_) | Cone::Zero(_) | Cone::Nonneg(_) => sizes.extend(values),
-            Cone::Psd(order) => {
-                let mut rows = vec![0.0_f64; order];
-                for (position, value) in values.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
-                    let (i, j) = packed::position(position);
-                    (rows[i], rows[j]) = (rows[i].max(value.abs()), rows[j].max(value.abs()));
-                }
-                sizes.extend(rows);
+        if cone.is_linear() {
+            sizes.extend(values);
+        } else if let Cone::Psd(order) = cone {
+            let mut rows = vec![0.0_f64; order];
+            for (position, value) in values.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+                let (i, j) = packed::position(position);
+                (rows[i], rows[j]) = (rows[i].max(value.abs()), rows[j].max(value.abs()));
             }
-            _ => sizes.push(dense::max_abs(values)),
+            sizes.extend(rows);
+        } else {
+            sizes.push(dense::max_abs(values));
         }
     }
     dense::min_nonzero_abs(&sizes)

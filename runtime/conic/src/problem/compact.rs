@@ -80,7 +80,16 @@ impl Compact {
                         add(Cone::Nonneg(nodes.len()), &origin, nodes, Vec::new(), entries);
                     }
                 }
-                _ => add(cone, &origin, Vec::new(), Vec::new(), (0..origin.len()).collect()),
+                Cone::Free(_)
+                | Cone::Nonneg(_)
+                | Cone::SecondOrder(_)
+                | Cone::RotatedSecondOrder(_)
+                | Cone::Exponential
+                | Cone::DualExponential
+                | Cone::Power(_)
+                | Cone::DualPower(_) => {
+                    add(cone, &origin, Vec::new(), Vec::new(), (0..origin.len()).collect())
+                }
             }
         }
         let mut rows: Vec<usize> = (0..form.b.len()).collect();

@@ -1,14 +1,8 @@
 //! Rewrites cones as the plainer ones that they are linear images of.
-//!
-//! A rotated second-order cone keeps its own form as long as it can, because each of its first two entries can
-//! take a unit of its own. That is what makes a square of 1e12 as accurate as a square of 1.
-
-use std::f64::consts::FRAC_1_SQRT_2;
 
 use linalg::SparseRows;
 
 use super::Problem;
-use crate::cones::nonsymmetric::Nonsymmetric;
 use crate::cones::{Cone, cone_ranges};
 
 #[derive(Clone)]
@@ -16,11 +10,6 @@ pub struct Conversion {
     /// The old variables from the new, and the new rows from the old.
     variables: SparseRows,
     rows: SparseRows,
-}
-
-/// Mixes the first two entries of a rotated cone into those of a second-order one, and back.
-pub(crate) fn rotate([a, b]: [f64; 2]) -> [f64; 2] {
-    [FRAC_1_SQRT_2 * (a + b), FRAC_1_SQRT_2 * (a - b)]
 }
 
 impl Conversion {
@@ -31,14 +20,8 @@ impl Conversion {
         let map = |cones: &[Cone], is_inverse: bool| {
             let mut map = SparseRows::new();
             for (cone, range) in cone_ranges(cones) {
-                let leading: Vec<Vec<f64>> = match Nonsymmetric::of(cone) {
-                    _ if converted(cone) == cone => Vec::new(),
-                    Some(own) => own.to_primal()[usize::from(is_inverse)]
-                        .row_iter()
-                        .map(|row| row.iter().copied().collect())
-                        .collect(),
-                    None => vec![rotate([1.0, 0.0]).into(), rotate([0.0, 1.0]).into()],
-                };
+                let leading =
+                    if converted(cone) == cone { Vec::new() } else { cone.map_to_plain(is_inverse) };
                 leading.iter().for_each(|row| map.push_row((range.start..).zip(row.iter().copied())));
                 range.skip(leading.len()).for_each(|entry| map.push_row([(entry, 1.0)]));
             }

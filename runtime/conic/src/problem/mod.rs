@@ -155,7 +155,7 @@ impl Problem {
 
     /// The order of the largest semidefinite cone, or 0.
     pub fn largest_order(&self) -> usize {
-        self.cones().map(|cone| if let Cone::Psd(order) = cone { order } else { 0 }).max().unwrap_or(0)
+        self.cones().filter_map(Cone::matrix_order).max().unwrap_or(0)
     }
 
     /// Appends variables that cost nothing, and returns the position of the first.

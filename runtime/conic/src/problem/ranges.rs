@@ -1,16 +1,8 @@
 //! A range for each variable that the constraints imply, by interval propagation through rows and cones.
 
-use std::f64::consts::{E, SQRT_2};
-
-use linalg::packed;
-
 use super::Problem;
+use crate::cones::interval::Interval;
 use crate::cones::{Cone, pieces};
-
-/// The least and the largest value.
-pub(crate) type Interval = (f64, f64);
-
-pub(crate) const UNLIMITED: Interval = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// Ranges can creep towards each other for ever. Stopping early only leaves them wider.
 const MOST_PASSES: usize = 8;
@@ -27,13 +19,13 @@ pub(crate) fn implied_ranges(problem: &Problem, mut ranges: Vec<Interval>) -> Ve
         let mut has_gained = false;
         for (cone, variables) in &domains {
             let mut entries = ranges[variables.clone()].to_vec();
-            narrow_to_cone(*cone, &mut entries);
+            cone.narrow(&mut entries);
             variables.clone().zip(entries).for_each(|(j, new)| has_gained |= intersect(&mut ranges[j], new));
         }
         for (cone, rows) in &constraints {
             let activities: Vec<_> = rows.clone().map(|row| Activity::new(problem, row, &ranges)).collect();
             let mut entries: Vec<_> = activities.iter().map(Activity::interval).collect();
-            narrow_to_cone(*cone, &mut entries);
+            cone.narrow(&mut entries);
             for ((row, activity), allowed) in rows.clone().zip(activities).zip(entries) {
                 if allowed != activity.interval() {
                     has_gained |= narrow_by_row(problem, row, allowed, &mut ranges);
@@ -131,78 +123,13 @@ fn intersect(range: &mut Interval, (low, high): Interval) -> bool {
     has_moved(old.0, new.0) || has_moved(old.1, new.1)
 }
 
-/// The least size in an interval.
-fn nearest((low, high): Interval) -> f64 {
-    low.max(-high).max(0.0)
-}
-
-/// A bound that is not a number, as from 0 times infinity, says nothing.
-fn at_least(entry: &mut Interval, low: f64) {
-    /// What an overflow counts as. Sums and products of it stay finite.
-    const HUGE: f64 = 1e150;
-    if !low.is_nan() {
-        entry.0 = entry.0.max(low.min(HUGE));
-    }
-}
-
-fn within(entry: &mut Interval, size: f64) {
-    *entry = (entry.0.max(-size), entry.1.min(size));
-}
-
-/// Narrows the intervals of the entries of a point that lies in `cone`.
-fn narrow_to_cone(cone: Cone, entries: &mut [Interval]) {
-    cone.diagonal().for_each(|k| at_least(&mut entries[k], 0.0));
-    let length =
-        |entries: &[Interval]| entries.iter().fold(0.0, |length, &entry| nearest(entry).hypot(length));
-    match cone {
-        Cone::Free(_) | Cone::Nonneg(_) | Cone::DualPower(_) => {}
-        Cone::Zero(_) => entries.fill((0.0, 0.0)),
-        Cone::SecondOrder(_) => {
-            let Some((head, tail)) = entries.split_first_mut() else { return };
-            at_least(head, length(tail));
-            tail.iter_mut().for_each(|entry| within(entry, head.1));
-        }
-        Cone::RotatedSecondOrder(_) => {
-            let [u, v, tail @ ..] = entries else { return };
-            let product = 0.5 * length(tail).powi(2);
-            at_least(u, product / v.1);
-            at_least(v, product / u.1);
-            tail.iter_mut().for_each(|entry| within(entry, (2.0 * u.1 * v.1).sqrt()));
-        }
-        Cone::Power(exponent) => {
-            let [x, y, z] = entries else { return };
-            let (alpha, beta) = (exponent.value(), 1.0 - exponent.value());
-            at_least(x, (nearest(*z) / y.1.powf(beta)).powf(1.0 / alpha));
-            at_least(y, (nearest(*z) / x.1.powf(alpha)).powf(1.0 / beta));
-            within(z, x.1.powf(alpha) * y.1.powf(beta));
-        }
-        Cone::Exponential => {
-            let [x, y, z] = entries else { return };
-            let clamped = |value: f64| value.max(y.0).min(y.1);
-            // Over y, `y exp(x / y)` is least at y = x, and `y ln(z / y)` is largest at y = z / e.
-            let (for_least, for_largest) = (clamped(x.0), clamped(z.1 / E));
-            at_least(z, for_least * (x.0 / for_least).exp());
-            x.1 = x.1.min(for_largest * (z.1 / for_largest).ln());
-            y.1 = y.1.min((E * z.1).max(-x.0));
-        }
-        Cone::DualExponential => entries[0].1 = entries[0].1.min(0.0),
-        Cone::Psd(order) => {
-            for (i, j) in (0..order).flat_map(|j| (0..j).map(move |i| (i, j))) {
-                let [ii, ij, jj] = [(i, i), (i, j), (j, j)].map(|(i, j)| packed::index(i, j));
-                let (square, first, second) =
-                    (0.5 * nearest(entries[ij]).powi(2), entries[ii].1, entries[jj].1);
-                at_least(&mut entries[ii], square / second);
-                at_least(&mut entries[jj], square / first);
-                within(&mut entries[ij], SQRT_2 * (first * second).sqrt());
-            }
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::{E, SQRT_2};
+
     use super::*;
     use crate::cones::Exponent;
+    use crate::cones::interval::UNLIMITED;
 
     /// The range of t when `rows` of (factor of t, factor of k, constant) are in `cone`, with k in [2, 4].
     fn range_of(cone: Cone, rows: &[(f64, f64, f64)]) -> Interval {

@@ -88,11 +88,12 @@ impl StandardForm {
 
         let mut cones = Vec::new();
         for (cone, range) in cone_ranges(&side.variable_cones) {
-            match cone {
-                Cone::Free(_) => range.for_each(|j| {
+            if let Cone::Free(_) = cone {
+                range.for_each(|j| {
                     push_cone(&mut cones, if find(j).is_some() { Cone::Zero(1) } else { Cone::Free(1) })
-                }),
-                _ => push_cone(&mut cones, simplest(cone)),
+                });
+            } else {
+                push_cone(&mut cones, simplest(cone));
             }
         }
         let has_slacks = |cone: &&Cone| !matches!(cone, Cone::Zero(_) | Cone::Free(_));
@@ -227,10 +228,10 @@ fn roles(problem: &Problem) -> Vec<Role> {
         cone_ranges(&problem.constraint_cones).partition(|(cone, _)| cone.is_linear());
     for (cone, range) in curved.into_iter().chain(linear) {
         for row in range {
-            roles[row] = match (cone, problem.matrix.row_slices(row)) {
-                (Cone::Zero(_), _) => Role::Equality,
-                (Cone::Free(_), _) => Role::Unconstrained,
-                (_, (&[column], &[value]))
+            roles[row] = match problem.matrix.row_slices(row) {
+                _ if matches!(cone, Cone::Zero(_)) => Role::Equality,
+                _ if matches!(cone, Cone::Free(_)) => Role::Unconstrained,
+                (&[column], &[value])
                     if problem.offset[row].abs().max(1.0) <= FARTHEST_ORIGIN * value.abs()
                         && std::mem::take(&mut is_open[column as usize]) =>
                 {

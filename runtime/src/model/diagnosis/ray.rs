@@ -1,6 +1,6 @@
 //! The variables of an unbounded model's shortest improving ray.
 
-use linalg::{dense, packed};
+use linalg::dense;
 use robust_sdp_conic::cones::{Cone, cone_ranges};
 use robust_sdp_conic::pipeline;
 use robust_sdp_conic::pipeline::equilibrate;
@@ -21,19 +21,17 @@ pub(in crate::model) fn unbounded_variables(
     let (mut rays, own) = (problem.rays(), program.certain.variable_count());
     // The least 1-norm or trace leaves out the variables that only come along.
     for (cone, range) in cone_ranges(&rays.variable_cones.clone()).filter(|(_, range)| range.start < own) {
-        match cone {
-            Cone::Psd(order) => {
-                (0..order).for_each(|i| rays.objective[range.start + packed::index(i, i)] = 1.0)
-            }
-            Cone::Free(_) => range.for_each(|variable| {
+        cone.diagonal().for_each(|entry| rays.objective[range.start + entry] = 1.0);
+        if let Cone::Zero(_) = cone {
+            rays.objective[range].fill(1.0);
+        } else if let Cone::Free(_) = cone {
+            for variable in range {
                 let size = rays.add_variables(Cone::Nonneg(1));
                 rays.objective[size] = 1.0;
                 [1.0, -1.0]
                     .into_iter()
                     .for_each(|sign| rays.add_row(Cone::Nonneg, [(variable, sign), (size, 1.0)], 0.0));
-            }),
-            Cone::Zero(_) | Cone::Nonneg(_) => rays.objective[range].fill(1.0),
-            _ => cone.diagonal().for_each(|head| rays.objective[range.start + head] = 1.0),
+            }
         }
     }
     let scaled = |_| known.iter().zip(&units.variables).map(|(value, unit)| value / unit).collect();

@@ -1,7 +1,6 @@
 //! Hints for a model whose data are badly scaled.
 
 use linalg::dense;
-use robust_sdp_conic::cones::Cone;
 use robust_sdp_conic::tolerances::ROUNDING;
 
 use crate::model::definition::Definition;
@@ -39,10 +38,12 @@ impl Definition {
         };
         let mut linear = self.constraints.iter().filter(|stated| stated.layout.cone.is_linear());
         let (stated, row) = linear.find_map(|stated| Some((stated, stated.rows.clone().find(decides)?)))?;
-        let place = match stated.layout.cone {
-            Cone::Free(_) => format!("row {row}"),
-            _ if stated.rows.len() > 1 => format!("entry {} of {}", row - stated.rows.start, stated.place),
-            _ => stated.place.to_string(),
+        let place = if self.is_conic() {
+            format!("row {row}")
+        } else if stated.rows.len() > 1 {
+            format!("entry {} of {}", row - stated.rows.start, stated.place)
+        } else {
+            stated.place.to_string()
         };
         Some(format!(
             "hint: this rests on {place}, whose coefficients are at most {:.0e}; they were taken as exact, so write them \

@@ -100,7 +100,11 @@ impl Printer<'_> {
             Cone::Zero(_) => notation.pick("==", "="),
             Cone::Nonneg(_) if scale < 0.0 => at_most,
             Cone::Nonneg(_) => notation.pick(">=", r"\ge"),
-            _ => {
+            Cone::RotatedSecondOrder(_)
+            | Cone::Exponential
+            | Cone::DualExponential
+            | Cone::Power(_)
+            | Cone::DualPower(_) => {
                 let entries = self.listed(rows.len(), |k| self.sum(&self.row(rows.start + k), 1.0));
                 return notation.member(&format!("({entries})"), &self.cone_name(cone));
             }

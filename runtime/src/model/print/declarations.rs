@@ -40,22 +40,25 @@ fn summary(cones: &[Cone]) -> String {
 }
 
 impl Printer<'_> {
-    /// For a rotated, exponential or power cone.
+    /// The name of a cone, without its size.
     pub fn cone_name(&self, cone: Cone) -> String {
-        let name = match cone {
-            Cone::Exponential | Cone::DualExponential => {
-                self.notation.pick("exponential", r"\mathcal{K}_{\exp}").to_owned()
-            }
-            Cone::Power(alpha) | Cone::DualPower(alpha) => {
+        let name = |plain: &str, latex: &str| self.notation.pick(plain, latex).to_owned();
+        match cone {
+            Cone::Free(_) => name("real", r"\mathbb{R}"),
+            Cone::Zero(_) => name("zero", r"\{0\}"),
+            Cone::Nonneg(_) => name("nonneg", r"\mathbb{R}_+"),
+            Cone::SecondOrder(_) => name("second_order", r"\mathcal{Q}"),
+            Cone::Psd(_) => name("psd", r"\mathbb{S}_+"),
+            Cone::RotatedSecondOrder(_) => name("rotated_second_order", r"\mathcal{Q}_r"),
+            Cone::Exponential => name("exponential", r"\mathcal{K}_{\exp}"),
+            Cone::Power(alpha) => {
                 let alpha = self.notation.number(alpha.value());
-                self.notation.pick(format!("power({alpha})"), format!(r"\mathcal{{P}}_{{{alpha}}}"))
+                name(&format!("power({alpha})"), &format!(r"\mathcal{{P}}_{{{alpha}}}"))
             }
-            _ => return self.notation.pick("rotated_second_order", r"\mathcal{Q}_r").to_owned(),
-        };
-        if cone.plain() == cone {
-            name
-        } else {
-            self.notation.pick(format!("dual_{name}"), format!("{name}^*"))
+            Cone::DualExponential | Cone::DualPower(_) => {
+                let primal = self.cone_name(cone.dual());
+                name(&format!("dual_{primal}"), &format!("{primal}^*"))
+            }
         }
     }
 
@@ -74,13 +77,14 @@ impl Printer<'_> {
             let cone = cone_ranges(&problem.variable_cones).find(|(_, range)| range.contains(&symbol.first));
             let is_integer = problem.integers.binary_search(&symbol.first).is_ok();
             let order = Shape::Vector(symbol.shape.size().0);
-            let (plain, latex, shape) = match cone.map(|(cone, _)| cone) {
-                Some(Cone::Psd(_)) if symbol.symmetric => ("psd", r"\mathbb{S}_+", order),
-                _ if symbol.symmetric => ("symmetric", r"\mathbb{S}", order),
-                Some(Cone::Nonneg(_)) if is_integer => ("binary", r"\{0, 1\}", symbol.shape),
-                Some(Cone::Nonneg(_)) => ("nonneg", r"\mathbb{R}_+", symbol.shape),
-                _ if is_integer => ("integer", r"\mathbb{Z}", symbol.shape),
-                _ => ("real", r"\mathbb{R}", symbol.shape),
+            let is_signed = cone.is_some_and(|(cone, _)| cone.is_proper());
+            let (plain, latex, shape) = match (symbol.symmetric, is_integer) {
+                (true, _) if is_signed => ("psd", r"\mathbb{S}_+", order),
+                (true, _) => ("symmetric", r"\mathbb{S}", order),
+                (false, true) if is_signed => ("binary", r"\{0, 1\}", symbol.shape),
+                (false, true) => ("integer", r"\mathbb{Z}", symbol.shape),
+                (false, false) if is_signed => ("nonneg", r"\mathbb{R}_+", symbol.shape),
+                (false, false) => ("real", r"\mathbb{R}", symbol.shape),
             };
             let line =
                 Line::new(self.notation.member(&self.notation.name(name), &self.space(plain, latex, shape)));
@@ -99,23 +103,20 @@ impl Printer<'_> {
         for (cone, range) in cone_ranges(&problem.variable_cones).take(MOST_ITEMS) {
             let slice =
                 notation.indexed("x", &format!("{}{}{}", range.start, notation.pick("..", ":"), range.end));
-            let (plain, latex, size, note) = match cone {
-                Cone::Free(size) => ("real", r"\mathbb{R}", size, ""),
-                Cone::Zero(size) => ("zero", r"\{0\}", size, ""),
-                Cone::Nonneg(size) => ("nonneg", r"\mathbb{R}_+", size, ""),
-                Cone::SecondOrder(size) => ("second_order", r"\mathcal{Q}", size, ""),
-                Cone::Psd(order) => {
-                    ("psd", r"\mathbb{S}_+", order, "packed, with off-diagonals times sqrt(2)")
+            let name = self.cone_name(cone);
+            let sized = |size: usize| self.space(&name, &name, Shape::Vector(size));
+            let (set, note) = match cone {
+                Cone::Free(size) | Cone::Zero(size) | Cone::Nonneg(size) | Cone::SecondOrder(size) => {
+                    (sized(size), "")
                 }
-                _ => {
-                    lines.push(Line::new(notation.member(&slice, &self.cone_name(cone))));
-                    continue;
-                }
+                Cone::Psd(order) => (sized(order), "packed, with off-diagonals times sqrt(2)"),
+                Cone::RotatedSecondOrder(_)
+                | Cone::Exponential
+                | Cone::DualExponential
+                | Cone::Power(_)
+                | Cone::DualPower(_) => (name, ""),
             };
-            lines.push(
-                Line::new(notation.member(&slice, &self.space(plain, latex, Shape::Vector(size))))
-                    .noted(note),
-            );
+            lines.push(Line::new(notation.member(&slice, &set)).noted(note));
         }
         lines.extend(notation.omission(problem.variable_cones.len() - lines.len(), "cone"));
         if !problem.integers.is_empty() {

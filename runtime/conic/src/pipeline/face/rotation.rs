@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use linalg::{Lu, Mat, Qr, congruence, dense, packed, product};
 
 use crate::cones::face::{ConeFace, Faces, Span, times_basis};
-use crate::cones::nonsymmetric::{Nonsymmetric, Triple};
+use crate::cones::nonsymmetric::Triple;
 use crate::problem::compact::Compact;
 use crate::problem::schur::Assembler;
 use crate::problem::standard::StandardForm;
@@ -84,8 +84,7 @@ impl Rotation {
             }
             (Self::Direction(inverse), Span::Direction(direction)) => {
                 let along = dense::dot(z, tangent.as_slice()) + dense::dot(dz, tangent.as_slice());
-                let turned = Nonsymmetric::of(face.cone)
-                    .and_then(|cone| cone.ray_through(*direction - inverse * along * tangent));
+                let turned = face.cone.ray_through(*direction - inverse * along * tangent);
                 *direction = turned.map_or(*direction, |ray| ray.direction);
             }
             (Self::Range(inverse), Span::Range(basis)) => {

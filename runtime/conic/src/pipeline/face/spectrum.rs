@@ -5,11 +5,10 @@
 
 use std::ops::Range;
 
-use linalg::{Mat, dense, packed, spectra};
+use linalg::Mat;
 
 use crate::cones::face::{ConeFace, Faces, Span};
-use crate::cones::nonsymmetric::{Nonsymmetric, Triple};
-use crate::cones::{Cone, cone_ranges};
+use crate::cones::{Cone, Decomposition, cone_ranges};
 use crate::problem::Problem;
 use crate::tolerances::FACE_MARGIN;
 
@@ -45,7 +44,10 @@ impl Spectrum {
         let cones: Vec<_> = problem.cones().collect();
         let (x, z) = ([x, &problem.slacks(x)].concat(), [&problem.reduced_costs(y), y].concat());
         let block = |(cone, range): (Cone, Range<usize>)| {
-            let (pairs, eigenvectors) = decompose(cone, &x[range.clone()], &z[range.clone()])?;
+            let Decomposition { pairs, eigenvectors } = match range.is_empty() {
+                true => Decomposition::empty(),
+                false => cone.decompose(&x[range.clone()], &z[range.clone()])?,
+            };
             // Rounding can leave a vanishing eigenvalue below zero, where its size is still its noise level.
             let pairs: Vec<_> =
                 pairs.into_iter().map(|(x, z)| (x.abs().max(1e-30), z.abs().max(1e-30))).collect();
@@ -134,19 +136,12 @@ impl Spectrum {
     fn faces_keeping(&self, is_kept: impl Fn(&Block, (f64, f64)) -> bool) -> Faces {
         let face = |block @ Block { cone, range, pairs, eigenvectors, .. }: &Block| {
             let kept: Vec<usize> = (0..pairs.len()).filter(|&k| is_kept(block, pairs[k])).collect();
-            let span = match *cone {
-                Cone::Zero(_) => Span::Nothing,
-                Cone::Free(_) => Span::Whole,
-                _ if kept.is_empty() => Span::Nothing,
-                _ if kept.len() == pairs.len() => Span::Whole,
-                Cone::Nonneg(_) => Span::Entries(kept),
-                Cone::SecondOrder(_) => Span::Ray(
-                    eigenvectors.col(0).iter().map(|u| if kept[0] == 0 { *u } else { -u }).collect(),
-                ),
-                Cone::Psd(order) => {
-                    Span::Range(Mat::from_fn(order, kept.len(), |i, k| eigenvectors[(i, kept[k])]))
-                }
-                _ => Span::Direction(Triple::from_column_slice(eigenvectors.col_as_slice(0))),
+            let span = if kept.is_empty() && cone.is_proper() {
+                Span::Nothing
+            } else if kept.len() == pairs.len() {
+                Span::whole(*cone)
+            } else {
+                cone.span(kept, eigenvectors)
             };
             ConeFace { cone: *cone, range: range.clone(), span }
         };
@@ -162,25 +157,12 @@ impl Spectrum {
             let mut before: Vec<f64> = kept.map(|pair| pair.0).collect();
             before.sort_by(f64::total_cmp);
             let fell = |(after, before): (f64, f64)| after < (0.3 * before).max(10.0 * FACE_MARGIN);
-            eigenvalues(face.inner_cone(), &coordinates[span])
-                .is_none_or(|after| after.into_iter().zip(before).any(fell))
+            face.inner_cone().eigenvalues(&coordinates[span]).is_none_or(|mut after| {
+                after.sort_by(f64::total_cmp);
+                after.into_iter().zip(before).any(fell)
+            })
         })
     }
-}
-
-/// The rising eigenvalues of a point of a proper cone.
-fn eigenvalues(cone: Cone, point: &[f64]) -> Option<Vec<f64>> {
-    let mut values = match cone {
-        Cone::Free(_) | Cone::Zero(_) => Vec::new(),
-        Cone::Nonneg(_) | Cone::SecondOrder(..=1) => point.to_vec(),
-        Cone::SecondOrder(_) => {
-            [-1.0, 1.0].map(|sign| (point[0] + sign * dense::norm(&point[1..])) / 2.0_f64.sqrt()).into()
-        }
-        Cone::Psd(order) => spectra::eigenvalues(packed::unpack(point, order).as_ref())?,
-        _ => vec![Nonsymmetric::of(cone)?.depth(Triple::from_column_slice(point)), dense::norm(point)],
-    };
-    values.sort_by(f64::total_cmp);
-    Some(values)
 }
 
 /// One side of a pair this much larger than the other is not both of them vanishing.
@@ -191,54 +173,4 @@ fn median(mut values: Vec<f64>) -> f64 {
         0 => 1.0,
         count => values.select_nth_unstable_by(count / 2, f64::total_cmp).1.clamp(1e-3, 1e3),
     }
-}
-
-type Decomposition = (Vec<(f64, f64)>, Mat<f64>);
-
-fn decompose(cone: Cone, x: &[f64], z: &[f64]) -> Option<Decomposition> {
-    let difference = || x.iter().zip(z).map(|(x, z)| x - z).collect::<Vec<f64>>();
-    Some(match cone {
-        _ if x.is_empty() => (Vec::new(), Mat::new()),
-        Cone::Free(_) | Cone::Zero(_) => (Vec::new(), Mat::new()),
-        Cone::Nonneg(_) | Cone::SecondOrder(1) => {
-            (x.iter().copied().zip(z.iter().copied()).collect(), Mat::new())
-        }
-        Cone::SecondOrder(_) => {
-            let mut axis = difference().split_off(1);
-            if dense::norm(&axis) == 0.0 {
-                axis[0] = 1.0;
-            }
-            let length = dense::norm(&axis);
-            let along = |point: &[f64], sign: f64| {
-                (point[0] + sign * dense::dot(&point[1..], &axis) / length) / 2.0_f64.sqrt()
-            };
-            let pairs = [1.0, -1.0].map(|sign| (along(x, sign), along(z, sign)));
-            (pairs.into(), Mat::from_fn(axis.len(), 1, |i, _| axis[i] / length))
-        }
-        Cone::Psd(order) => {
-            let (values, eigenvectors) = spectra::eigen(packed::unpack(&difference(), order).as_ref())?;
-            let image = linalg::product(packed::unpack(z, order), &eigenvectors);
-            let pair = |k: usize| {
-                let z = dense::dot(eigenvectors.col_as_slice(k), image.col_as_slice(k));
-                (values[k] + z, z)
-            };
-            ((0..order).map(pair).collect(), eigenvectors)
-        }
-        _ => decompose_nonsymmetric(Nonsymmetric::of(cone)?, [x, z].map(Triple::from_column_slice))?,
-    })
-}
-
-/// The length and the depth of a point stand in for its largest and least eigenvalues. `None` if both points are
-/// at an end of the curved boundary, where a face is no smooth function of the multipliers.
-fn decompose_nonsymmetric(cone: Nonsymmetric, [x, z]: [Triple; 2]) -> Option<Decomposition> {
-    const AT_END: f64 = 1e-5;
-    let pairs = [(x.norm(), cone.dual().depth(z)), (cone.depth(x), z.norm())];
-    let is_on_boundary = pairs[0].0 > pairs[0].1 && pairs[1].0 < pairs[1].1;
-    let ray = cone.ray_through(x);
-    // Towards an end the rays crowd together, so that θ hardly turns them.
-    if is_on_boundary && ray.as_ref().is_none_or(|ray| ray.direction.cross(&ray.tangent).norm() < AT_END) {
-        return None;
-    }
-    let direction = ray.map_or(Triple::repeat(f64::NAN), |ray| ray.direction);
-    Some((pairs.into(), Mat::from_fn(3, 1, |i, _| direction[i])))
 }

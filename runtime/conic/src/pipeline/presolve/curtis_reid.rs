@@ -5,9 +5,9 @@
 //! semidefinite with X, it gives each index of a matrix a unit of its own. So it finds that
 //! `[t, x; x, 1] ⪰ 0` with `x >= 1e7` needs a t of 1e14.
 
-use linalg::{SparseRows, dense, packed};
+use linalg::{SparseRows, dense};
 
-use crate::cones::{Cone, cone_ranges};
+use crate::cones::{Cone, ScaleMean, cone_ranges};
 use crate::problem::{Problem, Scaling};
 
 /// Numbers within this ratio of each other need no other units.
@@ -102,18 +102,9 @@ fn unknowns(cones: &[Cone], are_rows: bool, count: &mut usize) -> Vec<Mean> {
     let mut means = Vec::new();
     for (cone, range) in cone_ranges(cones) {
         let first = *count;
-        let mean = |position: usize| match cone {
-            Cone::Psd(_) => {
-                let (i, j) = packed::position(position);
-                Mean::between(first + i, first + j, 0.5)
-            }
-            Cone::RotatedSecondOrder(_) if position >= 2 => Mean::between(first, first + 1, 0.5),
-            Cone::Power(alpha) | Cone::DualPower(alpha) if position == 2 => {
-                Mean::between(first, first + 1, alpha.value())
-            }
-            Cone::Exponential if are_rows => Mean::of(first + position / 2),
-            Cone::SecondOrder(_) | Cone::Exponential | Cone::DualExponential => Mean::of(first),
-            _ => Mean::of(first + position),
+        let mean = |entry: usize| {
+            let ScaleMean { first: a, second: b, weight } = cone.scale_mean(entry, are_rows);
+            Mean::between(first + a, first + b, weight)
         };
         means.extend((0..range.len()).map(mean));
         *count = means.last().map_or(first, |last| first.max(last.unknowns[1] as usize + 1));

@@ -64,11 +64,10 @@ impl Substitution {
         };
         for face in faces.0.iter().filter(|face| !face.cone.is_linear() || face.range.start < first_row) {
             let entries: Vec<usize> = face.range.clone().filter(|&entry| is_open[entry]).collect();
-            match face.cone {
+            match face.cone.linear_kind() {
                 _ if entries.is_empty() => {}
-                Cone::Free(_) => keep(Cone::Free(entries.len()), Span::Whole, entries),
-                Cone::Nonneg(_) => keep(Cone::Nonneg(entries.len()), Span::Whole, entries),
-                cone => keep(cone, face.span.clone(), entries),
+                Some(kind) => keep(kind(entries.len()), Span::Whole, entries),
+                None => keep(face.cone, face.span.clone(), entries),
             }
         }
         keep(Cone::Free(1), Span::Whole, vec![one]);

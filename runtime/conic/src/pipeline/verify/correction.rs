@@ -8,9 +8,8 @@ use std::ops::Range;
 
 use linalg::{SparseRows, dense};
 
-use super::multipliers::{Multipliers, is_matrix, move_inside};
-use crate::cones::nonsymmetric::{Nonsymmetric, Triple};
-use crate::cones::{Cone, fit_to_cones, pieces};
+use super::multipliers::{Multipliers, move_inside};
+use crate::cones::{Cone, pieces};
 use crate::problem::Problem;
 use crate::problem::quasidefinite::Quasidefinite;
 use crate::solvers::Request;
@@ -125,12 +124,16 @@ impl<'a> Correction<'a> {
             if own.iter().all(|&value| value == 0.0) {
                 continue;
             }
-            let Some((depth, normal)) = boundary(cone.dual(), own) else {
+            let is_smooth = |(depth, normal): &(f64, Vec<f64>)| {
+                depth.is_finite() && normal.iter().all(|slope| slope.is_finite())
+            };
+            // With no boundary to follow, only its size can change. The tangents of a matrix would be dense.
+            let Some((depth, normal)) = cone.dual().boundary(own).filter(is_smooth) else {
                 directions.push_row(range.clone().zip(own.iter().copied()));
                 continue;
             };
             let mut sizes: Vec<f64> = own.iter().map(|value| value.abs()).collect();
-            fit_to_cones(&[*cone], &mut sizes);
+            cone.fit_sizes(&mut sizes);
             // One entry follows the others, so that the distance from the boundary stays.
             let pulls: Vec<f64> = normal.iter().zip(&sizes).map(|(slope, size)| slope * size).collect();
             let pivot =
@@ -142,31 +145,6 @@ impl<'a> Correction<'a> {
         }
         directions
     }
-}
-
-/// The value and the gradient at `point` of a concave function that is 0 on the boundary of `cone`. `None` where
-/// that is not smooth, and for a matrix, whose tangents would be dense.
-fn boundary(cone: Cone, point: &[f64]) -> Option<(f64, Vec<f64>)> {
-    let inwards = |tail: &[f64]| dense::unit(tail.iter().map(|value| -value).collect());
-    let (depth, normal) = match cone {
-        _ if !cone.is_curved() || is_matrix(cone) => return None,
-        Cone::SecondOrder(_) => {
-            (point[0] - dense::norm(&point[1..]), [vec![1.0], inwards(&point[1..])].concat())
-        }
-        Cone::RotatedSecondOrder(_) => {
-            let mean = (2.0 * point[0] * point[1]).sqrt();
-            (
-                mean - dense::norm(&point[2..]),
-                [vec![point[1] / mean, point[0] / mean], inwards(&point[2..])].concat(),
-            )
-        }
-        _ => {
-            let (depth, normal) = Nonsymmetric::of(cone)?.excess(Triple::from_column_slice(point));
-            (depth, normal.as_slice().to_vec())
-        }
-    };
-    let is_smooth = depth.is_finite() && normal.iter().all(|value| value.is_finite());
-    is_smooth.then_some((depth, normal))
 }
 
 /// The shortest u of this `length` with `equations u = right`, by conjugate gradients on the normal equations.

@@ -60,24 +60,22 @@ impl Multipliers {
     }
 }
 
-pub(super) fn is_matrix(cone: Cone) -> bool {
+fn is_matrix(cone: Cone) -> bool {
     matches!(cone, Cone::Psd(2..))
 }
 
 /// Moves `values` into the duals of `cones`: each linear entry to its bound, and a curved cone's along its identity.
 pub(super) fn move_inside(cones: &[Cone], values: &mut [f64]) {
     for (cone, range) in cone_ranges(cones) {
-        let own = &mut values[range];
-        match cone.dual() {
-            Cone::Free(_) => {}
-            Cone::Zero(_) => own.fill(0.0),
-            Cone::Nonneg(_) => own.iter_mut().for_each(|value| *value = value.max(0.0)),
-            dual => {
-                let violation = dual.violation(own);
-                if violation > 0.0 {
-                    dense::add_scaled(own, violation, &identity(&[dual]));
-                }
-            }
+        let entries = &mut values[range];
+        let dual = cone.dual();
+        if dual.is_linear() {
+            dual.project(entries);
+            continue;
+        }
+        let violation = dual.violation(entries);
+        if violation > 0.0 {
+            dense::add_scaled(entries, violation, &identity(&[dual]));
         }
     }
 }

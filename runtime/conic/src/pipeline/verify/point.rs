@@ -4,9 +4,9 @@ use std::cell::LazyCell;
 
 use super::bound::{Bound, lower_bound, ranges_up_to};
 use super::residuals::{measure, own_violation};
+use crate::cones::interval::UNLIMITED;
 use crate::pipeline::outcome::{Optimum, Source};
 use crate::pipeline::presolve::Presolved;
-use crate::problem::ranges::UNLIMITED;
 use crate::problem::{Problem, Residuals, Scaling, Sense};
 use crate::solvers::{Answer, ConicSolver, Request};
 use crate::tolerances;

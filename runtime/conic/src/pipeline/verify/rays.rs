@@ -4,14 +4,12 @@
 //! and a long ray cannot hide the small row that stops it. A solver's ray has noise where it should
 //! have zeros, which fails such a test, so its small entries are dropped first.
 
-use linalg::{SparseRows, dense, packed};
+use linalg::{SparseRows, dense};
 
 use super::residuals::Tally;
-use crate::cones::nonsymmetric::{Nonsymmetric, Triple};
 use crate::cones::{Cone, cone_ranges, fit_to_cones};
 use crate::problem::Problem;
 use crate::tolerances;
-use crate::tolerances::RAY_LEAST_ENTRY;
 
 /// An improving ray, and the largest error that it may have in a further row.
 pub(super) struct Ray {
@@ -52,23 +50,7 @@ pub(super) fn rays<'a>(
 
 fn without_small_entries(cones: &[Cone], ray: &[f64], least: f64) -> Vec<f64> {
     let mut ray: Vec<f64> = ray.iter().map(|&value| if value.abs() > least { value } else { 0.0 }).collect();
-    for (cone, range) in cone_ranges(cones) {
-        // An entry cannot outlast one that bounds it.
-        let own = &mut ray[range];
-        match cone {
-            Cone::Psd(order) => {
-                for i in 0..order {
-                    if own[packed::index(i, i)] == 0.0 {
-                        (0..order).for_each(|j| own[packed::index(i, j)] = 0.0);
-                    }
-                }
-            }
-            Cone::RotatedSecondOrder(_) | Cone::Power(_) | Cone::DualPower(_) if own[..2].contains(&0.0) => {
-                own[2..].fill(0.0)
-            }
-            _ => {}
-        }
-    }
+    cone_ranges(cones).for_each(|(cone, range)| cone.zero_bounded_entries(&mut ray[range]));
     ray
 }
 
@@ -90,32 +72,10 @@ pub(super) fn is_in_cones(cones: &[Cone], mut values: Vec<f64>, mut sizes: Vec<f
             .zip(sizes)
             .filter(|(value, size)| value.abs() <= allowed * **size)
             .for_each(|entry| *entry.0 = 0.0);
-        if matches!(cone, Cone::SecondOrder(_)) && rests_on_a_square(values, allowed) {
-            return false;
-        }
-        if matches!(cone, Cone::Exponential | Cone::DualExponential)
-            && rests_on_an_exponential(cone, values, sizes, allowed)
-        {
+        if cone.hides_violation(values, sizes, allowed) {
             return false;
         }
     }
     fit_to_cones(cones, &mut sizes);
     Tally::new(cones, &values, &sizes, None).worst <= allowed
-}
-
-/// `norm([2x; t - 1]) <= t + 1` says that `t >= x²`. At x = 1e6 its sides agree to twelve digits,
-/// and no choice of units parts them, so a ray along its boundary would pass though it leaves the cone.
-fn rests_on_a_square(point: &[f64], allowed: f64) -> bool {
-    let (head, tail) = (point[0], &point[1..]);
-    head - dense::norm(tail) <= allowed * head
-        && tail.iter().any(|entry| *entry != 0.0 && entry.abs() < RAY_LEAST_ENTRY * head)
-}
-
-/// Beside an x of 50, `exp(-x)` is lost in any error that the entries share, though it is all that stops a ray.
-/// So each entry may only move by a share of its own terms.
-fn rests_on_an_exponential(cone: Cone, point: &[f64], sizes: &[f64], allowed: f64) -> bool {
-    let room = allowed * Triple::from_column_slice(sizes);
-    Nonsymmetric::of(cone).is_some_and(|cone| {
-        !cone.contains(Triple::from_column_slice(point) + room.component_mul(&cone.center()))
-    })
 }

@@ -10,10 +10,10 @@ use super::rays::rays;
 use super::residuals::is_slater_point;
 use super::units;
 use crate::Error;
+use crate::cones::interval::UNLIMITED;
 use crate::pipeline::outcome::{Failure, Outcome};
 use crate::pipeline::presolve::Presolved;
 use crate::problem::Scaling;
-use crate::problem::ranges::UNLIMITED;
 use crate::solvers::{Answer, Claim, Request};
 use crate::tolerances::{DIVERGING, INACCURATE_LIMIT};
 

@@ -30,11 +30,7 @@ impl Linear {
     pub fn new(problem: &Problem) -> Self {
         let mut columns = Vec::with_capacity(problem.variable_count());
         for (cone, range) in cone_ranges(&problem.variable_cones) {
-            let (lower, upper) = match cone {
-                Cone::Free(_) => (f64::NEG_INFINITY, f64::INFINITY),
-                Cone::Zero(_) => (0.0, 0.0),
-                _ => (0.0, f64::INFINITY),
-            };
+            let (lower, upper) = cone.entry_range();
             let costs = problem.objective[range].iter();
             columns.extend(costs.map(|&cost| Column { cost, lower, upper, is_integer: false }));
         }

@@ -8,10 +8,10 @@ use super::linear::Linear;
 use super::low_rank_rows::LowRankRows;
 use super::second_order::SecondOrder;
 use super::semidefinite::Semidefinite;
-use crate::Result;
 use crate::cones::Cone;
 use crate::problem::compact::{Compact, CompactBlock};
 use crate::solvers::Request;
+use crate::{Error, ErrorKind, Result};
 
 /// The cones, each with its place in the compact form. Free variables have no block.
 pub(super) struct Blocks<'a> {
@@ -100,11 +100,19 @@ impl<'a> Iterate<'a> {
                 }
                 Cone::SecondOrder(_) => Box::new(SecondOrder::new(columns(), &rows)),
                 Cone::Nonneg(_) => Box::new(Linear::new(columns())),
-                // It takes no other cone than these, so what is left is free.
-                _ => {
+                Cone::Free(_) | Cone::Zero(_) => {
                     free.extend(range);
                     all.push((place, None));
                     continue;
+                }
+                Cone::RotatedSecondOrder(_)
+                | Cone::Exponential
+                | Cone::DualExponential
+                | Cone::Power(_)
+                | Cone::DualPower(_) => {
+                    let message =
+                        format!("the interior-point solver does not take the cone {:?}", place.cone);
+                    return Err(Error::new(ErrorKind::Unsupported, message));
                 }
             };
             let root = (block.degree() as f64).sqrt();

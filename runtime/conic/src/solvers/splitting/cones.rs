@@ -2,15 +2,12 @@
 
 use std::ops::Range;
 
-use linalg::dense;
 use rayon::prelude::*;
 
 use super::intervals::Interval;
 use super::semidefinite::Semidefinite;
 use crate::Result;
 use crate::cones::Cone;
-use crate::cones::nonsymmetric::{Nonsymmetric, Triple};
-use crate::problem::conversion::rotate;
 use crate::solvers::Request;
 
 #[derive(Default)]
@@ -32,7 +29,7 @@ impl Cones {
             let value = &mut out[entry as usize];
             *value += multipliers.times(step).clamp(-*value);
         }
-        self.vectors.iter().for_each(|(cone, range)| project(*cone, &mut out[range.clone()]));
+        self.vectors.iter().for_each(|(cone, range)| cone.project(&mut out[range.clone()]));
         let (mut rest, mut end, mut blocks) = (out, 0, Vec::with_capacity(self.semidefinite.len()));
         for (range, block) in &mut self.semidefinite {
             let (own, after) = rest[range.start - end..].split_at_mut(range.len());
@@ -44,29 +41,5 @@ impl Cones {
         } else {
             blocks.into_iter().try_for_each(|(block, own)| block.project(own, step, request))
         }
-    }
-}
-
-fn project(cone: Cone, point: &mut [f64]) {
-    if let Some(cone) = Nonsymmetric::of(cone) {
-        return point.copy_from_slice(cone.project(Triple::from_column_slice(point)).as_slice());
-    }
-    let turn = |point: &mut [f64]| {
-        if let (Cone::RotatedSecondOrder(_), Some(first)) = (cone, point.first_chunk_mut()) {
-            *first = rotate(*first);
-        }
-    };
-    turn(point);
-    project_second_order(point);
-    turn(point);
-}
-
-fn project_second_order(point: &mut [f64]) {
-    let Some((head, tail)) = point.split_first_mut() else { return };
-    let radius = dense::norm(tail);
-    if radius > *head {
-        *head = (0.5 * (*head + radius)).max(0.0);
-        let factor = if radius > 0.0 { *head / radius } else { 0.0 };
-        tail.iter_mut().for_each(|value| *value *= factor);
     }
 }

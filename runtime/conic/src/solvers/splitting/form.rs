@@ -165,9 +165,9 @@ impl<'a> Form<'a> {
 impl Cones {
     fn add_curved(&mut self, cone: Cone, first: usize, trace: Option<Trace>) {
         let range = first..first + cone.dimension();
-        match cone {
-            Cone::Psd(order) => self.semidefinite.push((range, Semidefinite::new(order, trace))),
-            _ => self.vectors.push((cone, range)),
+        match cone.matrix_order() {
+            Some(order) => self.semidefinite.push((range, Semidefinite::new(order, trace))),
+            None => self.vectors.push((cone, range)),
         }
     }
 }

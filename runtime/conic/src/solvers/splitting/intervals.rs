@@ -21,11 +21,8 @@ impl Interval {
 
     /// The multipliers of an entry of a linear `cone`.
     pub fn of(cone: Cone) -> Self {
-        match cone {
-            Cone::Free(_) => Self::ZERO,
-            Cone::Nonneg(_) => Self { lower: 0.0, upper: f64::INFINITY },
-            _ => Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY },
-        }
+        let (lower, upper) = cone.dual().entry_range();
+        Self { lower, upper }
     }
 
     #[inline(always)]

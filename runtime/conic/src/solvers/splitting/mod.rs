@@ -53,10 +53,10 @@ impl Splitting {
 
     /// About how long an iteration takes.
     pub fn seconds_each(problem: &Problem) -> f64 {
-        let eigenvectors = |cone| match cone {
-            Cone::Psd(order) => (order as f64).powi(3) / 1e10 + 8e-8 * (order as f64).powi(2),
-            _ if cone.is_nonsymmetric() => 2e-6,
-            _ => 0.0,
+        let eigenvectors = |cone: Cone| match cone.matrix_order() {
+            Some(order) => (order as f64).powi(3) / 1e10 + 8e-8 * (order as f64).powi(2),
+            None if cone.is_nonsymmetric() => 2e-6,
+            None => 0.0,
         };
         // Rows of many entries that share variables fill the factor of the coupling.
         let long_rows = (0..problem.row_count()).filter(|&row| problem.matrix.row(row).len() > 8).count();

@@ -81,9 +81,11 @@ impl Decomposition {
 
 /// For each cone its entries, and its cliques if those are much cheaper. `None` if none has any.
 fn plan(cones: &[Cone], is_used: impl Fn(usize) -> bool) -> Option<Vec<(Range<usize>, Option<CliqueTree>)>> {
-    let block = |(cone, range): (Cone, Range<usize>)| match cone {
-        Cone::Psd(order) => (range.clone(), CliqueTree::new(order, |entry| is_used(range.start + entry))),
-        _ => (range, None),
+    let block = |(cone, range): (Cone, Range<usize>)| {
+        let tree = cone
+            .matrix_order()
+            .and_then(|order| CliqueTree::new(order, |entry| is_used(range.start + entry)));
+        (range, tree)
     };
     let blocks: Vec<_> = cone_ranges(cones).map(block).collect();
     blocks.iter().any(|block| block.1.is_some()).then_some(blocks)
