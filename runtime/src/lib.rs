@@ -1,35 +1,35 @@
 #![doc = include_str!("../README.md")]
 
 pub mod conic;
-mod counterpart;
+mod cutting_set;
 mod error;
-mod expr;
 pub mod formats;
-pub mod functions;
-
+mod language;
 pub mod limits;
+mod lower;
 #[doc(hidden)]
 pub mod macro_support;
-
 mod model;
 pub mod nalgebra;
 mod pareto;
-
 #[cfg(feature = "plot")]
 pub mod plot;
 pub mod problems;
+mod robust;
 pub mod sets;
+mod solution;
 pub mod solvers;
-mod supremum;
 mod words;
 
 pub use error::{Error, ErrorKind, Result};
-pub use expr::{Data, Expr, Selection, Shape, kron, ones, zeros};
-#[cfg(feature = "serde")]
-pub use model::StoredSolution;
-pub use model::{
-    AsPoint, Conflict, ConflictingConstraint, Constraint, Domain, Evaluation, FromValue, Model, ModelBuilder,
-    Pareto, Point, Relation, Scenario, Solution, SolutionType, Status,
-};
+pub use language::expr::{Data, Expr, Selection, Shape, kron, ones, zeros};
+pub use language::{Constraint, Domain, Relation, functions};
+pub use model::{Model, ModelBuilder};
 pub use nalgebra_sparse;
+#[cfg(feature = "serde")]
+pub use solution::StoredSolution;
+pub use solution::{
+    AsPoint, Conflict, ConflictingConstraint, Evaluation, FromValue, Pareto, Point, Scenario, Solution,
+    SolutionType, Status,
+};
 pub use solvers::{Settings, Solver};

@@ -8,7 +8,7 @@ use std::ops::{Deref, Index};
 
 use super::container::{Container, Cut, Find};
 use super::integer::Integer;
-use crate::model::IndexValue;
+use crate::language::IndexValue;
 use crate::{Data, Expr, Result, Selection};
 
 /// The traits, without names that could hide the user's. Every expansion imports them.

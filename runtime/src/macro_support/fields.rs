@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::model::member_name;
+use crate::lower::member_name;
 use crate::{Point, Result, Solution};
 
 /// A type declared with [`solution!`](crate::solution).

@@ -9,7 +9,7 @@ mod serialize;
 
 use std::ops::Deref;
 
-use crate::functions::Function;
+use crate::language::functions::Function;
 use crate::sets::UncertaintySet;
 use crate::{Data, Expr, Model, ModelBuilder, Result, Selection, SolutionType};
 pub use std::vec::Vec;
@@ -21,7 +21,7 @@ pub use robust_sdp_macros::{model, solution};
 #[cfg(feature = "serde")]
 pub use serde;
 
-pub use crate::model::{IndexValue, Statement};
+pub use crate::language::{IndexValue, Statement};
 /// Borrowed data as an expression.
 pub fn data<T: Data + ?Sized>(value: &T) -> Expr {
     value.to_expr()

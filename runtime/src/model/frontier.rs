@@ -1,8 +1,8 @@
 //! The price of robustness: solutions that trade worst-case value for nominal value.
 
-use super::{Model, SolutionType};
+use super::Model;
 use crate::limits::ensure_within;
-use crate::{Error, Result, pareto};
+use crate::{Error, Result, SolutionType, pareto};
 
 /// Each point takes a solve of its own.
 const MOST_POINTS: usize = 10_000;

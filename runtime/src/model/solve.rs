@@ -8,26 +8,22 @@ use robust_sdp_conic::pipeline::{Outcome, unless_stopped};
 use robust_sdp_conic::solvers::{Request, Start};
 use robust_sdp_conic::tolerances;
 
-use super::as_point::AsPoint;
-use super::bracket;
-use super::bracket::{Answer, Question};
-use super::check::{check, check_nominal};
-use super::definition::Definition;
-use super::diagnosis::left_open;
-use super::evaluation::{Evaluation, Feasibility};
-use super::failure::explained;
-use super::solution::{Solution, SolutionType, Status};
 use crate::conic::ConicProblem;
-use crate::counterpart::{Counterpart, RobustProgram, Treatment};
+use crate::cutting_set::{Answer, Question, Unanswered, left_open};
+use crate::lower::Definition;
 use crate::pareto::{Proof, RobustPoint};
-use crate::{Error, ErrorKind, Result, Settings, pareto};
+use crate::robust::{Counterpart, RobustProgram, Treatment};
+use crate::solution::{
+    Evaluation, Feasibility, Solution, SolutionType, Status, check, check_nominal, explained,
+};
+use crate::{AsPoint, Error, ErrorKind, Result, Settings, cutting_set, pareto};
 
 /// A robust optimization model, ready to solve. It owns its data, and is cheap to clone.
 ///
 /// `S` is the type of its solutions. [`robust_sdp!`](crate::robust_sdp) makes one up, with a field
 /// for each variable; [`solution!`](crate::solution) declares one that has a name.
 pub struct Model<S = Solution> {
-    pub(super) definition: Arc<Definition>,
+    pub(crate) definition: Arc<Definition>,
     settings: Settings,
     start: Option<Arc<Start>>,
     notes: Arc<[String]>,
@@ -35,7 +31,7 @@ pub struct Model<S = Solution> {
 }
 
 impl Model {
-    pub(super) fn new(definition: Definition) -> Self {
+    pub(crate) fn new(definition: Definition) -> Self {
         Self {
             definition: Arc::new(definition),
             settings: Settings::default(),
@@ -105,14 +101,12 @@ impl<S> Model<S> {
     /// dominates one. It may still gain in the nominal scenario.
     pub fn all_robust_optima_are_pareto(&self) -> Result<bool> {
         let (definition, request) = (&self.definition, self.request()?);
-        let is_affine = definition.objective_supremum.is_none();
+        let is_affine = definition.has_affine_objective();
         let answer = match definition.treatment() {
             Treatment::Exact if is_affine => None,
-            _ => Some(bracket::answer(
-                definition,
-                &|program, request| Ok(vec![self.pareto_optimum(program, request)?]),
-                &request,
-            )?),
+            _ => Some(
+                self.answer(&|program, request| Ok(vec![self.pareto_optimum(program, request)?]), &request)?,
+            ),
         };
         let proof = answer.as_ref().map(|answer| answer.points[0].proof);
         match proof {
@@ -155,9 +149,17 @@ impl<S> Model<S> {
         Ok(Request::start(&self.settings.0)?.starting_from(self.start.clone()))
     }
 
+    /// Asks the `question`, and explains a failure.
+    fn answer(&self, question: Question<'_>, request: &Request) -> Result<Answer> {
+        let definition = &self.definition;
+        cutting_set::answer(definition, question, request).map_err(|Unanswered { failure, relaxation }| {
+            explained(definition, relaxation.as_deref().unwrap_or(&definition.program), failure, request)
+        })
+    }
+
     /// By Theorem 2 if the objective is affine in the parameters, and else by uniqueness.
     fn pareto_optimum(&self, program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {
-        if self.definition.objective_supremum.is_none() {
+        if self.definition.has_affine_objective() {
             return pareto::solve_pareto(program, request);
         }
         // The nominal cost makes the program larger, and most optima are unique without it.
@@ -225,7 +227,7 @@ impl<S: SolutionType> Model<S> {
 
     /// Whether the search for a Pareto optimum may have cost some of the worst case, or the answer itself.
     fn may_do_better_unrefined(&self, refined: &Result<S>) -> bool {
-        let Definition { program, objective_supremum, .. } = &*self.definition;
+        let program = &self.definition.program;
         let falls_short = match refined.as_ref().map(S::solution) {
             Ok(found) if found.status() == Status::Feasible => {
                 !found.is_conservative() && !program.has_integers()
@@ -233,7 +235,7 @@ impl<S: SolutionType> Model<S> {
             Ok(found) => found.status() == Status::Inaccurate,
             Err(error) => error.kind() == ErrorKind::Numerical,
         };
-        falls_short && (program.has_uncertain_costs() || objective_supremum.is_some())
+        falls_short && (program.has_uncertain_costs() || !self.definition.has_affine_objective())
     }
 
     /// A robust optimum, with no refinement. Another may be as good in every scenario and better
@@ -248,14 +250,8 @@ impl<S: SolutionType> Model<S> {
     /// Its worst-case value is over the whole set, and [`evaluate`](Self::evaluate) tells whether it is
     /// feasible there. Its bound, duals and errors are those of the nominal problem.
     pub fn solve_nominal(&self) -> Result<S> {
-        let (request, definition) = (Request::start(&self.settings.0)?, &self.definition);
-        let scenarios: Vec<_> = definition
-            .suprema
-            .iter()
-            .map(|own| [own.supremum.part_of(definition.program.uncertainty.nominal())])
-            .collect();
-        let lists: Vec<_> = definition.suprema.iter().zip(scenarios.iter().map(|list| &list[..])).collect();
-        let nominal = definition.with_scenarios(definition.program.nominal(), &lists)?;
+        let request = Request::start(&self.settings.0)?;
+        let nominal = self.definition.nominal_program()?;
         let found = pareto::solve_robust(&nominal, &request)
             .and_then(|found| Ok(check_nominal(&self.definition, &nominal, &found.optimum, &request)?));
         S::from_solution(found.map_err(|failure| explained(&self.definition, &nominal, failure, &request))?)
@@ -276,7 +272,7 @@ impl<S: SolutionType> Model<S> {
         let question = |program: &RobustProgram, request: &Request| {
             let mut x = x.clone();
             x.resize(program.certain.variable_count(), 0.0);
-            if definition.objective_supremum.is_none() {
+            if definition.has_affine_objective() {
                 return Ok(pareto::improve(program, &x, request)?.into_iter().collect());
             }
             let best = self.pareto_optimum(program, request)?;
@@ -290,14 +286,14 @@ impl<S: SolutionType> Model<S> {
                 false => Err(not_affine("whether another point dominates this one").into()),
             }
         };
-        let answer = bracket::answer(definition, &question, &request)?;
+        let answer = self.answer(&question, &request)?;
         if answer.points.is_empty() && answer.bound.is_some() {
             return Err(left_open("has no point that dominates this one", "the model has"));
         }
         Ok(self.checked(answer, &request)?.pop())
     }
 
-    pub(super) fn ask_for_one(
+    pub(crate) fn ask_for_one(
         &self,
         method: impl Fn(&RobustProgram, &Request) -> Outcome<RobustPoint>,
     ) -> Result<S> {
@@ -310,12 +306,12 @@ impl<S: SolutionType> Model<S> {
         request: &Request,
     ) -> Result<S> {
         let question = |program: &RobustProgram, request: &Request| Ok(vec![method(program, request)?]);
-        Ok(self.checked(bracket::answer(&self.definition, &question, request)?, request)?.swap_remove(0))
+        Ok(self.checked(self.answer(&question, request)?, request)?.swap_remove(0))
     }
 
-    pub(super) fn ask(&self, question: Question<'_>) -> Result<Vec<S>> {
+    pub(crate) fn ask(&self, question: Question<'_>) -> Result<Vec<S>> {
         let request = self.request()?;
-        self.checked(bracket::answer(&self.definition, question, &request)?, &request)
+        self.checked(self.answer(question, &request)?, &request)
     }
 
     fn checked(&self, Answer { points, bound, .. }: Answer, request: &Request) -> Result<Vec<S>> {

@@ -13,7 +13,7 @@ use robust_sdp_conic::tolerances::{FACE_RANK, FACE_TIE};
 
 use super::integer;
 use super::robust::RobustOptima;
-use crate::counterpart::RobustProgram;
+use crate::robust::RobustProgram;
 
 pub(crate) fn all_optima_are_pareto(program: &RobustProgram, request: &Request) -> Outcome<bool> {
     let request = &request.without_gap();

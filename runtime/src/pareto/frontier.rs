@@ -10,7 +10,7 @@ use robust_sdp_conic::solvers::Request;
 use super::lexicographic::{best_under_limit, possible_gain};
 use super::point::{Proof, RobustPoint};
 use super::solve::solve_pareto;
-use crate::counterpart::{Counterpart, RobustProgram};
+use crate::robust::{Counterpart, RobustProgram};
 use crate::{Error, ErrorKind};
 
 /// The best nominal point whose worst case is within `share` of the best.

@@ -8,7 +8,7 @@ use robust_sdp_conic::{pipeline, tolerances};
 use super::integer;
 use super::point::{Proof, RobustPoint};
 use super::solve::{solve_exactly, with_central_value};
-use crate::counterpart::{Counterpart, RobustProgram};
+use crate::robust::{Counterpart, RobustProgram};
 
 pub(crate) fn improve(
     program: &RobustProgram,

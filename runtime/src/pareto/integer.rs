@@ -13,7 +13,7 @@ use super::lexicographic::{best_under_limit, hold, possible_gain};
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
 use crate::Result;
-use crate::counterpart::{Counterpart, RobustProgram};
+use crate::robust::{Counterpart, RobustProgram};
 
 /// Theorem 1, by program (5): the best point among those that are nowhere worse than `point`.
 pub(super) fn improve(

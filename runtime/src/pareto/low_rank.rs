@@ -7,7 +7,7 @@ use robust_sdp_conic::solvers::low_rank::Normalization;
 use robust_sdp_conic::solvers::{Request, Solver, low_rank};
 
 use super::point::{Proof, RobustPoint};
-use crate::counterpart::{LowRankProgram, RobustProgram};
+use crate::robust::{LowRankProgram, RobustProgram};
 
 /// `None` if another solver is to run.
 pub(super) fn solve_low_rank(program: &RobustProgram, request: &Request) -> Outcome<Option<RobustPoint>> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use robust_sdp_conic::pipeline::Optimum;
 use robust_sdp_conic::solvers::Start;
 
-use crate::counterpart::RobustProgram;
+use crate::robust::RobustProgram;
 
 /// Why a point is Pareto optimal.
 #[derive(Clone, Copy, Debug, PartialEq)]

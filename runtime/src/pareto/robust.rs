@@ -7,7 +7,7 @@ use robust_sdp_conic::solvers::Request;
 use robust_sdp_conic::tolerances::FACE_ACCURACY;
 
 use super::point::{Proof, RobustPoint};
-use crate::counterpart::{Counterpart, RobustProgram};
+use crate::robust::{Counterpart, RobustProgram};
 
 pub(super) struct RobustOptima {
     /// The counterpart, and its solution.

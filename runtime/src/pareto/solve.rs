@@ -11,7 +11,7 @@ use super::lexicographic::{break_ties, possible_gain};
 use super::low_rank::solve_low_rank;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
-use crate::counterpart::RobustProgram;
+use crate::robust::RobustProgram;
 
 /// Any robust optimum: one in the relative interior of the optimal set.
 pub(crate) fn solve_robust(program: &RobustProgram, request: &Request) -> Outcome<RobustPoint> {

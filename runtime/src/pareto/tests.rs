@@ -3,8 +3,8 @@
 use robust_sdp_conic::solvers::Request;
 
 use super::{Proof, all_optima_are_pareto, frontier, improve, solve_pareto, solve_robust};
-use crate::counterpart::RobustProgram;
-use crate::counterpart::tests::on_simplex;
+use crate::robust::RobustProgram;
+use crate::robust::tests::on_simplex;
 use crate::sets::Interval;
 
 /// Every point has the worst case 1, and the first variable alone can gain.

@@ -14,7 +14,7 @@ use robust_sdp_conic::tolerances::{FACE_ACCURACY, FACE_RANK, FACE_TIE};
 use super::lexicographic::break_ties;
 use super::point::{Proof, RobustPoint};
 use super::robust::RobustOptima;
-use crate::counterpart::RobustProgram;
+use crate::robust::RobustProgram;
 
 /// A robust optimum, proved unique if it is, and not examined if a nominal cost could tell more.
 pub(crate) fn solve_for_uniqueness(

@@ -5,6 +5,7 @@
 mod canvas;
 mod curves;
 mod graph;
+mod sweep;
 
 pub use self::curves::{frontier, scenarios};
 pub use self::graph::{MAX_NODES, cut, ensure_drawable};

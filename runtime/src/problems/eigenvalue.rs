@@ -12,7 +12,7 @@ use robust_sdp_conic::solvers::low_rank::{Normalization, ParametricCost};
 use super::certificate::{DEFAULT_GAP, OTHER_SET, ensure_gap, solve_model};
 use super::entrywise::{Entrywise, ensure_symmetric};
 use super::{Certificate, ProblemClass};
-use crate::expr::Term;
+use crate::language::expr::Term;
 use crate::sets::{Interval, UncertaintySet, within};
 use crate::{Data, Domain, Error, Expr, Model, ModelBuilder, Result, Settings, Solution};
 

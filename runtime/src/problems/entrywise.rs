@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::expr::{Term, Terms};
+use crate::language::expr::{Term, Terms};
 use crate::limits::{MAX_PARAMETERS, ensure_within};
 use crate::{Error, Expr, Result};
 

@@ -2,7 +2,7 @@
 
 use super::formula::Printer;
 use crate::Shape;
-use crate::functions::{Call, Operand};
+use crate::language::functions::{Call, Operand};
 
 /// Each level can multiply the length, so deeper arguments are left out.
 const MOST_DEPTH: usize = 3;

@@ -8,9 +8,9 @@ use robust_sdp_conic::cones::{Cone, cone_ranges};
 
 use super::formula::{MOST_ENTRIES, Printer};
 use super::notation::{Line, MOST_ITEMS};
-use crate::expr::NONE;
-use crate::model::definition::Stated;
-use crate::model::place::Place;
+use crate::language::Place;
+use crate::language::expr::NONE;
+use crate::lower::Stated;
 use crate::words::counted;
 
 /// The most lines for one statement, label or cone.

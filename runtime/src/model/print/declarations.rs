@@ -5,8 +5,8 @@ use robust_sdp_conic::cones::{Cone, cone_ranges};
 use super::formula::{MOST_ENTRIES, Printer};
 use super::notation::{Line, MOST_ITEMS};
 use crate::Shape;
-use crate::counterpart::Uncertainty;
-use crate::model::definition::Declared;
+use crate::lower::Declared;
+use crate::robust::Uncertainty;
 use crate::sets::UncertaintySet;
 use crate::words::counted;
 

@@ -6,8 +6,8 @@ use linalg::packed;
 
 use super::notation::Notation;
 use crate::Shape;
-use crate::expr::{NONE, Term};
-use crate::model::definition::{Declared, Definition};
+use crate::language::expr::{NONE, Term};
+use crate::lower::{Declared, Definition};
 use crate::words::counted;
 
 const MOST_TERMS: usize = 8;
@@ -68,7 +68,7 @@ impl<'a> Printer<'a> {
 
     /// Puts back the terms that each supremum stands for.
     fn as_written(&self, terms: Vec<Term>) -> Vec<Term> {
-        let written = |term: Term| match self.definition.supremum_in(term.variable) {
+        let written = |term: Term| match self.definition.suprema.behind(term.variable) {
             Some(stated) => stated.supremum.terms().iter().map(|own| own.scaled(term.coefficient)).collect(),
             None => vec![term],
         };

@@ -13,8 +13,8 @@ use robust_sdp_conic::problem::Sense;
 use self::formula::Printer;
 use self::notation::{Line, Notation};
 use super::Model;
-use super::definition::Definition;
 use crate::conic::ConicProblem;
+use crate::lower::Definition;
 use crate::words::counted;
 
 /// Prints the sizes, the declarations, the objective and the constraints. Large parts are summarised.
