@@ -17,5 +17,3 @@ pub mod solvers;
 pub mod tolerances;
 
 pub use error::{Error, ErrorKind, Result};
-// Clarabel's semidefinite cones link against the routines that this crate defines.
-use robust_sdp_blas as _;

@@ -58,10 +58,10 @@ impl Headroom {
     fn measure() -> Self {
         let Ok(mut system) = System::new() else { return Self::default() };
         system.refresh_memory();
-        let own = sysinfo::get_current_pid().ok();
+        let pid = sysinfo::get_current_pid().ok();
         let memory = ProcessRefreshKind::nothing().without_tasks().with_memory();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(own.as_slice()), false, memory);
-        let process = own.and_then(|own| system.process(own));
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(pid.as_slice()), false, memory);
+        let process = pid.and_then(|pid| system.process(pid));
         // The process knows its own control group, which may be nested in the container's.
         let group = process.and_then(|process| process.cgroup_limits()).or_else(|| system.cgroup_limits());
         let mapped = process.map_or(0, |process| process.virtual_memory());

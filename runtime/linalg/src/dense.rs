@@ -88,7 +88,7 @@ pub fn for_columns(matrix: &mut Mat<f64>, work: impl Fn(usize, &mut [f64]) + Syn
         let count = part.ncols();
         if count * part.nrows() > 20_000 && count > 16 {
             let (left, right) = part.split_at_col_mut(count / 2);
-            rayon::join(|| run(left, first, work), || run(right, first + count / 2, work));
+            crate::parallel::join(|| run(left, first, work), || run(right, first + count / 2, work));
         } else {
             simd::vectorized(
                 #[inline(always)]

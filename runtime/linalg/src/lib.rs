@@ -14,6 +14,7 @@ pub mod dense;
 mod factorizations;
 pub mod kernels;
 pub mod packed;
+pub mod parallel;
 pub mod simd;
 pub mod sparse_cholesky;
 mod sparse_rows;

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::simd;
 
 /// A product with fewer entries is over before another thread has started.
@@ -38,17 +36,22 @@ impl SparseRows {
             self.values.push(value);
         }
         if !self.columns[start..].is_sorted_by(|a, b| a < b) {
-            let mut row: Vec<_> = self.columns.drain(start..).zip(self.values.drain(start..)).collect();
-            row.sort_by_key(|entry| entry.0);
-            for repeats in row.chunk_by(|a, b| a.0 == b.0) {
-                let value: f64 = repeats.iter().map(|entry| entry.1).sum();
-                if value != 0.0 {
-                    self.columns.push(repeats[0].0);
-                    self.values.push(value);
-                }
-            }
+            self.merge_from(start);
         }
         self.starts.push(self.columns.len());
+    }
+
+    /// Sorts the entries from `start` on, and adds up repeats.
+    fn merge_from(&mut self, start: usize) {
+        let mut row: Vec<_> = self.columns.drain(start..).zip(self.values.drain(start..)).collect();
+        row.sort_by_key(|entry| entry.0);
+        for repeats in row.chunk_by(|a, b| a.0 == b.0) {
+            let value: f64 = repeats.iter().map(|entry| entry.1).sum();
+            if value != 0.0 {
+                self.columns.push(repeats[0].0);
+                self.values.push(value);
+            }
+        }
     }
 
     /// The number of rows.
@@ -116,12 +119,8 @@ impl SparseRows {
 
     /// Writes `b - A x`.
     pub fn write_shortfall(&self, b: &[f64], x: &[f64], out: &mut [f64]) {
-        let write = |(row, out): (usize, &mut f64)| *out = b[row] - self.row_dot(row, x);
-        if self.nonzero_count() > PARALLEL_NONZEROS {
-            out.par_iter_mut().enumerate().for_each(write)
-        } else {
-            out.iter_mut().enumerate().for_each(write)
-        }
+        let stretch = if self.nonzero_count() > PARALLEL_NONZEROS { out.len() / 16 } else { out.len() };
+        crate::parallel::fill(out, stretch.max(1), |row| b[row] - self.row_dot(row, x));
     }
 
     /// The given `columns` as rows. Only `rows`, which are in rising order, have entries there.
@@ -170,7 +169,10 @@ impl SparseRows {
             for (column, value) in self.row(row) {
                 match replacement(column) {
                     Some((columns, values)) => entries.extend(
-                        columns.iter().zip(values).map(|(&column, own)| (column as usize, value * own)),
+                        columns
+                            .iter()
+                            .zip(values)
+                            .map(|(&column, coefficient)| (column as usize, value * coefficient)),
                     ),
                     None => entries.push((column, value)),
                 }

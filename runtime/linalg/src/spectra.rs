@@ -77,9 +77,10 @@ mod tests {
             let singular = thin_svd(matrix.as_ref()).unwrap().values;
             let images = product(&matrix, &vectors);
             for (k, exact) in exact.iter().enumerate() {
-                let own = order - 1 - k;
-                let miss = (images.col(own) - vectors.col(own) * values[own]).norm_max() / size;
-                let errors = [values[own] / size - exact, singular[k] / size - exact, miss];
+                let mirrored = order - 1 - k;
+                let miss =
+                    (images.col(mirrored) - vectors.col(mirrored) * values[mirrored]).norm_max() / size;
+                let errors = [values[mirrored] / size - exact, singular[k] / size - exact, miss];
                 assert!(errors.iter().all(|error| error.abs() < 1e-10), "{size:e}, {k}: {errors:?}");
             }
         }

@@ -14,7 +14,7 @@ use robust_sdp_conic::tolerances;
 use self::relaxation::{Relaxation, Separation};
 use crate::lower::Definition;
 use crate::pareto::{Proof, RobustPoint};
-use crate::robust::{RobustProgram, Treatment};
+use crate::robust::{Reformulation, RobustProgram};
 use crate::{Error, ErrorKind, Result, pareto};
 
 /// The vertices that matter are about as many as the variables, and a round adds several.
@@ -51,7 +51,7 @@ pub(crate) fn answer(
     request: &Request,
 ) -> Result<Answer, Unanswered> {
     let unanswered = |failure: Failure| Unanswered { failure, relaxation: None };
-    if definition.treatment() == Treatment::Exact {
+    if definition.reformulation() == Reformulation::Exact {
         let points = question(&definition.program, request).map_err(unanswered)?;
         return Ok(Answer { points, bound: None, relaxation: None });
     }
@@ -88,7 +88,7 @@ struct CuttingSet<'a> {
 impl CuttingSet<'_> {
     fn answer(&mut self, question: Question<'_>) -> Outcome<Answer> {
         let (base, is_exact) =
-            (&self.definition.program, self.definition.treatment() == Treatment::Generated);
+            (&self.definition.program, self.definition.reformulation() == Reformulation::ScenarioGeneration);
         let generated = match self.generate(question) {
             Ok(Some((points, program))) if is_exact => {
                 return Ok(Answer { points, bound: None, relaxation: Some(program) });
@@ -97,7 +97,7 @@ impl CuttingSet<'_> {
             Err(failure @ Failure::Refused(_)) if is_exact => return Err(failure),
             outcome => unless_stopped(outcome)?.flatten(),
         };
-        self.relaxation.replace(Treatment::Safe);
+        self.relaxation.replace(Reformulation::SafeApproximation);
         let mut points =
             match generated.map_or_else(|| question(base, self.request), |(points, _)| Ok(points)) {
                 Err(Failure::Infeasible(_)) => self.ask_enclosure(question)?,
@@ -209,7 +209,11 @@ impl CuttingSet<'_> {
                     program.value_at(&point.optimum.x, scenario) - program.value_at(&best.optimum.x, scenario)
                 };
                 matches!(best.proof, Proof::Unique | Proof::Refined)
-                    && program.uncertainty.preferences().iter().all(|own| difference(own).abs() <= tie)
+                    && program
+                        .uncertainty
+                        .preferences()
+                        .iter()
+                        .all(|preference| difference(preference).abs() <= tie)
             };
             point.proof = if best.as_ref().is_some_and(ties) { Proof::Refined } else { Proof::Failed };
         }

@@ -1,10 +1,11 @@
 //! The model with some of its constraints in a few scenarios only, which grow as they are found to be violated.
 
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::SAME_SCENARIO;
 
 use crate::Result;
 use crate::lower::{Definition, SemiInfinite};
-use crate::robust::{PartialScenario, RobustProgram, Treatment, enclosing_scenarios};
+use crate::robust::{PartialScenario, Reformulation, RobustProgram, enclosing_scenarios};
 
 pub(crate) struct Relaxation<'a> {
     definition: &'a Definition,
@@ -27,14 +28,14 @@ impl<'a> Relaxation<'a> {
     /// The relaxation of the constraints whose scenarios can be generated to the end.
     pub fn new(definition: &'a Definition) -> Self {
         let mut relaxation = Self { definition, lists: Vec::new() };
-        relaxation.replace(Treatment::Generated);
+        relaxation.replace(Reformulation::ScenarioGeneration);
         relaxation
     }
 
     /// Also relaxes the constraints of this kind. Each list starts with the centre.
-    pub fn replace(&mut self, kind: Treatment) {
+    pub fn replace(&mut self, kind: Reformulation) {
         let center = self.definition.program.uncertainty.center();
-        let added = self.definition.semi_infinite().filter(|constraint| constraint.treatment() == kind);
+        let added = self.definition.semi_infinite().filter(|constraint| constraint.reformulation() == kind);
         self.lists.extend(added.map(|constraint| (constraint, vec![constraint.part_of(center)])));
         self.lists.sort_by_key(|(constraint, _)| constraint.order());
     }
@@ -45,8 +46,10 @@ impl<'a> Relaxation<'a> {
 
     /// Whether no safe approximation is left in it, so that its optimum bounds the model.
     pub fn is_outer(&self) -> bool {
-        let inexact =
-            self.definition.semi_infinite().filter(|constraint| constraint.treatment() != Treatment::Exact);
+        let inexact = self
+            .definition
+            .semi_infinite()
+            .filter(|constraint| constraint.reformulation() != Reformulation::Exact);
         inexact.count() == self.lists.len()
     }
 
@@ -125,7 +128,7 @@ impl Separation {
 /// False if the list has it already. A solve over a set finds the same vertex with other last digits.
 fn add_new(scenarios: &mut Vec<PartialScenario>, scenario: &PartialScenario) -> bool {
     let is_near =
-        |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (a.1 - b.1).abs() <= 1e-11 * a.1.abs();
+        |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (a.1 - b.1).abs() <= SAME_SCENARIO * a.1.abs();
     let is_same =
         |other: &PartialScenario| other.len() == scenario.len() && other.iter().zip(scenario).all(is_near);
     let is_new = !scenarios.iter().any(is_same);

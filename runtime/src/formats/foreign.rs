@@ -41,7 +41,7 @@ pub(super) fn refuse_text(text: &str, content: &str) -> Result<()> {
     let Some(first) = rest.next() else { return Ok(()) };
     let [second, third] = std::array::from_fn(|_| rest.next().map_or("", |line| line.text));
     let start = first.text.trim().to_ascii_lowercase();
-    let starts = |starts: &[&str]| starts.iter().any(|own| start.starts_with(own));
+    let starts = |starts: &[&str]| starts.iter().any(|prefix| start.starts_with(prefix));
     let format = match () {
         () if starts(&["<?xml", "<graphml", "<gexf", "<!doctype", "<html", "<table"]) => "XML or HTML",
         () if starts(&["*vertices", "*network"]) => "Pajek",

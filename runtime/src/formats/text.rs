@@ -93,8 +93,9 @@ fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {
 /// Data files are mostly ASCII, which UTF-16 stores with a zero in every other byte.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     const SAMPLE_BYTES: usize = 4096;
-    let (units, _) = bytes[..bytes.len().min(SAMPLE_BYTES)].as_chunks::<2>();
-    let is_mostly_zero = |side: usize| 2 * units.iter().filter(|unit| unit[side] == 0).count() > units.len();
+    let (scaling, _) = bytes[..bytes.len().min(SAMPLE_BYTES)].as_chunks::<2>();
+    let is_mostly_zero =
+        |side: usize| 2 * scaling.iter().filter(|unit| unit[side] == 0).count() > scaling.len();
     match (is_mostly_zero(0), is_mostly_zero(1)) {
         (true, false) => UTF_16BE,
         (false, true) => UTF_16LE,

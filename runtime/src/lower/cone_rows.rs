@@ -5,9 +5,9 @@ use std::f64::consts::SQRT_2;
 
 use linalg::packed;
 use robust_sdp_conic::cones::Cone;
-use robust_sdp_conic::tolerances::ROUNDING;
+use robust_sdp_conic::tolerances::{NEARLY_SYMMETRIC, ROUNDING};
 
-use crate::language::expr::{Abbreviations, NONE, SYMMETRY_TOLERANCE, Term, Terms, asymmetric_entry};
+use crate::language::expr::{Abbreviations, NONE, Term, Terms, asymmetric_entry};
 use crate::limits::{MAX_ENTRIES, MAX_ORDER, ensure_within};
 use crate::{Constraint, Error, Expr, Relation, Result, Shape};
 
@@ -34,7 +34,7 @@ pub(crate) fn lower_abbreviated(
         // Entries that differ by rounding get different names, and the matrix then looks asymmetric.
         if left.is_some() || right.is_some() {
             let [left, right] = [(left, &constraint.left), (right, &constraint.right)]
-                .map(|(short, own)| short.unwrap_or_else(|| own.clone()));
+                .map(|(short, written)| short.unwrap_or_else(|| written.clone()));
             if let Ok((layout, terms)) = lower(Constraint::new(left, constraint.relation, right)) {
                 return Ok((layout, terms, names));
             }
@@ -85,7 +85,7 @@ pub(crate) fn lower(constraint: Constraint) -> Result<(Layout, Terms)> {
     }
     let mut is_packed = shape.is_matrix() && rows == columns;
     if is_packed {
-        let tolerance = if is_semidefinite { SYMMETRY_TOLERANCE } else { 0.0 };
+        let tolerance = if is_semidefinite { NEARLY_SYMMETRIC } else { 0.0 };
         match asymmetric_entry(&terms, tolerance) {
             Some((i, j)) if is_semidefinite => {
                 return Err(Error::invalid(format!(

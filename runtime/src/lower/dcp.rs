@@ -101,7 +101,7 @@ impl Definition {
     fn signs_of(&self, term: &Term) -> Signs {
         let variable = term.variable as usize;
         let next = self.nonneg.partition_point(|range| range.end <= variable);
-        let own = match self.calls.holding(term.variable) {
+        let of_variable = match self.calls.holding(term.variable) {
             Some(call) => call.signs,
             None if term.variable == NONE
                 || self.nonneg.get(next).is_some_and(|range| range.contains(&variable)) =>
@@ -110,7 +110,7 @@ impl Definition {
             }
             None => Signs::UNKNOWN,
         };
-        own.times(Signs::of(term.coefficient)).times(self.signs_of_parameter(term.parameter))
+        of_variable.times(Signs::of(term.coefficient)).times(self.signs_of_parameter(term.parameter))
     }
 
     fn signs_of_parameter(&self, parameter: u32) -> Signs {

@@ -106,13 +106,13 @@ impl Definition {
                 Some(_) => {}
             }
         }
-        let [own, other] = [self, earlier]
+        let [this, other] = [self, earlier]
             .map(|model| (model.program.certain.variable_count(), model.program.certain.row_count()));
-        match own == other {
+        match this == other {
             true => Ok(()),
             false => differs(format!(
                 "it has {} unknowns and {} constraint entries, and this one {} and {}",
-                other.0, other.1, own.0, own.1
+                other.0, other.1, this.0, this.1
             )),
         }
     }
@@ -163,8 +163,12 @@ impl Definition {
         x: &[f64],
         request: &Request,
     ) -> Result<(Violation, bool)> {
-        let forms: Vec<_> =
-            self.calls.rows().into_iter().chain(self.suprema.iter().map(|own| own.form.clone())).collect();
+        let forms: Vec<_> = self
+            .calls
+            .rows()
+            .into_iter()
+            .chain(self.suprema.iter().map(|stated| stated.form.clone()))
+            .collect();
         program.violation(x, &forms, request)
     }
 

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::tolerances::NEARLY_DEFINITE;
 use robust_sdp_rules::{Argument, Layout, Region, Signature};
 
 use super::Lowering;
@@ -59,7 +60,7 @@ impl Lowering {
         }
         let signs: Vec<_> = operands
             .iter()
-            .map(|own| self.definition.ensure_composes(&signature, own))
+            .map(|checked| self.definition.ensure_composes(&signature, checked))
             .collect::<Result<_>>()?;
 
         let depth = self.definition.depth_around(operands.iter().flat_map(|operand| &operand.terms));
@@ -94,32 +95,32 @@ impl Lowering {
 fn fitted(signature: &Signature, rules: &[Argument], arguments: Vec<Expr>) -> Result<(Shape, Vec<Expr>)> {
     let mut shape = Shape::Scalar;
     for (argument, rule) in arguments.iter().zip(rules) {
-        let own = argument.shape();
+        let given = argument.shape();
         let fault = match rule.layout {
             Layout::Number if !argument.is_data() => Some("its last argument must be plain data".to_owned()),
             Layout::Number | Layout::Scalar => {
-                (own.count() != 1).then(|| format!("it needs a scalar, but got {own}"))
+                (given.count() != 1).then(|| format!("it needs a scalar, but got {given}"))
             }
-            Layout::Symmetric if own.size().0 != own.size().1 || own.count() == 0 => {
-                Some(format!("it needs a square matrix, but got {own}"))
+            Layout::Symmetric if given.size().0 != given.size().1 || given.count() == 0 => {
+                Some(format!("it needs a square matrix, but got {given}"))
             }
             Layout::Symmetric => argument.asymmetric_entry().map(|(i, j)| {
                 format!("its matrix is not symmetric: entries [{i}, {j}] and [{j}, {i}] differ")
             }),
-            Layout::Any if signature.is_entrywise() && own != Shape::Scalar => {
-                let common = if shape == Shape::Scalar { Some(own) } else { shape.common(own) };
+            Layout::Any if signature.is_entrywise() && given != Shape::Scalar => {
+                let common = if shape == Shape::Scalar { Some(given) } else { shape.common(given) };
                 let fault = common
                     .is_none()
-                    .then(|| format!("mismatched shapes: its arguments are {shape} and {own}"));
+                    .then(|| format!("mismatched shapes: its arguments are {shape} and {given}"));
                 shape = common.unwrap_or(shape);
                 fault
             }
             // Norms accept an empty argument; max and geo_mean do not.
-            Layout::Any => (own.count() == 0 && !signature.is_zero_on_nothing())
+            Layout::Any => (given.count() == 0 && !signature.is_zero_on_nothing())
                 .then(|| "its argument has no entries".to_owned()),
         };
         fault.map_or(Ok(()), |fault| Err(Error::invalid(fault)))?;
-        ensure_within(own.count(), MAX_ENTRIES, "the number of entries of an argument")?;
+        ensure_within(given.count(), MAX_ENTRIES, "the number of entries of an argument")?;
     }
     let fit = |(argument, rule): (Expr, &Argument)| match rule.layout {
         Layout::Any if argument.shape() == Shape::Scalar && shape != Shape::Scalar => {
@@ -136,7 +137,7 @@ fn ensure_inside(operand: &Operand) -> Result<()> {
     let entries = operand.at(&[]);
     let (shortfall, is_number) = (operand.shortfall(&entries), operand.rule.layout == Layout::Number);
     let cause = match operand.rule.region {
-        Region::Definite if shortfall > 1e-12 * entries.amax() => {
+        Region::Definite if shortfall > NEARLY_DEFINITE * entries.amax() => {
             format!("its matrix has the eigenvalue {}", number(-shortfall))
         }
         Region::Nonneg | Region::Positive if shortfall > 0.0 => {

@@ -72,7 +72,7 @@ impl Target for Extension<'_> {
             && terms.iter().any(|term| term.parameter != NONE)
         {
             let message = format!(
-                "its conic form puts an uncertain parameter in the cone {cone:?}, which has no safe treatment; write the \
+                "its conic form puts an uncertain parameter in the cone {cone:?}, which has no safe reformulation; write the \
                  form with linear and matrix inequalities, or give the function a signature that is monotone or entrywise"
             );
             return Err(Error::new(ErrorKind::Unsupported, message));

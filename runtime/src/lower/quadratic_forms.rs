@@ -7,19 +7,17 @@ use std::sync::Arc;
 
 use linalg::{dense, packed};
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::NEARLY_SEMIDEFINITE;
 
 use super::Lowering;
 use super::cone_rows::lower;
 use crate::language::expr::{NONE, Term, Terms};
 use crate::language::functions::{OuterProduct, QuadForm, built_in};
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
-use crate::robust::{Search, Structure, Uncertainty};
+use crate::robust::{ScenarioSearch, UncertainLmi, Uncertainty};
 use crate::sets::UncertaintySet;
 use crate::words::number;
 use crate::{Data, Error, ErrorKind, Expr, Result, Shape};
-
-/// An eigenvalue this far below 0, beside the size of its terms, is the rounding of the data.
-const ROUNDING: f64 = 1e-8;
 
 const REMEDY: &str = "intersect its set with `Semidefinite`, as in `[low, high] & Semidefinite`";
 
@@ -104,22 +102,25 @@ fn ensure_semidefinite(order: usize, terms: Terms, uncertainty: &Uncertainty) ->
             None => rest.push(term),
         }
     }
-    for (first, own) in by_block {
-        if !is_sum_of_congruences(order, &own, (first, uncertainty.block_of(first).shape.size().0)) {
-            rest.extend(own);
+    for (first, block_terms) in by_block {
+        if !is_sum_of_congruences(order, &block_terms, (first, uncertainty.block_of(first).shape.size().0)) {
+            rest.extend(block_terms);
         }
     }
     let rest = Expr::from_terms(Shape::Matrix(order, order), rest, 0);
     let (_, terms) = lower((0.5 * &rest + 0.5 * rest.transpose()).succeeds(0))?;
     let (certain, uncertain): (Terms, Terms) = terms.into_iter().partition(|term| term.parameter == NONE);
-    let mut own = vec![0.0; packed::length(order)];
-    certain.iter().for_each(|term| own[term.row as usize] = term.coefficient);
-    let (structure, request, size) =
-        (Structure::new(order, &uncertain, uncertainty)?, Request::unlimited(), dense::max_abs(&own));
+    let mut constant_part = vec![0.0; packed::length(order)];
+    certain.iter().for_each(|term| constant_part[term.row as usize] = term.coefficient);
+    let (lmi, request, size) = (
+        UncertainLmi::new(order, &uncertain, uncertainty)?,
+        Request::unlimited(),
+        dense::max_abs(&constant_part),
+    );
     let (found, is_proved) =
-        Search::new((&structure, &uncertain), (own, Vec::new().into()), uncertainty, &request)
+        ScenarioSearch::new((&lmi, &uncertain), (constant_part, Vec::new().into()), uncertainty, &request)
             .lowest_with_effort(0.0)?;
-    if found[0].least < -ROUNDING * found[0].size.max(size) {
+    if found[0].least < -NEARLY_SEMIDEFINITE * found[0].size.max(size) {
         return Err(Error::invalid(format!(
             "the matrix of a quadratic form must be semidefinite in every scenario, but in one it has the eigenvalue {}; {REMEDY}",
             number(found[0].least)

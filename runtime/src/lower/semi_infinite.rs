@@ -5,7 +5,7 @@ use robust_sdp_conic::solvers::Request;
 use super::Definition;
 use super::suprema::StatedSupremum;
 use crate::Result;
-use crate::robust::{PartialScenario, Treatment, UncertainRows};
+use crate::robust::{PartialScenario, Reformulation, UncertainRows};
 
 /// A constraint with one instance for each scenario.
 #[derive(Clone, Copy)]
@@ -24,10 +24,10 @@ pub(crate) struct Violated {
 }
 
 impl SemiInfinite<'_> {
-    pub fn treatment(self) -> Treatment {
+    pub fn reformulation(self) -> Reformulation {
         match self {
-            Self::Rows(_, rows) => rows.treatment(),
-            Self::Supremum(stated) => stated.supremum.treatment,
+            Self::Rows(_, rows) => rows.reformulation(),
+            Self::Supremum(stated) => stated.supremum.reformulation,
         }
     }
 
@@ -66,8 +66,8 @@ impl Definition {
     }
 
     /// The worst that any constraint or the objective gets.
-    pub fn treatment(&self) -> Treatment {
-        self.semi_infinite().map(SemiInfinite::treatment).max().unwrap_or_default()
+    pub fn reformulation(&self) -> Reformulation {
+        self.semi_infinite().map(SemiInfinite::reformulation).max().unwrap_or_default()
     }
 
     /// The scenarios in which `x` misses a `constraint` by more than the `allowed` share of its terms. The search

@@ -12,7 +12,7 @@ use crate::conic::ConicProblem;
 use crate::cutting_set::{Answer, Question, Unanswered, left_open};
 use crate::lower::Definition;
 use crate::pareto::{Proof, RobustPoint};
-use crate::robust::{Counterpart, RobustProgram, Treatment};
+use crate::robust::{Counterpart, Reformulation, RobustProgram};
 use crate::solution::{
     Evaluation, Feasibility, Solution, SolutionType, Status, check, check_nominal, explained,
 };
@@ -86,8 +86,8 @@ impl<S> Model<S> {
     /// [`InvalidModel`](ErrorKind::InvalidModel) if the two models differ in shape.
     pub fn starting_from(self, earlier: &Solution) -> Result<Self> {
         self.definition.ensure_same_shape(&earlier.definition)?;
-        let own = || Arc::new(Start { x: earlier.x.clone(), y: earlier.multipliers.clone() });
-        Ok(Self { start: Some(earlier.warm_start.clone().unwrap_or_else(own)), ..self })
+        let from_values = || Arc::new(Start { x: earlier.x.clone(), y: earlier.multipliers.clone() });
+        Ok(Self { start: Some(earlier.warm_start.clone().unwrap_or_else(from_values)), ..self })
     }
 
     /// The robust counterpart: one conic program, with the worst case dualized, whose optimal
@@ -102,8 +102,8 @@ impl<S> Model<S> {
     pub fn all_robust_optima_are_pareto(&self) -> Result<bool> {
         let (definition, request) = (&self.definition, self.request()?);
         let is_affine = definition.has_affine_objective();
-        let answer = match definition.treatment() {
-            Treatment::Exact if is_affine => None,
+        let answer = match definition.reformulation() {
+            Reformulation::Exact if is_affine => None,
             _ => Some(
                 self.answer(&|program, request| Ok(vec![self.pareto_optimum(program, request)?]), &request)?,
             ),
@@ -203,9 +203,9 @@ impl<S: SolutionType> Model<S> {
         }
         request.log(format_args!("refinement fell short; solving for a plain robust optimum"));
         let plain = |program: &RobustProgram, request: &Request| {
-            let own = request.with_own_budget();
-            let found = pareto::solve_robust(program, &own);
-            request.count_calls_of(&own);
+            let budgeted = request.with_own_budget();
+            let found = pareto::solve_robust(program, &budgeted);
+            request.count_calls_of(&budgeted);
             Ok(RobustPoint { proof: Proof::Failed, ..found? })
         };
         match (self.ask_for_one_under(plain, &request), refined) {
@@ -276,9 +276,9 @@ impl<S: SolutionType> Model<S> {
                 return Ok(pareto::improve(program, &x, request)?.into_iter().collect());
             }
             let best = self.pareto_optimum(program, request)?;
-            let [own, least] = [&x, &best.optimum.x].map(|x| program.certain.value(x));
+            let [given, least] = [&x, &best.optimum.x].map(|x| program.certain.value(x));
             match matches!(best.proof, Proof::Unique | Proof::Equivalent | Proof::Refined)
-                && program.improvement(own, least)
+                && program.improvement(given, least)
                     <= tolerances::tie(request.tolerance()) * best.optimum.scale
                 && pareto::agree_in(&definition.objective_arguments(), &x, &best.optimum.x)
             {
@@ -317,11 +317,11 @@ impl<S: SolutionType> Model<S> {
     fn checked(&self, Answer { points, bound, .. }: Answer, request: &Request) -> Result<Vec<S>> {
         let (definition, is_single) = (&self.definition, points.len() == 1);
         let checked = |point: RobustPoint| {
-            let (mut found, own) = (point.optimum.clone(), request.with_own_budget());
+            let (mut found, budgeted) = (point.optimum.clone(), request.with_own_budget());
             if let Some(bound) = bound {
                 (found.bound, found.has_bound) = (bound, bound.is_finite());
             }
-            let solution = check(definition, point, bound, if is_single { request } else { &own });
+            let solution = check(definition, point, bound, if is_single { request } else { &budgeted });
             S::from_solution(solution.map_err(|failure| {
                 explained(definition, &definition.program, failure.after(&found), request)
             })?)
@@ -333,7 +333,7 @@ impl<S: SolutionType> Model<S> {
 fn not_affine(question: &str) -> Error {
     let message = format!(
         "cannot decide {question}, since the objective has a parameter inside a function; `solve` tells whether \
-         its own solution is Pareto optimal, and `evaluate` compares points"
+         its budgeted solution is Pareto optimal, and `evaluate` compares points"
     );
     Error::new(ErrorKind::Unsupported, message)
 }

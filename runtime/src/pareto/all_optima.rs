@@ -9,7 +9,7 @@ use robust_sdp_conic::pipeline::{Face, Failure, Goal, OptimalSet, Outcome};
 use robust_sdp_conic::problem::Problem;
 use robust_sdp_conic::solvers::Request;
 use robust_sdp_conic::tolerances;
-use robust_sdp_conic::tolerances::{FACE_RANK, FACE_TIE};
+use robust_sdp_conic::tolerances::{FACE_RANK, FACE_TIE, STEP_VIOLATION};
 
 use super::integer;
 use super::robust::RobustOptima;
@@ -79,8 +79,9 @@ fn dominates_along(
     for step in [1e-2, 1e-4, 1e-6] {
         let mut moved = x.to_vec();
         dense::add_scaled(&mut moved, step, direction);
-        // Any direction is nearly feasible for a short step, so the error must be well below the step.
-        if program.violation(&moved, &[], request)?.0.relative <= request.tolerance().min(1e-3 * step) {
+        if program.violation(&moved, &[], request)?.0.relative
+            <= request.tolerance().min(STEP_VIOLATION * step)
+        {
             return Ok(true);
         }
     }

@@ -50,12 +50,12 @@ pub(crate) struct RobustPoint {
 impl RobustPoint {
     /// The same bound and multipliers, with the point of a later solve.
     pub(super) fn moved_to(&self, later: &Optimum, proof: Proof) -> Self {
-        let own = &self.optimum;
-        let residuals = own.residuals.with_primal(later.residuals.primal);
-        let optimum = Optimum { x: later.x[..own.x.len()].to_vec(), residuals, ..own.clone() };
+        let earlier = &self.optimum;
+        let residuals = earlier.residuals.with_primal(later.residuals.primal);
+        let optimum = Optimum { x: later.x[..earlier.x.len()].to_vec(), residuals, ..earlier.clone() };
         Self {
             optimum,
-            start: Some(own.x.clone()),
+            start: Some(earlier.x.clone()),
             proof,
             scenario: self.scenario.clone(),
             warm_start: self.warm_start.clone(),

@@ -74,8 +74,8 @@ fn axis(values: impl Iterator<Item = f64> + Clone) -> Result<Range<f64>> {
         return Err(Error::invalid(format!("cannot plot values of size above {LARGEST:e}")));
     }
     let (low, high) = (values.clone().fold(LARGEST, f64::min), values.fold(-LARGEST, f64::max));
-    let room = (0.05 * (high - low)).max(1e-4 * low.abs().max(high.abs())).max(1e-12);
-    Ok(low - room..high + room)
+    let padding = (0.05 * (high - low)).max(1e-4 * low.abs().max(high.abs())).max(1e-12);
+    Ok(low - padding..high + padding)
 }
 
 fn chart(title: &str, [across, up]: [String; 2], curves: &[Curve]) -> Result<String> {

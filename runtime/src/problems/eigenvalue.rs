@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use linalg::SparseRows;
+use linalg::{SparseRows, parallel};
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use robust_sdp_conic::pipeline::LowRank;
 use robust_sdp_conic::solvers::Request;
 use robust_sdp_conic::solvers::low_rank::{Normalization, ParametricCost};
@@ -180,7 +179,7 @@ impl RobustEigenvalue {
             ensure_symmetric(matrix, order, "D0")
                 .map_err(|cause| Error::invalid(format!("D{number}: {cause}")))
         };
-        let checks: Vec<Result<()>> = self.matrices.par_iter().enumerate().map(check).collect();
+        let checks = parallel::map(self.matrices.iter().enumerate(), check);
         checks.into_iter().collect::<Result<()>>().map(|()| order)
     }
 }

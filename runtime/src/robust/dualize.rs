@@ -6,7 +6,7 @@ use robust_sdp_conic::problem::Problem;
 
 use super::lmi;
 use super::program::RobustProgram;
-use super::uncertain_rows::{Cover, UncertainRows};
+use super::uncertain_rows::{EnforcedOver, UncertainRows};
 use super::worst_case::{Affine, Dualizer, Purpose, Slope};
 use crate::Result;
 use crate::limits::ensure_memory;
@@ -41,13 +41,13 @@ impl Counterpart {
         };
 
         let sign = certain.sense.cost_sign();
-        let harm = |parameter: usize| {
+        let adverse_slopes = |parameter: usize| {
             let entries =
                 program.loadings.row(parameter).map(|(variable, value)| (variable, sign * value)).collect();
             (parameter, Affine { entries, constant: sign * program.shifts[parameter] })
         };
         let slopes: Vec<Slope> = (0..program.uncertainty.count())
-            .map(harm)
+            .map(adverse_slopes)
             .filter(|(_, slope)| !slope.entries.is_empty() || slope.constant != 0.0)
             .collect();
         let origin = program.uncertainty.origin();
@@ -59,7 +59,7 @@ impl Counterpart {
             pairs: Vec::new(),
             known: Default::default(),
         };
-        let largest = dualizer.largest(&slopes, Purpose::Objective);
+        let largest = dualizer.support_function(&slopes, Purpose::Objective);
         let objective = &mut dualizer.added.objective;
         largest.entries.iter().for_each(|&(variable, value)| objective[variable] += sign * value);
         program.loadings.add_transposed_product(objective, 1.0, &origin);
@@ -78,28 +78,33 @@ impl Counterpart {
         let mut is_in_place = vec![true; certain.row_count()];
         for constraint in &program.uncertain_rows {
             copy_up_to(&mut rows, constraint.rows.start);
-            let own = |row: usize| Affine {
+            let certain_rows = |row: usize| Affine {
                 entries: certain.matrix.row(row).collect(),
                 constant: certain.offset[row],
             };
-            let own: Vec<Affine> = constraint.rows.clone().map(own).collect();
-            let mut matrices = match &constraint.cover {
-                Cover::Set | Cover::Scenario(_) => vec![enforce_linear(constraint, own, &mut dualizer)],
-                Cover::Scenarios(_, scenarios) => lmi::at_scenarios(&own, constraint, scenarios),
-                Cover::Matrix(structure) => {
-                    lmi::enforce(structure, (&own, constraint), &program.uncertainty, &mut dualizer.added)?
+            let certain_rows: Vec<Affine> = constraint.rows.clone().map(certain_rows).collect();
+            let mut matrices = match &constraint.enforced_over {
+                EnforcedOver::Set | EnforcedOver::Scenario(_) => {
+                    vec![enforce_linear(constraint, certain_rows, &mut dualizer)]
+                }
+                EnforcedOver::Scenarios(_, scenarios) => {
+                    lmi::at_scenarios(&certain_rows, constraint, scenarios)
+                }
+                EnforcedOver::Matrix(lmi) => {
+                    lmi::enforce(lmi, (&certain_rows, constraint), &program.uncertainty, &mut dualizer.added)?
                 }
             };
             // A copy with a border does not fit the constraint's own rows, which then stay empty.
             let fits = matrices[0].len() == constraint.rows.len();
-            let own = if fits { matrices.remove(0) } else { vec![Affine::default(); constraint.rows.len()] };
+            let in_place =
+                if fits { matrices.remove(0) } else { vec![Affine::default(); constraint.rows.len()] };
             is_in_place[constraint.rows.clone()].fill(fits);
             for copy in matrices {
                 let (added, cone) = (&mut dualizer.added, Cone::Psd(packed::position(copy.len()).1));
                 copies.extend(constraint.rows.clone().zip(certain.row_count() + added.row_count()..));
                 added.add_rows(cone, copy.into_iter().map(|row| (row.entries, row.constant)));
             }
-            own.into_iter().for_each(|row| rows.push_row(row.entries, row.constant));
+            in_place.into_iter().for_each(|row| rows.push_row(row.entries, row.constant));
         }
         copy_up_to(&mut rows, certain.row_count());
 
@@ -125,9 +130,9 @@ impl Counterpart {
 
     /// The multipliers of the robust program's own rows, from those of the counterpart.
     pub fn own_multipliers(&self, program: &RobustProgram, y: &[f64]) -> Vec<f64> {
-        let mut own = y[..program.certain.row_count()].to_vec();
-        self.copies.iter().for_each(|&(row, copy)| own[row] += y[copy]);
-        own
+        let mut of_rows = y[..program.certain.row_count()].to_vec();
+        self.copies.iter().for_each(|&(row, copy)| of_rows[row] += y[copy]);
+        of_rows
     }
 
     /// The scenario of the saddle point, from the multipliers of the counterpart. The auxiliary variables of the
@@ -143,9 +148,10 @@ impl Counterpart {
             for &pair in pairs {
                 // Each takes a share of the sum by its room, so that they reach their ends together.
                 let sum = scenario[pair[0]] - origin[pair[0]];
-                let rooms = pair.map(|parameter| block.room(parameter, &origin)[usize::from(sum > 0.0)]);
-                let share = if rooms == [0.0; 2] { 0.0 } else { sum / (rooms[0] + rooms[1]) };
-                (0..2).for_each(|k| scenario[pair[k]] = origin[pair[k]] + share * rooms[k]);
+                let distances = pair
+                    .map(|parameter| block.distance_to_bounds(parameter, &origin)[usize::from(sum > 0.0)]);
+                let share = if distances == [0.0; 2] { 0.0 } else { sum / (distances[0] + distances[1]) };
+                (0..2).for_each(|k| scenario[pair[k]] = origin[pair[k]] + share * distances[k]);
             }
         }
         scenario
@@ -160,7 +166,11 @@ fn enforce_linear(
 ) -> Vec<Affine> {
     let purpose =
         if matches!(constraint.cone, Cone::Zero(_)) { Purpose::Equality } else { Purpose::Inequality };
-    let origin = if let Cover::Scenario(scenario) = &constraint.cover { scenario } else { dualizer.origin };
+    let origin = if let EnforcedOver::Scenario(scenario) = &constraint.enforced_over {
+        scenario
+    } else {
+        dualizer.origin
+    };
     for (number, row) in constraint.rows.clone().zip(&mut rows) {
         let mut slopes = constraint.slopes(number);
         for (parameter, slope) in &mut slopes {
@@ -168,8 +178,8 @@ fn enforce_linear(
             slope.entries.iter_mut().for_each(|entry| entry.1 = -entry.1);
             slope.constant = -slope.constant;
         }
-        if matches!(constraint.cover, Cover::Set) {
-            row.add(-1.0, &dualizer.largest(&slopes, purpose));
+        if matches!(constraint.enforced_over, EnforcedOver::Set) {
+            row.add(-1.0, &dualizer.support_function(&slopes, purpose));
         }
     }
     rows

@@ -6,6 +6,7 @@ use linalg::dense;
 use robust_sdp_conic::cones::Cone;
 use robust_sdp_conic::problem::Problem;
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::ENCLOSURE_MARGIN;
 
 use super::vertices::{Choices, Vertices};
 use super::{ParameterBlock, PartialScenario, Uncertainty};
@@ -18,9 +19,6 @@ const MOST_VERTICES: f64 = 1000.0;
 /// The most normals of a polytope, from the tightest choice to the loosest.
 const MOST_NORMALS: [f64; 3] = [130.0, 50.0, 10.0];
 
-/// A support value may come from a solve, so each side is moved out by this share.
-const MARGIN: f64 = 1e-6;
-
 /// Scenarios of the `parameters` whose hull holds all that are possible. `None` if too many are needed.
 pub(crate) fn enclosing_scenarios(
     uncertainty: &Uncertainty,
@@ -31,10 +29,10 @@ pub(crate) fn enclosing_scenarios(
         let (mut vertices, mut first) = (Vertices::default(), 0);
         for (block, used) in uncertainty.by_block(parameters, |&parameter| parameter) {
             if !vertices.add(block, used, first)? {
-                let Some(own) = polytope_around(uncertainty, block, used, most_normals, request)? else {
+                let Some(polytope) = polytope_around(uncertainty, block, used, most_normals, request)? else {
                     return Ok(None);
                 };
-                vertices.0.push(Choices::Listed(first, own));
+                vertices.0.push(Choices::Listed(first, polytope));
             }
             first += used.len();
         }
@@ -76,7 +74,7 @@ fn polytope_around(
         let slopes: PartialScenario = used.iter().copied().zip(normal.iter().copied()).collect();
         let touching = uncertainty.partial_maximizer(&slopes, request)?;
         let support: f64 = slopes.iter().map(|&(k, slope)| slope * super::lookup(&touching, k)).sum();
-        let support = support + MARGIN * (support - dense::dot(&normal, &center));
+        let support = support + ENCLOSURE_MARGIN * (support - dense::dot(&normal, &center));
         polytope.add_row(Cone::Nonneg, normal.iter().map(|slope| -slope).enumerate(), support);
     }
     Ok(double_description::vertices(&polytope, &center))

@@ -16,7 +16,7 @@ mod worst_case;
 
 pub(crate) use self::dualize::Counterpart;
 pub(crate) use self::enclosure::enclosing_scenarios;
-pub(crate) use self::lmi::{Search, Structure, Treatment};
+pub(crate) use self::lmi::{Reformulation, ScenarioSearch, UncertainLmi};
 pub(crate) use self::low_rank::LowRankProgram;
 pub(crate) use self::program::RobustProgram;
 pub(crate) use self::uncertain_rows::UncertainRows;

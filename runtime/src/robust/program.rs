@@ -94,8 +94,8 @@ impl RobustProgram {
     /// The worst-case value of `x`, evaluated directly, and a scenario that has it.
     pub fn worst_case(&self, x: &[f64], request: &Request) -> Result<(f64, Vec<f64>)> {
         let sign = self.certain.sense.cost_sign();
-        let harm: Vec<f64> = self.slopes(x).iter().map(|slope| sign * slope).collect();
-        let scenario = self.uncertainty.maximizer(&harm, request)?;
+        let adverse_slopes: Vec<f64> = self.slopes(x).iter().map(|slope| sign * slope).collect();
+        let scenario = self.uncertainty.maximizer(&adverse_slopes, request)?;
         Ok((self.value_at(x, &scenario), scenario))
     }
 

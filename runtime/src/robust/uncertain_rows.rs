@@ -7,7 +7,7 @@ use robust_sdp_conic::cones::Cone;
 use robust_sdp_conic::problem::Problem;
 use robust_sdp_conic::solvers::Request;
 
-use super::lmi::{Candidate, Search, Structure, Treatment};
+use super::lmi::{Candidate, Reformulation, ScenarioSearch, UncertainLmi};
 use super::uncertainty::{PartialScenario, Uncertainty, lookup};
 use super::worst_case::{Affine, Slope};
 use crate::Result;
@@ -22,20 +22,20 @@ pub(crate) struct UncertainRows {
     pub(super) terms: Arc<[Term]>,
     /// Those of a matrix inequality may stand in for its variables.
     pub(super) names: Arc<Abbreviations>,
-    pub(super) cover: Cover,
+    pub(super) enforced_over: EnforcedOver,
 }
 
 /// The scenarios over which a constraint is enforced.
 #[derive(Clone)]
-pub(super) enum Cover {
+pub(super) enum EnforcedOver {
     /// The set itself, for each linear row.
     Set,
     /// One scenario alone, for linear rows.
     Scenario(Arc<[f64]>),
     /// The set itself, for a matrix inequality.
-    Matrix(Arc<Structure>),
+    Matrix(Arc<UncertainLmi>),
     /// Some scenarios alone, for a matrix inequality.
-    Scenarios(Arc<Structure>, Vec<PartialScenario>),
+    Scenarios(Arc<UncertainLmi>, Vec<PartialScenario>),
 }
 
 impl UncertainRows {
@@ -46,26 +46,28 @@ impl UncertainRows {
         (terms, names): (Arc<[Term]>, Abbreviations),
         uncertainty: &Uncertainty,
     ) -> Result<Self> {
-        let cover = match cone.matrix_order() {
-            Some(order) => Cover::Matrix(Arc::new(Structure::new(order, &terms, uncertainty)?)),
-            None => Cover::Set,
+        let enforced_over = match cone.matrix_order() {
+            Some(order) => EnforcedOver::Matrix(Arc::new(UncertainLmi::new(order, &terms, uncertainty)?)),
+            None => EnforcedOver::Set,
         };
-        Ok(Self { cone, rows, terms, names: Arc::new(names), cover })
+        Ok(Self { cone, rows, terms, names: Arc::new(names), enforced_over })
     }
 
     /// The constraint, asked to hold in one scenario only.
     pub fn in_scenario(self, scenario: &Arc<[f64]>) -> Self {
-        match self.cover {
-            Cover::Set | Cover::Scenario(_) => Self { cover: Cover::Scenario(scenario.clone()), ..self },
+        match self.enforced_over {
+            EnforcedOver::Set | EnforcedOver::Scenario(_) => {
+                Self { enforced_over: EnforcedOver::Scenario(scenario.clone()), ..self }
+            }
             _ => self.clone().in_scenarios(&[self.part_of(scenario)]),
         }
     }
 
     /// A matrix inequality, asked to hold in these `scenarios` only.
     pub fn in_scenarios(self, scenarios: &[PartialScenario]) -> Self {
-        match self.cover {
-            Cover::Matrix(structure) | Cover::Scenarios(structure, _) => {
-                Self { cover: Cover::Scenarios(structure, scenarios.to_vec()), ..self }
+        match self.enforced_over {
+            EnforcedOver::Matrix(lmi) | EnforcedOver::Scenarios(lmi, _) => {
+                Self { enforced_over: EnforcedOver::Scenarios(lmi, scenarios.to_vec()), ..self }
             }
             _ => self,
         }
@@ -73,10 +75,10 @@ impl UncertainRows {
 
     /// The parameters that a matrix inequality uses, in a whole `scenario`.
     pub fn part_of(&self, scenario: &[f64]) -> PartialScenario {
-        let (Cover::Matrix(structure) | Cover::Scenarios(structure, _)) = &self.cover else {
+        let (EnforcedOver::Matrix(lmi) | EnforcedOver::Scenarios(lmi, _)) = &self.enforced_over else {
             return Vec::new();
         };
-        structure.parameters.iter().map(|&parameter| (parameter, scenario[parameter])).collect()
+        lmi.parameters.iter().map(|&parameter| (parameter, scenario[parameter])).collect()
     }
 
     /// The constraint on the rows of the program that are kept, if it has any there.
@@ -87,13 +89,17 @@ impl UncertainRows {
             terms: terms.into(),
             rows: self.rows.clone(),
             names: self.names.clone(),
-            cover: self.cover.clone(),
+            enforced_over: self.enforced_over.clone(),
             ..*self
         })
     }
 
-    pub fn treatment(&self) -> Treatment {
-        if let Cover::Matrix(structure) = &self.cover { structure.treatment } else { Treatment::Exact }
+    pub fn reformulation(&self) -> Reformulation {
+        if let EnforcedOver::Matrix(lmi) = &self.enforced_over {
+            lmi.reformulation
+        } else {
+            Reformulation::Exact
+        }
     }
 
     /// The terms of a row of the program.
@@ -152,10 +158,12 @@ impl UncertainRows {
         uncertainty: &'a Uncertainty,
         x: &'a [f64],
         request: &'a Request,
-    ) -> Option<Search<'a>> {
-        let (Cover::Matrix(structure) | Cover::Scenarios(structure, _)) = &self.cover else { return None };
-        Some(Search::new(
-            (structure, &self.terms),
+    ) -> Option<ScenarioSearch<'a>> {
+        let (EnforcedOver::Matrix(lmi) | EnforcedOver::Scenarios(lmi, _)) = &self.enforced_over else {
+            return None;
+        };
+        Some(ScenarioSearch::new(
+            (lmi, &self.terms),
             (self.certain_part(certain, x), self.names.extended(x)),
             uncertainty,
             request,
@@ -202,9 +210,9 @@ impl UncertainRows {
     }
 
     /// A matrix inequality is not searched to the end once its least eigenvalue is known to be above `level`.
-    fn lowest(&self, search: &Search<'_>, level: f64) -> Result<(Candidate, bool)> {
-        match &self.cover {
-            Cover::Scenarios(_, scenarios) => {
+    fn lowest(&self, search: &ScenarioSearch<'_>, level: f64) -> Result<(Candidate, bool)> {
+        match &self.enforced_over {
+            EnforcedOver::Scenarios(_, scenarios) => {
                 Ok((search.lowest_among(scenarios.iter().cloned().map(Ok))?, true))
             }
             _ => search.lowest(level).map(|(mut found, is_proved)| (found.swap_remove(0), is_proved)),
@@ -219,16 +227,16 @@ impl UncertainRows {
         request: &Request,
     ) -> impl Iterator<Item = Result<(PartialScenario, f64)>> {
         let rows = self.rows.clone().zip(self.certain_part(certain, x));
-        rows.map(move |(row, own)| {
+        rows.map(move |(row, certain_value)| {
             request.proceed()?;
-            self.worst_case_of_row(row, own, uncertainty, x, request)
+            self.worst_case_of_row(row, certain_value, uncertainty, x, request)
         })
     }
 
     fn worst_case_of_row(
         &self,
         row: usize,
-        own: f64,
+        certain_value: f64,
         uncertainty: &Uncertainty,
         x: &[f64],
         request: &Request,
@@ -241,7 +249,7 @@ impl UncertainRows {
             )
         };
         let slopes: Vec<(usize, f64)> = self.slopes(row).into_iter().map(slope).collect();
-        if let Cover::Scenario(scenario) = &self.cover {
+        if let EnforcedOver::Scenario(scenario) = &self.enforced_over {
             let values: PartialScenario =
                 slopes.iter().map(|&(parameter, _)| (parameter, scenario[parameter])).collect();
             return Ok((values, slopes.iter().map(|&(parameter, slope)| slope * scenario[parameter]).sum()));
@@ -258,7 +266,11 @@ impl UncertainRows {
         let mut worst = extreme(-1.0)?;
         if matches!(self.cone, Cone::Zero(_)) {
             let highest = extreme(1.0)?;
-            worst = if (own + highest.1).abs() > (own + worst.1).abs() { highest } else { worst };
+            worst = if (certain_value + highest.1).abs() > (certain_value + worst.1).abs() {
+                highest
+            } else {
+                worst
+            };
         }
         Ok(worst)
     }

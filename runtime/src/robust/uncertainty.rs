@@ -7,12 +7,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use linalg::dense;
 use robust_sdp_conic::problem::Problem;
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::{INTERIOR_MARGIN, NEARLY_IN_SET};
 
 use crate::sets::{UncertaintySet, Vetted, double_description};
 use crate::{Error, Result, Shape, sets};
-
-/// How far outside its set a scenario may be, relative to its width, and still count as inside.
-const MEMBERSHIP_TOLERANCE: f64 = 1e-9;
 
 /// The values of some parameters, in rising order of those. The others do not matter.
 pub(crate) type PartialScenario = Vec<(usize, f64)>;
@@ -81,7 +79,7 @@ impl ParameterBlock {
     }
 
     /// How far a `parameter` of a box can go below and above the `origin`.
-    pub(super) fn room(&self, parameter: usize, origin: &[f64]) -> [f64; 2] {
+    pub(super) fn distance_to_bounds(&self, parameter: usize, origin: &[f64]) -> [f64; 2] {
         let range = self.ranges.as_ref().map(|ranges| ranges[parameter - self.entries.start]);
         range.map_or([0.0; 2], |(lower, upper)| [origin[parameter] - lower, upper - origin[parameter]])
     }
@@ -135,10 +133,10 @@ impl Uncertainty {
         std::iter::from_fn(move || {
             let first = parameter(items.first()?);
             let block = self.block_of(first);
-            let (own, rest) =
+            let (in_block, rest) =
                 items.split_at(items.partition_point(|item| parameter(item) < block.entries.end));
             items = rest;
-            Some((block, own))
+            Some((block, in_block))
         })
     }
 
@@ -216,20 +214,22 @@ impl Uncertainty {
 
     /// Sets the nominal scenario of the parameter whose entries start at `first`.
     pub fn set_nominal(&mut self, first: usize, scenario: &[f64]) -> Result<()> {
-        /// A scenario is interior if it stays in the set when moved this much further from the centre.
-        const MARGIN: f64 = 1e-3;
         let Some(block) = self.blocks.iter().find(|block| block.entries == (first..first + scenario.len()))
         else {
             return Ok(());
         };
         let center = &self.center[block.entries.clone()];
-        if block.excess(scenario, center)? > MEMBERSHIP_TOLERANCE {
+        if block.excess(scenario, center)? > NEARLY_IN_SET {
             return Err(Error::invalid("the nominal scenario lies outside the uncertainty set"));
         }
-        let beyond: Vec<f64> =
-            scenario.iter().zip(center).map(|(value, center)| value + MARGIN * (value - center)).collect();
+        let beyond: Vec<f64> = scenario
+            .iter()
+            .zip(center)
+            .map(|(value, center)| value + INTERIOR_MARGIN * (value - center))
+            .collect();
         // A distance from a solve is never exactly 0. Doubt counts as the boundary, which is safe.
-        let step = MARGIN * scenario.iter().zip(center).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        let step =
+            INTERIOR_MARGIN * scenario.iter().zip(center).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         let noise = match !block.auxiliaries.is_empty() {
             true => 1e-7 * step / dense::max_abs(&beyond).max(step),
             false => 0.0,
@@ -243,12 +243,13 @@ impl Uncertainty {
     /// show that without a solve.
     pub fn nearly_contains(&self, scenario: &[f64], request: &Request) -> bool {
         self.blocks.iter().all(|block| {
-            let witness =
-                scenario[self.count()..].get(block.auxiliaries.clone()).filter(|own| !own.is_empty());
+            let witness = scenario[self.count()..]
+                .get(block.auxiliaries.clone())
+                .filter(|auxiliary| !auxiliary.is_empty());
             let [scenario, center] = [scenario, &self.center].map(|all| &all[block.entries.clone()]);
             let is_small = |excess: Result<f64>| excess.is_ok_and(|excess| excess <= request.tolerance());
-            witness.is_some_and(|own| {
-                is_small(block.set.excess(&block.description, center, &[scenario, own].concat()))
+            witness.is_some_and(|auxiliary| {
+                is_small(block.set.excess(&block.description, center, &[scenario, auxiliary].concat()))
             }) || is_small(sets::limited_by(request, || block.excess(scenario, center)))
         })
     }
@@ -257,12 +258,12 @@ impl Uncertainty {
     pub fn maximizer(&self, slopes: &[f64], request: &Request) -> Result<Vec<f64>> {
         let mut scenario = Vec::with_capacity(slopes.len());
         for block in &self.blocks {
-            let own = &slopes[block.entries.clone()];
+            let block_slopes = &slopes[block.entries.clone()];
             // Every scenario ties, so a set that needs a solve is spared it.
-            if !block.set.is_regular() && own.iter().all(|&slope| slope == 0.0) {
+            if !block.set.is_regular() && block_slopes.iter().all(|&slope| slope == 0.0) {
                 scenario.extend(&self.center[block.entries.clone()]);
             } else {
-                scenario.extend(block.maximizer(own, request)?);
+                scenario.extend(block.maximizer(block_slopes, request)?);
             }
         }
         Ok(scenario)
@@ -295,15 +296,13 @@ impl Uncertainty {
         if constant >= 0.0 && slopes.iter().all(is_plain) {
             return Ok(true);
         }
-        let harm: PartialScenario = slopes.iter().map(|&(parameter, slope)| (parameter, -slope)).collect();
-        let (lowest, mut least) = (self.partial_maximizer(&harm, &Request::unlimited())?, constant);
+        let adverse_slopes: PartialScenario =
+            slopes.iter().map(|&(parameter, slope)| (parameter, -slope)).collect();
+        let (lowest, mut least) = (self.partial_maximizer(&adverse_slopes, &Request::unlimited())?, constant);
         for &(parameter, slope) in slopes {
             let (value, is_exact) = (lookup(&lowest, parameter), self.block_of(parameter).set.is_regular());
-            let error = if is_exact {
-                0.0
-            } else {
-                MEMBERSHIP_TOLERANCE * (slope * (value - self.center[parameter])).abs()
-            };
+            let error =
+                if is_exact { 0.0 } else { NEARLY_IN_SET * (slope * (value - self.center[parameter])).abs() };
             least += slope * value + error;
         }
         Ok(least >= 0.0)

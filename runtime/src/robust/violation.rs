@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
+use linalg::parallel;
 use robust_sdp_conic::cones::cones_keeping;
 use robust_sdp_conic::pipeline;
 use robust_sdp_conic::pipeline::{Floors, Violation, overall_violation, own_violation};
 use robust_sdp_conic::problem::{Problem, Scaling};
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::SMALL_VIOLATION;
 
 use super::dualize::Counterpart;
 use super::program::RobustProgram;
@@ -24,8 +25,6 @@ impl RobustProgram {
         ignored: &[Range<usize>],
         request: &Request,
     ) -> Result<(Violation, bool)> {
-        /// Below this both in absolute terms and beside the largest variable, an error is small.
-        const EXACT: f64 = 1e-9;
         let mut is_kept = vec![true; self.certain.row_count()];
         ignored.iter().for_each(|rows| is_kept[rows.clone()].fill(false));
         let (mut worst, sizes, is_proved) = self.in_worst_cases(x, &is_kept, request)?;
@@ -40,7 +39,7 @@ impl RobustProgram {
         };
         // Finding the floors takes a scaling of the counterpart, which a point that is all but exact is spared.
         let overall = overall_violation(&worst, x, &sizes);
-        if overall.relative.max(against(Scaling::identity(&worst)).relative) <= EXACT {
+        if overall.relative.max(against(Scaling::identity(&worst)).relative) <= SMALL_VIOLATION {
             return Ok((overall, is_proved));
         }
         Ok((against(pipeline::floors(Counterpart::new(self)?.problem).0), is_proved))
@@ -57,11 +56,11 @@ impl RobustProgram {
         let (mut worst, mut is_proved) = (Cow::Borrowed(&self.certain), true);
         let mut sizes = vec![0.0; self.uncertain_rows.last().map_or(0, |last| last.rows.end)];
         let kept: Vec<&UncertainRows> =
-            self.uncertain_rows.iter().filter(|own| is_kept[own.rows.start]).collect();
-        let cases: Vec<_> = kept
-            .par_iter()
-            .map(|own| own.worst_shifts(&self.certain, &self.uncertainty, x, request))
-            .collect();
+            self.uncertain_rows.iter().filter(|uncertain| is_kept[uncertain.rows.start]).collect();
+        let least = kept.len() / (16 * parallel::thread_count());
+        let cases = parallel::map_in_groups(&kept, least, |rows| {
+            rows.worst_shifts(&self.certain, &self.uncertainty, x, request)
+        });
         for (constraint, cases) in kept.into_iter().zip(cases) {
             let (shifts, is_own_proved) = cases?;
             for (row, shift) in constraint.rows.clone().zip(shifts) {

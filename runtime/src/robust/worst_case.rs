@@ -66,7 +66,7 @@ pub(super) struct Dualizer<'a> {
 impl Dualizer<'_> {
     /// A function that can be as low as `max g'd` and no lower; for an equality, that is `g'd`.
     /// The slopes are in the order of their parameters.
-    pub fn largest(&mut self, slopes: &[Slope], purpose: Purpose) -> Affine {
+    pub fn support_function(&mut self, slopes: &[Slope], purpose: Purpose) -> Affine {
         let mut largest = Affine::default();
         for (block, slopes) in self.uncertainty.by_block(slopes, |slope| slope.0) {
             match &block.ranges {
@@ -85,17 +85,17 @@ impl Dualizer<'_> {
         for (entry, slope) in slopes.iter().enumerate() {
             let (rows, columns) = block.shape.size();
             let mirror = (is_whole && rows == columns).then(|| &slopes[entry % rows * rows + entry / rows]);
-            let mut room = block.room(slope.0, self.origin);
+            let mut distances = block.distance_to_bounds(slope.0, self.origin);
             match mirror.filter(|mirror| mirror.0 != slope.0 && mirror.1 == slope.1) {
                 Some(mirror) if mirror.0 < slope.0 => continue,
                 Some(mirror) => {
-                    let other = block.room(mirror.0, self.origin);
-                    room = [room[0] + other[0], room[1] + other[1]];
-                    self.pairs.extend((room != [0.0; 2]).then_some([slope.0, mirror.0]));
+                    let other = block.distance_to_bounds(mirror.0, self.origin);
+                    distances = [distances[0] + other[0], distances[1] + other[1]];
+                    self.pairs.extend((distances != [0.0; 2]).then_some([slope.0, mirror.0]));
                 }
                 None => {}
             }
-            self.add_interval(room, slope, purpose, largest);
+            self.add_interval(distances, slope, purpose, largest);
         }
     }
 
@@ -131,9 +131,9 @@ impl Dualizer<'_> {
             [self.origin, self.uncertainty.center()].map(|all| &all[block.entries.clone()]);
         let key = key(slopes, block.set.is_symmetric() && origin == center);
         if !self.known.contains_key(&key) {
-            let mut own = Affine::default();
-            self.add_set(block, slopes, Purpose::Inequality, &mut own);
-            self.known.insert(key.clone(), own);
+            let mut fresh = Affine::default();
+            self.add_set(block, slopes, Purpose::Inequality, &mut fresh);
+            self.known.insert(key.clone(), fresh);
         }
         largest.add(1.0, &self.known[&key]);
     }
@@ -247,7 +247,7 @@ fn solve_multipliers(
     let is_round = set.is_curved()
         && set.constraint_cones.iter().all(|cone| matches!(cone, Cone::Zero(_) | Cone::SecondOrder(_)));
     let mut solved: Vec<Option<Affine>> = is_round.then(|| vec![None; set.row_count()])?;
-    let mut room = 2
+    let mut entries_left = 2
         * (equations.nonzero_count()
             + slopes.iter().flatten().map(|slope| slope.entries.len()).sum::<usize>());
     for (variable, slope) in slopes.iter().enumerate() {
@@ -258,7 +258,7 @@ fn solve_multipliers(
         for (other, value) in equations.row(variable) {
             solved[other].iter().for_each(|known| multiplier.add(-value / pivot, known));
         }
-        room = room.checked_sub(multiplier.entries.len())?;
+        entries_left = entries_left.checked_sub(multiplier.entries.len())?;
         solved[row] = Some(multiplier);
     }
     Some(solved)

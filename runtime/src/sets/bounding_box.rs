@@ -3,16 +3,13 @@
 //! Each end of the box is a linear program over the same set. A few pivots from one vertex cost far less than an
 //! interior-point solve.
 
-use linalg::dense;
-use rayon::prelude::*;
+use linalg::{dense, parallel};
 use robust_sdp_conic::cones::{Cone, pieces};
 use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::tolerances::TABLEAU_ZERO;
 
 /// A larger tableau would make each pivot slower than a sparse solve's iteration.
 const MOST_ENTRIES: usize = 1 << 18;
-
-/// In a scaled set, a smaller entry of the tableau is rounding error.
-const ZERO: f64 = 1e-9;
 
 /// Each quantity as an affine function of the nonbasic ones, which are 0 at the present point.
 #[derive(Clone)]
@@ -37,10 +34,10 @@ pub(super) fn extents(set: &Problem, point: &[f64], count: usize) -> Option<Vec<
         let x = vertex.clone().maximizer(set.row_count() + variable, sign)?;
         let slacks = set.slacks(&x);
         pieces(&set.constraint_cones)
-            .all(|(cone, row)| cone.violation(&slacks[row]) <= ZERO)
+            .all(|(cone, row)| cone.violation(&slacks[row]) <= TABLEAU_ZERO)
             .then(|| x[variable])
     };
-    (0..count).into_par_iter().map(|variable| end(variable, -1.0).zip(end(variable, 1.0))).collect()
+    parallel::map(0..count, |variable| end(variable, -1.0).zip(end(variable, 1.0))).into_iter().collect()
 }
 
 impl Tableau {
@@ -56,23 +53,23 @@ impl Tableau {
         };
         let mut rows = tableau.entries.chunks_mut(width);
         let mut equalities = Vec::new();
-        for (((cone, range), slack), own) in
+        for (((cone, range), slack), place) in
             pieces(&set.constraint_cones).zip(set.slacks(point)).zip(&mut rows)
         {
             if cone != Cone::Free(1) {
-                set.matrix.row(range.start).for_each(|(variable, value)| own[variable] = value);
-                own[count] = slack;
+                set.matrix.row(range.start).for_each(|(variable, value)| place[variable] = value);
+                place[count] = slack;
             }
             equalities.extend((cone == Cone::Zero(1)).then_some(range.start));
         }
-        for (variable, own) in rows.enumerate() {
-            (own[variable], own[count]) = (1.0, point[variable]);
+        for (variable, signed) in rows.enumerate() {
+            (signed[variable], signed[count]) = (1.0, point[variable]);
         }
         for row in equalities {
             let size = |&column: &usize| tableau.row(row)[column].abs();
             let open = (0..count).filter(|&column| tableau.can_rise[column]);
             if let Some(column) =
-                open.max_by(|a, b| size(a).total_cmp(&size(b))).filter(|column| size(column) > ZERO)
+                open.max_by(|a, b| size(a).total_cmp(&size(b))).filter(|column| size(column) > TABLEAU_ZERO)
             {
                 tableau.pivot(row, column);
                 tableau.can_rise[column] = false;
@@ -98,13 +95,13 @@ impl Tableau {
             let gain = |&column: &usize| sign * self.row(row)[column];
             let open = (0..self.width - 1).filter(|&column| self.can_rise[column]);
             let Some(column) =
-                open.max_by(|a, b| gain(a).total_cmp(&gain(b))).filter(|column| gain(column) > ZERO)
+                open.max_by(|a, b| gain(a).total_cmp(&gain(b))).filter(|column| gain(column) > TABLEAU_ZERO)
             else {
                 return Some(
                     self.entries
                         .chunks(self.width)
                         .skip(self.row_count)
-                        .map(|own| own[self.width - 1])
+                        .map(|tableau_row| tableau_row[self.width - 1])
                         .collect(),
                 );
             };
@@ -115,9 +112,10 @@ impl Tableau {
 
     /// The row that first reaches 0 as a nonbasic quantity moves the way of `sign`. A tie goes to the larger pivot.
     fn blocking_row(&self, column: usize, sign: f64) -> Option<usize> {
-        let falling = (0..self.row_count).filter(|&row| sign * self.row(row)[column] < -ZERO);
-        let step =
-            |row: usize| (self.row(row)[self.width - 1].max(0.0) + 1e-4 * ZERO) / self.row(row)[column].abs();
+        let falling = (0..self.row_count).filter(|&row| sign * self.row(row)[column] < -TABLEAU_ZERO);
+        let step = |row: usize| {
+            (self.row(row)[self.width - 1].max(0.0) + 1e-4 * TABLEAU_ZERO) / self.row(row)[column].abs()
+        };
         falling.map(|row| (step(row), row)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|least| least.1)
     }
 
@@ -126,8 +124,10 @@ impl Tableau {
         let mut leaving = self.row(row).to_vec();
         let pivot = leaving[column];
         leaving[column] -= 1.0;
-        for own in self.entries.chunks_mut(self.width).filter(|own| own[column] != 0.0) {
-            dense::add_scaled(own, -own[column] / pivot, &leaving);
+        for tableau_row in
+            self.entries.chunks_mut(self.width).filter(|tableau_row| tableau_row[column] != 0.0)
+        {
+            dense::add_scaled(tableau_row, -tableau_row[column] / pivot, &leaving);
         }
     }
 }

@@ -7,6 +7,7 @@ use linalg::dense;
 use robust_sdp_conic::cones::{Cone, pieces};
 use robust_sdp_conic::pipeline::equilibrate;
 use robust_sdp_conic::problem::{Problem, Scaling};
+use robust_sdp_conic::tolerances::PINNED_WIDTH;
 
 /// A row whose terms are below this share of its unit calls for closer coordinates.
 const TINY: f64 = 1e-3;
@@ -19,7 +20,7 @@ pub(crate) struct Coordinates {
     /// The set in these coordinates.
     pub set: Problem,
     origin: Vec<f64>,
-    units: Scaling,
+    scaling: Scaling,
     /// For each row, the smallest constant of the set in the row's own units. It stands in for
     /// terms that vanish.
     floors: Vec<f64>,
@@ -28,10 +29,10 @@ pub(crate) struct Coordinates {
 impl Coordinates {
     /// Takes a description whose variables are free.
     pub fn of(description: &Problem) -> Self {
-        let (set, units) = equilibrate(description.clone());
+        let (set, scaling) = equilibrate(description.clone());
         let least = dense::min_nonzero_abs(&set.offset).min(1.0);
-        let floors = units.rows.iter().map(|unit| least * unit).collect();
-        Self { origin: vec![0.0; set.variable_count()], set, units, floors }
+        let floors = scaling.rows.iter().map(|unit| least * unit).collect();
+        Self { origin: vec![0.0; set.variable_count()], set, scaling, floors }
     }
 
     /// The same, with `center` as the origin of the first variables.
@@ -45,13 +46,13 @@ impl Coordinates {
     /// Each entry of `point`, rounded to this `share` of its unit, which must be a power of two.
     pub fn rounded(&self, point: &[f64], share: f64) -> Vec<f64> {
         let round = |(value, unit): (&f64, &f64)| (value / (share * unit)).round() * (share * unit) + 0.0;
-        point.iter().zip(&self.units.variables).map(round).collect()
+        point.iter().zip(&self.scaling.variables).map(round).collect()
     }
 
     /// `point`, with each entry that is within a solver's error of a short binary fraction put there.
     pub fn cleaned(&self, point: &[f64]) -> Vec<f64> {
         const ERROR: f64 = 1e-9;
-        let entries = point.iter().zip(self.rounded(point, 1.0 / 1024.0)).zip(&self.units.variables);
+        let entries = point.iter().zip(self.rounded(point, 1.0 / 1024.0)).zip(&self.scaling.variables);
         entries
             .map(|((&value, short), unit)| if (value - short).abs() <= ERROR * unit { short } else { value })
             .collect()
@@ -67,66 +68,64 @@ impl Coordinates {
 
     /// The coordinates of the first variables.
     pub fn local(&self, point: &[f64]) -> Vec<f64> {
-        let axes = self.origin.iter().zip(&self.units.variables);
+        let axes = self.origin.iter().zip(&self.scaling.variables);
         point.iter().zip(axes).map(|(value, (origin, unit))| (value - origin) / unit).collect()
     }
 
     pub fn original(&self, x: &[f64]) -> Vec<f64> {
-        let axes = self.origin.iter().zip(&self.units.variables);
+        let axes = self.origin.iter().zip(&self.scaling.variables);
         x.iter().zip(axes).map(|(value, (origin, unit))| origin + value * unit).collect()
     }
 
     /// Coordinates in which each row's terms at `x` are 1, if some are tiny in this one.
     pub fn by_terms(&self, description: &Problem, x: &[f64]) -> Option<Self> {
         let point = self.original(x);
-        let units = self.terms(description, &point);
-        let is_due = units.rows.iter().zip(&self.units.rows).any(|(terms, unit)| *terms < TINY * unit);
-        is_due.then(|| self.around(description, point, units))
+        let scaling = self.terms(description, &point);
+        let is_due = scaling.rows.iter().zip(&self.scaling.rows).any(|(terms, unit)| *terms < TINY * unit);
+        is_due.then(|| self.around(description, point, scaling))
     }
 
     /// Coordinates in which each inequality's slack at `x` is 1, or `margin` of its present unit if that is more.
     pub fn by_slacks(&self, description: &Problem, x: &[f64], margin: f64) -> Self {
         let point = self.original(x);
-        let (mut units, slacks) = (self.terms(description, &point), description.slacks(&point));
+        let (mut scaling, slacks) = (self.terms(description, &point), description.slacks(&point));
         for row in rows_where(description, |cone| !matches!(cone, Cone::Zero(_))) {
-            units.rows[row] = slacks[row].abs().max(margin * self.units.rows[row]);
+            scaling.rows[row] = slacks[row].abs().max(margin * self.scaling.rows[row]);
         }
-        self.around(description, point, units.rounded(description))
+        self.around(description, point, scaling.rounded(description))
     }
 
     /// Coordinates in which the first variables, which have these `extents` here, have a width of 1.
     pub fn by_widths(&self, extents: &[(f64, f64)]) -> Self {
-        /// A smaller width is the error of the solves that found it.
-        const PINNED: f64 = 1e-7;
-        let mut units = Scaling::identity(&self.set);
-        let widths = units.variables.iter_mut().zip(extents.iter().map(|(lower, upper)| upper - lower));
-        widths.filter(|(_, width)| *width > PINNED).for_each(|(unit, width)| *unit = width);
+        let mut scaling = Scaling::identity(&self.set);
+        let widths = scaling.variables.iter_mut().zip(extents.iter().map(|(lower, upper)| upper - lower));
+        widths.filter(|(_, width)| *width > PINNED_WIDTH).for_each(|(unit, width)| *unit = width);
         for row in 0..self.set.row_count() {
-            units.rows[row] = largest_term(&self.set, row, &units.variables);
+            scaling.rows[row] = largest_term(&self.set, row, &scaling.variables);
         }
-        self.rescaled(&units.rounded(&self.set))
+        self.rescaled(&scaling.rounded(&self.set))
     }
 
-    fn rescaled(&self, units: &Scaling) -> Self {
-        let (set, units) = (units.apply(self.set.clone()), self.units.times(units));
-        Self { set, units, origin: self.origin.clone(), floors: self.floors.clone() }
+    fn rescaled(&self, scaling: &Scaling) -> Self {
+        let (set, scaling) = (scaling.apply(self.set.clone()), self.scaling.times(scaling));
+        Self { set, scaling, origin: self.origin.clone(), floors: self.floors.clone() }
     }
 
     /// These units, with the size of each row's terms at `point` as its unit.
     fn terms(&self, description: &Problem, point: &[f64]) -> Scaling {
         let rows = description.row_terms(point).zip(&self.floors).map(|(terms, floor)| floor.max(terms));
-        Scaling { rows: rows.collect(), ..self.units.clone() }.rounded(description)
+        Scaling { rows: rows.collect(), ..self.scaling.clone() }.rounded(description)
     }
 
-    /// Gives each variable the largest unit that swamps none of the rows, which have these `units`.
-    fn around(&self, description: &Problem, origin: Vec<f64>, mut units: Scaling) -> Self {
+    /// Gives each variable the largest unit that swamps none of the rows, which have these `scaling`.
+    fn around(&self, description: &Problem, origin: Vec<f64>, mut scaling: Scaling) -> Self {
         let mut largest = vec![f64::INFINITY; origin.len()];
         for row in rows_where(description, |cone| !matches!(cone, Cone::Zero(_) | Cone::Free(_))) {
             for (column, value) in description.matrix.row(row) {
-                largest[column] = largest[column].min(units.rows[row] / value.abs());
+                largest[column] = largest[column].min(scaling.rows[row] / value.abs());
             }
         }
-        let known = units.variables.iter_mut().zip(largest).filter(|(_, largest)| largest.is_finite());
+        let known = scaling.variables.iter_mut().zip(largest).filter(|(_, largest)| largest.is_finite());
         known.for_each(|(unit, largest)| *unit = largest);
 
         // In an equality, no term moves further than the others can follow.
@@ -136,34 +135,34 @@ impl Coordinates {
             let mut moves: Vec<_> = description
                 .matrix
                 .row(row)
-                .map(|(column, value)| value.abs() * units.variables[column])
+                .map(|(column, value)| value.abs() * scaling.variables[column])
                 .collect();
             let Some(widest) = (0..moves.len()).max_by(|&a, &b| moves[a].total_cmp(&moves[b])) else {
                 continue;
             };
             moves[widest] = 0.0;
-            units.rows[row] = units.rows[row].max(dense::max_abs(&moves));
-            let unit = &mut units.variables[columns[widest] as usize];
-            *unit = unit.min(units.rows[row] / values[widest].abs());
+            scaling.rows[row] = scaling.rows[row].max(dense::max_abs(&moves));
+            let unit = &mut scaling.variables[columns[widest] as usize];
+            *unit = unit.min(scaling.rows[row] / values[widest].abs());
         }
-        let units = units.rounded(description);
-        let set = units.apply(Problem { offset: description.slacks(&origin), ..description.clone() });
-        Self { set, origin, units, floors: self.floors.clone() }
+        let scaling = scaling.rounded(description);
+        let set = scaling.apply(Problem { offset: description.slacks(&origin), ..description.clone() });
+        Self { set, origin, scaling, floors: self.floors.clone() }
     }
 }
 
 /// Units that reach each variable's furthest intercept.
 fn reach(set: &Problem) -> Scaling {
-    let mut units = Scaling::identity(set);
+    let mut scaling = Scaling::identity(set);
     for (row, offset) in set.offset.iter().enumerate() {
         for (column, value) in set.matrix.row(row) {
-            units.variables[column] = units.variables[column].max((offset / value).abs());
+            scaling.variables[column] = scaling.variables[column].max((offset / value).abs());
         }
     }
     for (row, offset) in set.offset.iter().enumerate() {
-        units.rows[row] = largest_term(set, row, &units.variables).max(offset.abs()).max(1.0);
+        scaling.rows[row] = largest_term(set, row, &scaling.variables).max(offset.abs()).max(1.0);
     }
-    units.rounded(set)
+    scaling.rounded(set)
 }
 
 fn largest_term(set: &Problem, row: usize, sizes: &[f64]) -> f64 {

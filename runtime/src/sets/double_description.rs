@@ -6,6 +6,7 @@
 use linalg::dense;
 use robust_sdp_conic::cones::{Cone, cone_ranges};
 use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::tolerances::RAY_ON_FACET;
 
 use super::coordinates::Coordinates;
 
@@ -13,9 +14,6 @@ const MOST_VARIABLES: usize = 64;
 const MOST_ROWS: usize = 255;
 const MOST_RAYS: usize = 4096;
 const MOST_COMPARISONS: usize = 200_000_000;
-
-/// Rows and rays have length 1, and a smaller product is 0.
-const ROUNDING: f64 = 1e-10;
 
 /// A set of rows.
 type Rows = [u64; 4];
@@ -48,9 +46,10 @@ pub(crate) fn vertices(description: &Problem, center: &[f64]) -> Option<Vec<Vec<
         Generators { lines: (0..=count).map(axis).collect(), rays: Vec::new(), rows: 0, comparisons: 0 };
     cone.cut(&axis(count), false)?;
     for is_equality in [true, false] {
-        let is_due = |own: &Cone| if is_equality { matches!(own, Cone::Zero(_)) } else { own.is_proper() };
-        for row in
-            cone_ranges(&coordinates.set.constraint_cones).filter(|own| is_due(&own.0)).flat_map(|own| own.1)
+        let is_due = |kind: &Cone| if is_equality { matches!(kind, Cone::Zero(_)) } else { kind.is_proper() };
+        for row in cone_ranges(&coordinates.set.constraint_cones)
+            .filter(|piece| is_due(&piece.0))
+            .flat_map(|piece| piece.1)
         {
             let mut normal = vec![0.0; count + 1];
             coordinates.set.matrix.row(row).for_each(|(variable, value)| normal[variable] = value);
@@ -61,13 +60,13 @@ pub(crate) fn vertices(description: &Problem, center: &[f64]) -> Option<Vec<Vec<
     let mut vertices = Vec::new();
     for Ray { direction, .. } in &cone.rays {
         match direction[count] {
-            t if t > 1e4 * ROUNDING => {
+            t if t > 1e4 * RAY_ON_FACET => {
                 let local: Vec<f64> =
                     direction[..center.len()].iter().map(|x| (x / t / GRID).round() * GRID).collect();
                 vertices.push(coordinates.original(&local));
             }
             // Only auxiliary variables can be unbounded, so any other ray is a vertex that rounding hides.
-            _ if dense::max_abs(&direction[..center.len()]) > ROUNDING => return None,
+            _ if dense::max_abs(&direction[..center.len()]) > RAY_ON_FACET => return None,
             _ => {}
         }
     }
@@ -77,7 +76,7 @@ pub(crate) fn vertices(description: &Problem, center: &[f64]) -> Option<Vec<Vec<
 impl Generators {
     fn cut(&mut self, normal: &[f64], is_equality: bool) -> Option<()> {
         let products: Vec<f64> = self.lines.iter().map(|line| dense::dot(line, normal)).collect();
-        if dense::max_abs(&products) > ROUNDING {
+        if dense::max_abs(&products) > RAY_ON_FACET {
             self.cut_line(normal, dense::position_of_largest(&products), is_equality);
         } else {
             self.cut_rays(normal, is_equality)?;
@@ -105,8 +104,9 @@ impl Generators {
     /// Each edge that crosses the row gives a new ray. Two rays span an edge if no third lies on all their common rows.
     fn cut_rays(&mut self, normal: &[f64], is_equality: bool) -> Option<()> {
         let products: Vec<f64> = self.rays.iter().map(|ray| dense::dot(&ray.direction, normal)).collect();
-        let side =
-            |sign: f64| (0..products.len()).filter(|&k| sign * products[k] > ROUNDING).collect::<Vec<_>>();
+        let side = |sign: f64| {
+            (0..products.len()).filter(|&k| sign * products[k] > RAY_ON_FACET).collect::<Vec<_>>()
+        };
         let (outside, least_common) = (side(-1.0), (normal.len() - self.lines.len()).saturating_sub(2));
         let mut rays = Vec::new();
         for a in side(1.0) {
@@ -129,7 +129,7 @@ impl Generators {
             }
         }
         for (ray, product) in self.rays.drain(..).zip(products) {
-            if product.abs() <= ROUNDING {
+            if product.abs() <= RAY_ON_FACET {
                 rays.push(Ray { tight: with(ray.tight, self.rows), ..ray });
             } else if product > 0.0 && !is_equality {
                 rays.push(ray);

@@ -9,17 +9,12 @@ use robust_sdp_conic::cones::{Cone, cone_ranges, identity, pieces, push_cone};
 use robust_sdp_conic::pipeline::Optimum;
 use robust_sdp_conic::problem::Problem;
 use robust_sdp_conic::problem::margin::Margin;
+use robust_sdp_conic::tolerances::{FLAT_MARGIN, MARGIN_ROUNDING, POSITIVE_MULTIPLIER};
 
 use super::coordinates::Coordinates;
 use super::redundant::{without_implied, without_loose};
 use super::{bounding_box, queries};
 use crate::{Error, ErrorKind, Result};
-
-/// Beside terms of size 1, a margin below this is rounding error.
-const ROUNDING: f64 = 1e-12;
-
-/// In the last coordinates, a margin below this is no margin.
-const FLAT: f64 = 1e-9;
 
 /// A margin below this is sought again, with each slack as its own unit.
 const THIN: f64 = 1e-4;
@@ -29,9 +24,6 @@ const MOST_RESCALINGS: usize = 64;
 
 /// A centre has at least this share of the widest margin.
 const CENTRAL_SHARE: f64 = 1e-3;
-
-/// A multiplier counts as positive from this share of the largest.
-const POSITIVE_SHARE: f64 = 1e-3;
 
 pub(super) struct Interior {
     /// The set, with inequalities that can all hold strictly.
@@ -98,7 +90,7 @@ impl Interior {
     pub fn excludes(&self, scenario: &[f64]) -> bool {
         self.widest
             .margin_at(scenario)
-            .map_or_else(|error| error.kind() == ErrorKind::InvalidModel, |margin| margin < 0.1 * FLAT)
+            .map_or_else(|error| error.kind() == ErrorKind::InvalidModel, |margin| margin < 0.1 * FLAT_MARGIN)
     }
 }
 
@@ -138,16 +130,16 @@ impl WidestMargin {
         let problem = Margin::new(&coordinates.set, cap);
         let Optimum { x, y, residuals, .. } = queries::solve(&problem.problem)?;
         let (margin, x) = problem.point(&x);
-        Ok(Self { coordinates, x, y, margin, noise: ROUNDING.max(10.0 * residuals.largest()) })
+        Ok(Self { coordinates, x, y, margin, noise: MARGIN_ROUNDING.max(10.0 * residuals.largest()) })
     }
 
     fn is_inside(&self) -> bool {
-        self.margin > FLAT.max(self.noise)
+        self.margin > FLAT_MARGIN.max(self.noise)
     }
 
     /// Whether `scenario` has a fair share of the widest margin.
     fn is_near(&self, scenario: &[f64]) -> bool {
-        self.margin_at(scenario).is_ok_and(|margin| margin > FLAT.max(CENTRAL_SHARE * self.margin))
+        self.margin_at(scenario).is_ok_and(|margin| margin > FLAT_MARGIN.max(CENTRAL_SHARE * self.margin))
     }
 
     fn margin_at(&self, scenario: &[f64]) -> Result<f64> {
@@ -169,7 +161,8 @@ impl WidestMargin {
 /// The cones, with `Zero` wherever the multipliers `y` are inside their own cone.
 fn with_tight_rows_as_equalities(cones: &[Cone], y: &[f64]) -> Result<Vec<Cone>> {
     let inequalities = cone_ranges(cones).filter(|(cone, _)| !matches!(cone, Cone::Free(_) | Cone::Zero(_)));
-    let least = POSITIVE_SHARE * inequalities.map(|(_, rows)| dense::max_abs(&y[rows])).fold(0.0, f64::max);
+    let least =
+        POSITIVE_MULTIPLIER * inequalities.map(|(_, rows)| dense::max_abs(&y[rows])).fold(0.0, f64::max);
     let (mut reduced, mut has_changed) = (Vec::new(), false);
     let mut keep_or_tighten = |cone: Cone, y: &[f64]| {
         let lowered: Vec<f64> = y.iter().zip(identity(&[cone])).map(|(y, axis)| y - least * axis).collect();

@@ -68,7 +68,8 @@ impl UncertaintySet for KlBall {
     fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
         let (weights, radius) = (self.center(shape)?, self.radius()?);
-        let possible = || slopes.iter().zip(&weights).filter(|own| *own.1 > 0.0).map(|own| *own.0);
+        let possible =
+            || slopes.iter().zip(&weights).filter(|outcome| *outcome.1 > 0.0).map(|outcome| *outcome.0);
         let top = possible().fold(f64::NEG_INFINITY, f64::max);
         let spread = top - possible().fold(top, f64::min);
         if spread == 0.0 || radius == 0.0 {

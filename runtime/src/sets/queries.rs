@@ -8,15 +8,10 @@ use robust_sdp_conic::pipeline;
 use robust_sdp_conic::pipeline::{Failure, Goal, Optimum, Outcome};
 use robust_sdp_conic::problem::{Problem, Sense};
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::{LEAST_SET_ACCURACY, SET_ACCURACY};
 
 use super::limit::under_limit;
 use crate::{Error, Result};
-
-/// Answers about a set feed later solves, so they aim well below those solves' tolerance.
-const ACCURACY: f64 = 1e-11;
-
-/// The largest residual of an answer that is still used.
-const LEAST_ACCURACY: f64 = 1e-6;
 
 /// The bounding box takes two solves for each entry, so it is found only up to this many.
 pub(super) const MOST_BOXED_ENTRIES: usize = 200;
@@ -32,8 +27,8 @@ pub(super) fn solve(problem: &Problem) -> Result<Optimum> {
 
 /// Runs a solve, and words its failures as faults of the set.
 fn answer_of(solve: impl FnOnce(&Request) -> Outcome) -> Result<Optimum> {
-    match under_limit(|request| solve(&request.aiming_at(ACCURACY))) {
-        Ok(answer) if answer.residuals.largest() <= LEAST_ACCURACY => Ok(answer),
+    match under_limit(|request| solve(&request.aiming_at(SET_ACCURACY))) {
+        Ok(answer) if answer.residuals.largest() <= LEAST_SET_ACCURACY => Ok(answer),
         Ok(Optimum { residuals, .. }) => {
             Err(Error::numerical(format!("a solve over the uncertainty set is inaccurate ({residuals})")))
         }

@@ -6,14 +6,12 @@
 use linalg::{Mat, dense};
 use robust_sdp_conic::cones::{Cone, identity, pieces};
 use robust_sdp_conic::problem::Problem;
+use robust_sdp_conic::tolerances::DEPENDENT_ROW;
 
 use super::{description, queries};
 
 /// A constraint may be loose if it holds this many units around a point of the set.
 const FAR: f64 = 1e4;
-
-/// A row of length 1 that is this near the span of others is in it.
-const DEPENDENT: f64 = 1e-13;
 
 /// More equalities times variables would take seconds to factor.
 const MOST_FACTORED: usize = 1_000_000;
@@ -33,7 +31,7 @@ pub(super) fn without_implied(description: &Problem, scaled: &Problem) -> Proble
     }
     let mut is_implied = vec![false; description.row_count()];
     rows.iter().for_each(|&row| is_implied[row] = true);
-    linalg::independent_columns(normals.as_ref(), DEPENDENT)
+    linalg::independent_columns(normals.as_ref(), DEPENDENT_ROW)
         .into_iter()
         .for_each(|k| is_implied[rows[k]] = false);
     without(description, &is_implied)

@@ -1,6 +1,7 @@
 //! The distributions that a reference one can be moved to, at a limited mean distance.
 
 use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::tolerances::EQUAL_DETOUR;
 
 use super::weights::probabilities;
 use super::{UncertaintySet, description};
@@ -10,9 +11,6 @@ use crate::{Data, Error, Expr, Result, Shape};
 
 /// The search for detours takes the cube of the number of outcomes, so it ends here.
 const MOST_SEARCHED: usize = 1000;
-
-/// A detour that differs from the direct way by this share is as long.
-const ROUNDING: f64 = 1e-14;
 
 /// The probabilities that q can be moved to at a mean distance of at most a radius. The outcomes stay those given.
 #[derive(Clone, Debug)]
@@ -44,11 +42,11 @@ impl Wasserstein {
     }
 
     fn transport(&self, shape: Shape) -> Result<Transport> {
-        let (count, own) = (shape.count(), self.distances.shape());
+        let (count, given) = (shape.count(), self.distances.shape());
         self.distances.check_constant("the matrix of distances")?;
-        if own.size() != (count, count) {
+        if given.size() != (count, count) {
             return Err(Error::invalid(format!(
-                "the matrix of distances is {own}, but must have {count} rows and columns, one for each entry of the parameter"
+                "the matrix of distances is {given}, but must have {count} rows and columns, one for each entry of the parameter"
             )));
         }
         ensure_memory(200.0 * (count as f64).powi(2), || {
@@ -95,10 +93,11 @@ impl Transport {
             for (k, &first) in direct.iter().enumerate() {
                 let mut is_shorter = false;
                 for ((&second, &whole), is_needed) in self.from(k).iter().zip(direct).zip(&mut is_needed) {
-                    is_shorter |= first + second < (1.0 - ROUNDING) * whole;
+                    is_shorter |= first + second < (1.0 - EQUAL_DETOUR) * whole;
                     // Both legs are shorter, so no two arcs stand in for each other.
-                    *is_needed &=
-                        (first + second > (1.0 + ROUNDING) * whole) | (first >= whole) | (second >= whole);
+                    *is_needed &= (first + second > (1.0 + EQUAL_DETOUR) * whole)
+                        | (first >= whole)
+                        | (second >= whole);
                 }
                 if is_shorter {
                     return None;

@@ -1,10 +1,9 @@
 //! The reference probabilities q that the sets of distributions lie around.
 
+use robust_sdp_conic::tolerances::PROBABILITY_SUM;
+
 use crate::words::number;
 use crate::{Error, Expr, Result, Shape};
-
-/// Probabilities that were typed in or divided out sum to 1 only this nearly.
-const ROUNDING: f64 = 1e-6;
 
 /// The `given` probabilities, scaled to sum to 1 exactly, or else equal ones.
 pub(super) fn probabilities(given: Option<&Expr>, shape: Shape) -> Result<Vec<f64>> {
@@ -19,7 +18,9 @@ pub(super) fn probabilities(given: Option<&Expr>, shape: Shape) -> Result<Vec<f6
         return Err(Error::invalid(format!("the probability of entry {entry} is {weight}, below 0")));
     }
     match weights.iter().sum::<f64>() {
-        sum if (sum - 1.0).abs() <= ROUNDING => Ok(weights.iter().map(|weight| weight / sum).collect()),
+        sum if (sum - 1.0).abs() <= PROBABILITY_SUM => {
+            Ok(weights.iter().map(|weight| weight / sum).collect())
+        }
         sum => Err(Error::invalid(format!(
             "the probabilities sum to {sum}, and not to 1; divide them by their sum"
         ))),

@@ -12,7 +12,7 @@ use super::worst_case::{Origin, WorstCase};
 use super::{Scenario, Solution};
 use crate::lower::Definition;
 use crate::pareto::{Proof, RobustPoint};
-use crate::robust::{RobustProgram, Treatment};
+use crate::robust::{Reformulation, RobustProgram};
 use crate::{Error, Result};
 
 /// Evaluates the point on the model, and says what that and the solve have proved together. A point from a safe
@@ -97,7 +97,7 @@ pub(crate) fn check_incumbent(
     let bound = bound.unwrap_or(no_bound(program));
     let evidence = Evidence {
         residuals: point.residuals.with_gap((point.worst.value - bound).abs() / best.scale),
-        program: if definition.treatment() == Treatment::Exact {
+        program: if definition.reformulation() == Reformulation::Exact {
             Program::Exact
         } else {
             Program::Safe { meets_bound: false }
@@ -167,8 +167,8 @@ fn evaluated(
         Enforced::Always => Some(definition.violation(program, &x, request)?.0),
         Enforced::Nominally => {
             let (mut at_nominal, nominal) = (x.clone(), program.uncertainty.nominal());
-            definition.suprema.iter().for_each(|own| {
-                at_nominal[own.variable()] = own.supremum.value_at(&x, nominal, &definition.calls)
+            definition.suprema.iter().for_each(|stated| {
+                at_nominal[stated.variable()] = stated.supremum.value_at(&x, nominal, &definition.calls)
             });
             Some(definition.violation(&program.nominal(), &at_nominal, request)?.0)
         }

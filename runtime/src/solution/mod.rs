@@ -160,12 +160,12 @@ impl Solution {
                 None => vec![Vec::new(); if stated.layout.cone.is_linear() { stated.rows.len() } else { 1 }],
             };
             for (case, row) in cases.iter_mut().zip(stated.rows.clone()) {
-                if let Some(own) = certain
+                if let Some(behind) = certain
                     .matrix
                     .row(row)
                     .find_map(|(variable, _)| definition.suprema.behind(variable as u32))
                 {
-                    *case = own.supremum.worst(&self.x, true, definition.context(), request)?.scenario;
+                    *case = behind.supremum.worst(&self.x, true, definition.context(), request)?.scenario;
                 }
             }
             for values in cases {

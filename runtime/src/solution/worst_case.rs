@@ -41,7 +41,7 @@ impl Definition {
     /// A supremum can be infinite, and a cost of 0 would make no number of that.
     fn without_suprema<'a>(&self, x: &'a [f64]) -> Cow<'a, [f64]> {
         let mut x = Cow::Borrowed(x);
-        self.suprema.iter().for_each(|own| x.to_mut()[own.variable()] = 0.0);
+        self.suprema.iter().for_each(|stated| x.to_mut()[stated.variable()] = 0.0);
         x
     }
 
@@ -50,9 +50,13 @@ impl Definition {
     pub fn worst_case(&self, x: &mut [f64], origin: Origin, request: &Request) -> Result<WorstCase> {
         let (mut of_objective, mut is_proved) = (Vec::new(), true);
         for stated in self.suprema.iter() {
-            let (worst, own) = (stated.supremum.worst(x, true, self.context(), request)?, stated.variable());
-            x[own] =
-                if origin == Origin::Solver { x[own].min(worst.limit).max(worst.value) } else { worst.value };
+            let (worst, variable) =
+                (stated.supremum.worst(x, true, self.context(), request)?, stated.variable());
+            x[variable] = if origin == Origin::Solver {
+                x[variable].min(worst.limit).max(worst.value)
+            } else {
+                worst.value
+            };
             is_proved &= worst.is_proved();
             if stated.row.is_none() {
                 of_objective = worst.scenario;
@@ -64,9 +68,9 @@ impl Definition {
         };
         let mut scenario = self.program.uncertainty.nominal().to_vec();
         of_objective.into_iter().for_each(|(parameter, value)| scenario[parameter] = value);
-        let own = self.program.certain.sense.cost_sign() * x[stated.variable()];
+        let supremum_value = self.program.certain.sense.cost_sign() * x[stated.variable()];
         Ok(WorstCase {
-            value: self.program.value_at(&self.without_suprema(x), &scenario) + own,
+            value: self.program.value_at(&self.without_suprema(x), &scenario) + supremum_value,
             scenario,
             is_proved,
         })

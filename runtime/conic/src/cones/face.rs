@@ -229,8 +229,9 @@ impl Faces {
     /// there stands for. A cone with no source is kept whole.
     pub fn relocated(&self, cones: &[Cone], source: impl Fn(usize) -> Option<usize>) -> Self {
         let holder = |entry: usize| &self.0[self.0.partition_point(|face| face.range.end <= entry)];
-        let is_kept =
-            |entry: usize| source(entry).is_none_or(|own| holder(own).keeps(own - holder(own).range.start));
+        let is_kept = |entry: usize| {
+            source(entry).is_none_or(|origin| holder(origin).keeps(origin - holder(origin).range.start))
+        };
         let face = |(cone, range): (Cone, Range<usize>)| {
             let span = if cone.is_curved() {
                 source(range.start).map_or(Span::Whole, |entry| holder(entry).span.clone())

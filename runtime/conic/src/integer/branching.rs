@@ -58,8 +58,8 @@ impl Pseudocosts {
             // A half with no point is as good as a large gain.
             false => 2.0 * self.rate(split.variable, side),
         };
-        let own = &mut self.each[split.variable][side];
-        *own = (own.0 + rate, own.1 + 1.0);
+        let record = &mut self.each[split.variable][side];
+        *record = (record.0 + rate, record.1 + 1.0);
         if gain.is_finite() {
             self.all[side] = (self.all[side].0 + rate, self.all[side].1 + 1.0);
         }

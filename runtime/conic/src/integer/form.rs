@@ -23,7 +23,7 @@ pub(super) struct Form {
     /// The inequalities that hold each variable.
     pub uses: SparseRows,
     /// Units in which the typical number is 1. `None` if the numbers are too far apart for any.
-    pub units: Option<Scaling>,
+    pub scaling: Option<Scaling>,
     pub floors: Floors,
     /// Every value of the cost is a multiple of this. 0 if it can be anything.
     pub step: f64,
@@ -59,11 +59,11 @@ impl Form {
         let pieces: Vec<_> = pieces(&problem.constraint_cones).filter(is_kept).map(simplest).collect();
         let (inequalities, constants) = implied_inequalities(&problem, &pieces);
         // A curved cone needs units of its own, which the integers must follow.
-        let (scaled, units, floors) =
+        let (scaled, scaling, floors) =
             pipeline::scaled(if problem.is_curved() { problem.relaxation() } else { problem.clone() });
         Self {
             uses: inequalities.transposed(count, 1.0),
-            units: (!is_wide(&scaled)).then_some(units),
+            scaling: (!is_wide(&scaled)).then_some(scaling),
             floors,
             step: common_step(&problem.objective, &is_integer),
             problem,
@@ -76,7 +76,7 @@ impl Form {
 
     /// What a difference in cost is relative to, at `x`.
     pub fn scale(&self, x: &[f64]) -> f64 {
-        let typical = self.units.as_ref().map_or(f64::INFINITY, |units| GAP_FLOOR * units.objective);
+        let typical = self.scaling.as_ref().map_or(f64::INFINITY, |scaling| GAP_FLOOR * scaling.objective);
         self.floors.value_size(&self.problem, x).min(typical).max(self.problem.value(x).abs())
     }
 }

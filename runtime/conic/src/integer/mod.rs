@@ -6,18 +6,18 @@
 //!   └──────────── tree: best bound first ──── branch ──── prune, or round to a leaf ───────┘
 //! ```
 //!
-//! Start at `entrance`, then read `search/node.rs`. A linear program goes to a MILP solver first.
+//! Start at `solve`, then read `search/node.rs`. A linear program goes to a MILP solver first.
 
 mod branching;
 mod domain;
-mod entrance;
 mod form;
 mod relaxation;
 mod restriction;
 mod rounding;
 mod search;
+mod solve;
 pub mod tree;
 
-pub use self::entrance::{solve, solve_with_leaves};
 pub use self::restriction::{Restriction, Restrictions};
 pub use self::search::Leaf;
+pub use self::solve::{solve, solve_with_leaves};

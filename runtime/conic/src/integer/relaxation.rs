@@ -5,7 +5,6 @@ use std::cell::LazyCell;
 use super::domain::Domain;
 use super::form::Form;
 use super::restriction::Restriction;
-use crate::cones::Cone;
 use crate::pipeline::{Bound, Failure, Goal};
 use crate::problem::conversion::Conversion;
 use crate::problem::{Problem, Scaling};
@@ -42,8 +41,8 @@ impl Relaxation {
                 ..Self::default()
             });
         }
-        let quick = match &form.units {
-            Some(units) => solve_once(form, &node, domain, node.units(units), cutoff, request)?,
+        let quick = match &form.scaling {
+            Some(scaling) => solve_once(form, &node, domain, node.scaling(scaling), cutoff, request)?,
             None => Self::default(),
         };
         let reaches_cutoff = quick.x.as_ref().is_some_and(|x| form.problem.value(x) >= cutoff);
@@ -82,12 +81,12 @@ fn solve_once(
     form: &Form,
     node: &Restriction,
     domain: &Domain,
-    units: Scaling,
+    scaling: Scaling,
     cutoff: f64,
     request: &Request,
 ) -> Result<Relaxation> {
-    let scaled = Problem { constant: 0.0, ..units.apply(node.problem.clone()) };
-    let cutoff = (cutoff - node.problem.constant) / units.objective;
+    let scaled = Problem { constant: 0.0, ..scaling.apply(node.problem.clone()) };
+    let cutoff = (cutoff - node.problem.constant) / scaling.objective;
     let Some(Answer { claim, x, y, .. }) = call(&scaled, cutoff, request)? else {
         return Ok(Relaxation::default());
     };
@@ -97,7 +96,7 @@ fn solve_once(
         };
         pipeline::ranges_up_to(
             scaled.clone(),
-            node.variables.iter().zip(&units.variables).map(scaled_bounds).collect(),
+            node.variables.iter().zip(&scaling.variables).map(scaled_bounds).collect(),
             limit,
         )
     };
@@ -109,11 +108,11 @@ fn solve_once(
     if claim == Claim::Unbounded || x.iter().chain(&y).any(|value| !value.is_finite()) {
         return Ok(Relaxation::default());
     }
-    let point = node.lift(&units.original_point(x.clone()));
+    let point = node.lift(&scaling.original_point(x.clone()));
     let dual_value = scaled.bound(&y);
     // A point that is far from the optimum has a scale that excuses too much.
-    let of_bound = (dual_value + node.problem.constant / units.objective).abs().max(GAP_FLOOR);
-    let scale = of_bound.min(form.scale(&point) / units.objective);
+    let of_bound = (dual_value + node.problem.constant / scaling.objective).abs().max(GAP_FLOOR);
+    let scale = of_bound.min(form.scale(&point) / scaling.objective);
     let negligible = tolerances::bound(request.tolerance()) * scale;
     // Only points that are about as good as this one can undercut the bound.
     let limit =
@@ -123,7 +122,7 @@ fn solve_once(
     let enough =
         cutoff.min(dual_value - (1e-3 * (cutoff - dual_value)).min(1e-4 * scale).max(0.1 * negligible));
     let is_enough = |bound: &Bound| bound.value >= enough && bound.estimated <= negligible;
-    let bound = pipeline::lower_bound(&scaled, &units, &|j| ranges[j], (&x, &y), is_enough, request);
+    let bound = pipeline::lower_bound(&scaled, &scaling, &|j| ranges[j], (&x, &y), is_enough, request);
     // Charges that swallow the bound leave it to the pipeline, which can change the units.
     let is_proved =
         bound.estimated <= negligible && bound.value >= cutoff.min(dual_value - INACCURATE_LIMIT * scale);
@@ -131,19 +130,19 @@ fn solve_once(
         return Ok(Relaxation { x: Some(point), ..Relaxation::default() });
     }
     Ok(Relaxation {
-        bound: Some(node.problem.constant + units.objective * bound.value.min(limit)),
+        bound: Some(node.problem.constant + scaling.objective * bound.value.min(limit)),
         x: Some(point),
-        reduced_costs: reduced_costs(form, node, bound.y(), &units),
-        rates_hold_to: node.problem.constant + units.objective * limit,
+        reduced_costs: reduced_costs(form, node, bound.y(), &scaling),
+        rates_hold_to: node.problem.constant + scaling.objective * limit,
         is_unbounded: false,
     })
 }
 
 /// The rate at which the bound rises as each integer leaves an end: the multiplier of that end, less the other's.
-fn reduced_costs(form: &Form, node: &Restriction, y: &[f64], units: &Scaling) -> Vec<(usize, f64)> {
+fn reduced_costs(form: &Form, node: &Restriction, y: &[f64], scaling: &Scaling) -> Vec<(usize, f64)> {
     let ends: Vec<_> = node.bound_rows().filter(|&(_, variable)| form.is_integer[variable]).collect();
     let rate = |&(row, _): &(usize, usize)| {
-        node.problem.matrix.row_slices(row).1[0] * y[row] * units.objective / units.rows[row]
+        node.problem.matrix.row_slices(row).1[0] * y[row] * scaling.objective / scaling.rows[row]
     };
     ends.chunk_by(|a, b| a.1 == b.1).map(|ends| (ends[0].1, ends.iter().map(rate).sum())).collect()
 }
@@ -152,10 +151,14 @@ fn reduced_costs(form: &Form, node: &Restriction, y: &[f64], units: &Scaling) ->
 fn call(problem: &Problem, cutoff: f64, request: &Request) -> Result<Option<Answer>> {
     let converted = Conversion::new(problem, |_| true);
     let plain = converted.as_ref().map_or(problem, |(_, plain)| plain);
-    let is_dense = plain.largest_order() > 1
-        && !plain.cones().any(Cone::is_nonsymmetric)
-        && InteriorPoint.iteration_seconds(plain) < Clarabel::Usual.iteration_seconds(plain);
-    let solver: &dyn ConicSolver = if is_dense { &InteriorPoint } else { &Clarabel::Usual };
+    let solvers: [&dyn ConicSolver; 2] = [&Clarabel::Usual, &InteriorPoint];
+    // The dense solver pays only on matrices.
+    let solvers = if plain.largest_order() > 1 { &solvers[..] } else { &solvers[..1] };
+    let able = solvers.iter().filter(|solver| pipeline::takes_cones(**solver, plain));
+    let Some(&solver) = able.min_by(|a, b| a.iteration_seconds(plain).total_cmp(&b.iteration_seconds(plain)))
+    else {
+        return Ok(None);
+    };
     let answer = pipeline::guarded(solver, plain, &request.for_bound(cutoff));
     request.proceed()?;
     Ok(answer

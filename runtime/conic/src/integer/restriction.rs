@@ -48,7 +48,7 @@ impl Restrictions {
 /// Builds a restriction, one constraint at a time.
 struct Builder<'a> {
     form: &'a Form,
-    own: Restriction,
+    restriction: Restriction,
     places: Vec<Option<usize>>,
     /// The bounds that the restriction states. Those that only follow from its rows are not among them.
     stated: Vec<Bounds>,
@@ -76,8 +76,8 @@ impl Restriction {
                 }
             })
             .collect();
-        let own = Self { problem, variables, rows: Vec::new(), bounded: Vec::new(), fixed };
-        let mut builder = Builder { form, own, places, stated, linear: Vec::new() };
+        let restriction = Self { problem, variables, rows: Vec::new(), bounded: Vec::new(), fixed };
+        let mut builder = Builder { form, restriction, places, stated, linear: Vec::new() };
         for (cone, range) in &form.pieces {
             builder.add(*cone, range.clone())?;
         }
@@ -108,10 +108,10 @@ impl Restriction {
     }
 
     /// Its share of the units of the whole program.
-    pub(super) fn units(&self, whole: &Scaling) -> Scaling {
-        let mut units = whole.select(&self.variables, &self.rows);
-        units.rows.extend(self.bounded.iter().map(|&variable| whole.variables[variable]));
-        units
+    pub(super) fn scaling(&self, whole: &Scaling) -> Scaling {
+        let mut scaling = whole.select(&self.variables, &self.rows);
+        scaling.rows.extend(self.bounded.iter().map(|&variable| whole.variables[variable]));
+        scaling
     }
 }
 
@@ -123,8 +123,12 @@ impl Builder<'_> {
     /// The constant of a row with the fixed variables put in, and the sum of the sizes of its terms.
     fn constant(&self, row: usize) -> (f64, f64) {
         let offset = self.form.problem.offset[row];
-        let terms =
-            self.form.problem.matrix.row(row).map(|(variable, factor)| factor * self.own.fixed[variable]);
+        let terms = self
+            .form
+            .problem
+            .matrix
+            .row(row)
+            .map(|(variable, factor)| factor * self.restriction.fixed[variable]);
         let (sum, size) =
             terms.fold((offset, offset.abs()), |(sum, size), term| (sum + term, size + term.abs()));
         (if sum.abs() <= 0.1 * ROUNDING * size { 0.0 } else { sum }, size)
@@ -138,8 +142,8 @@ impl Builder<'_> {
             .row(row)
             .filter_map(|(variable, factor)| Some((self.places[variable]?, sign * factor)));
         let constant = sign * self.constant(row).0;
-        self.own.problem.push_row(entries, constant);
-        self.own.rows.push(row);
+        self.restriction.problem.push_row(entries, constant);
+        self.restriction.rows.push(row);
     }
 
     fn add(&mut self, cone: Cone, rows: Range<usize>) -> Option<()> {
@@ -170,7 +174,7 @@ impl Builder<'_> {
                 Fate::Dropped => {}
             }
         }
-        push_cone(&mut self.own.problem.constraint_cones, smaller);
+        push_cone(&mut self.restriction.problem.constraint_cones, smaller);
         Some(())
     }
 
@@ -202,13 +206,13 @@ impl Builder<'_> {
             if is_equality || shortfall.unlimited > 0 || shortfall.finite > 0.0 {
                 self.push(row, sign);
                 push_cone(
-                    &mut self.own.problem.constraint_cones,
+                    &mut self.restriction.problem.constraint_cones,
                     if is_equality { Cone::Zero(1) } else { Cone::Nonneg(1) },
                 );
             }
         }
-        let Self { mut own, stated, .. } = self;
-        for (place, &variable) in own.variables.iter().enumerate() {
+        let Self { mut restriction, stated, .. } = self;
+        for (place, &variable) in restriction.variables.iter().enumerate() {
             let (low, high) = stated[variable];
             // Two bounds that meet would leave no interior.
             let meet = (high - low).is_finite() && (high - low).abs() <= ROUNDING * low.abs().min(high.abs());
@@ -216,10 +220,10 @@ impl Builder<'_> {
             for (sign, end) in
                 [(1.0, low), (-1.0, high)].into_iter().take(sides).filter(|(_, end)| end.is_finite())
             {
-                own.problem.add_rows(cone, [([(place, sign)], -sign * end)]);
-                own.bounded.push(variable);
+                restriction.problem.add_rows(cone, [([(place, sign)], -sign * end)]);
+                restriction.bounded.push(variable);
             }
         }
-        Some(own)
+        Some(restriction)
     }
 }

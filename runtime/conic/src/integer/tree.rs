@@ -6,13 +6,13 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use rayon::prelude::*;
+use linalg::parallel;
 
 use crate::limits::ensure_memory;
 use crate::solvers::{Progress, Request};
 use crate::{Error, Result};
 
-pub trait Search: Sync {
+pub trait TreeSearch: Sync {
     type Node: Send + Sync;
     type Finding: Send;
 
@@ -75,14 +75,14 @@ pub struct End {
 }
 
 /// Explores the nodes with the least bounds, and one path downwards, until the gap is at most `target`.
-pub fn explore<S: Search>(search: &mut S, root: Open<S::Node>, target: f64, request: &Request) -> End {
+pub fn explore<S: TreeSearch>(search: &mut S, root: Open<S::Node>, target: f64, request: &Request) -> End {
     explore_within(search, root, target, request, |bytes| {
         ensure_memory(bytes as f64, || "a search tree of twice the present size".to_owned())
     })
 }
 
 /// `ensure_room` is asked for as many bytes again whenever the tree has doubled.
-fn explore_within<S: Search>(
+fn explore_within<S: TreeSearch>(
     search: &mut S,
     root: Open<S::Node>,
     target: f64,
@@ -122,12 +122,8 @@ fn explore_within<S: Search>(
             batch.extend(queue.pop().map(|best| best.open).inspect(|open| bytes -= size(open)));
         }
         let shared = &*search;
-        let findings: Vec<_> = batch
-            .par_iter()
-            .with_max_len(1)
-            .enumerate()
-            .map(|(place, open)| shared.explore(open, nodes + place))
-            .collect();
+        let findings =
+            parallel::map(batch.iter().enumerate(), |(place, open)| shared.explore(open, nodes + place));
         if (nodes + batch.len()).checked_ilog2() > nodes.checked_ilog2() {
             request.log(format_args!(
                 "{nodes} nodes, {} open, gap {:.1e}",
@@ -179,7 +175,7 @@ mod tests {
         1.0 + f64::from(number.abs_diff(777))
     }
 
-    impl Search for Halving {
+    impl TreeSearch for Halving {
         type Node = (u32, u32);
         type Finding = (u32, u32);
 

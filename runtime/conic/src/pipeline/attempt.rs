@@ -3,7 +3,7 @@
 use linalg::dense;
 
 use super::choice::Choice;
-use super::face::Extent;
+use super::outcome::OptimalSet;
 use super::presolve::{Options, Presolved};
 use super::verify::Review;
 use crate::cones::{Cone, cone_ranges};
@@ -44,7 +44,7 @@ pub(super) enum FaceSearch {
     Due,
     Failed,
     /// It succeeded, or nothing more can or need be done.
-    Over(Extent),
+    Over(OptimalSet<Presolved>),
 }
 
 impl Attempt {
@@ -60,7 +60,7 @@ impl Attempt {
 
     /// The units to solve again in, if there are any. The polish of a curved face makes a value
     /// of 0 exact by itself, where finer units would make the rounding of the data look like a cost.
-    pub fn better_units(&self) -> Option<&Scaling> {
+    pub fn better_scaling(&self) -> Option<&Scaling> {
         let awaits_polish = matches!(self.face, FaceSearch::Due) && self.presolved.problem().is_curved();
         self.review
             .units_for_zero_value
@@ -75,11 +75,11 @@ impl Attempt {
     }
 
     /// The same, which are then used up.
-    pub fn take_better_units(&mut self) -> Option<Scaling> {
-        let units = self.better_units().cloned();
+    pub fn take_better_scaling(&mut self) -> Option<Scaling> {
+        let scaling = self.better_scaling().cloned();
         let Review { units_for_zero_value, units_from_answer, units_for_more_digits, .. } = &mut self.review;
         (*units_for_zero_value, *units_from_answer, *units_for_more_digits) = (None, None, None);
-        units
+        scaling
     }
 
     /// Units from the point of an attempt on a `face` of this one's problem, if they are far from those that the face was
@@ -112,18 +112,18 @@ impl Attempt {
     pub fn is_refuted_by(&self, other: &Self, tolerance: f64) -> bool {
         let points = self.review.point.as_ref().zip(other.review.point.as_ref());
         !other.is_diverging()
-            && points.is_some_and(|(own, other)| {
+            && points.is_some_and(|(this, other)| {
                 other.local.primal <= tolerance
                     && other.value + other.local.gap.min(INACCURATE_LIMIT) * other.scale
-                        < own.bound - tolerances::tie(tolerance) * own.scale
+                        < this.bound - tolerances::tie(tolerance) * this.scale
             })
     }
 
     /// Whether to go on from a `later` attempt at the same problem, and not from this one.
     pub fn yields_to(&self, later: &Self, tolerance: f64) -> bool {
-        let (own, other) = (self.review.error(), later.review.error());
+        let (this, other) = (self.review.error(), later.review.error());
         match self.is_usable() && !self.is_diverging() {
-            true => other <= tolerance.max(0.5 * own) && later.is_usable() && !later.is_diverging(),
+            true => other <= tolerance.max(0.5 * this) && later.is_usable() && !later.is_diverging(),
             false => later.review.point.is_some(),
         }
     }

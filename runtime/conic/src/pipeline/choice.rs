@@ -48,7 +48,16 @@ impl Choice {
     }
 }
 
-/// The interior-point solvers, best first.
+/// Whether a solver takes every cone of a problem, as it is or converted.
+pub(crate) fn takes_cones(solver: &dyn ConicSolver, problem: &Problem) -> bool {
+    problem.cones().all(|cone| takes_cone(solver, cone))
+}
+
+fn takes_cone(solver: &dyn ConicSolver, cone: Cone) -> bool {
+    solver.takes_cone(cone) || solver.takes_cone(cone.plain())
+}
+
+/// The interior-point solvers that take a problem, best first. Without BLAS there may be none.
 pub(super) fn interior_choices(problem: &Problem) -> Vec<Choice> {
     let (dense, sparse) =
         (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel::Usual), problem));
@@ -59,13 +68,15 @@ pub(super) fn interior_choices(problem: &Problem) -> Vec<Choice> {
     let is_dense = nonzeros > 20_000
         && 8 * nonzeros > (order + free).pow(2)
         && 20 * nonzeros > (order + free) * problem.row_count().max(problem.variable_count());
-    if problem.cones().any(Cone::is_nonsymmetric) {
+    let mut choices = if problem.cones().any(Cone::is_nonsymmetric) {
         vec![sparse, fine, coarse]
     } else if (problem.largest_order() > 1 || is_dense) && dense.seconds <= sparse.seconds {
         vec![dense, sparse]
     } else {
         vec![sparse, dense, fine, coarse]
-    }
+    };
+    choices.retain(|choice| takes_cones(&*choice.solver, problem));
+    choices
 }
 
 /// The splitting solver comes first where it is estimated to be quicker. It gives way once it has taken
@@ -73,8 +84,12 @@ pub(super) fn interior_choices(problem: &Problem) -> Vec<Choice> {
 fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
     /// Late iterations need no full eigendecomposition, and take about this share of the estimate.
     const LATE_SHARE: f64 = 0.25;
-    let (problem, mut choices) = (presolved.problem(), interior_choices(presolved.problem()));
-    let seconds = INTERIOR_ITERATIONS * choices[0].seconds;
+    let problem = presolved.problem();
+    let mut choices = interior_choices(problem);
+    let Some(first) = choices.first() else {
+        return vec![Choice::splitting(presolved, Splitting::MOST_ITERATIONS)];
+    };
+    let seconds = INTERIOR_ITERATIONS * first.seconds;
     if problem.largest_order() > 1 && seconds > QUICK && !request.needs_interior {
         let affordable = seconds / Splitting::seconds_each(problem);
         if affordable > Splitting::TYPICAL_ITERATIONS {
@@ -96,7 +111,7 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
     let choice = |solver: Arc<dyn ConicSolver>| Choice::new(solver, problem);
     let has_integers = !problem.integers.is_empty();
     let mut choices = match chosen {
-        Solver::Clarabel => {
+        Solver::Clarabel if takes_cones(&Clarabel::Usual, problem) => {
             [Clarabel::Usual, Clarabel::Fine, Clarabel::Coarse].map(|effort| choice(Arc::new(effort))).into()
         }
         Solver::InteriorPoint => vec![choice(Arc::new(InteriorPoint))],
@@ -111,8 +126,11 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
             choice(Arc::new(crate::solvers::integer::Highs)),
             choice(Arc::new(Microlp)),
         ],
-        // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way.
-        Solver::Auto | Solver::LowRank | Solver::Splitting | Solver::Custom(_) => by_cost(presolved, request),
+        // The low-rank solver takes whole programs; what is left for a conic solver goes the usual way. So do the
+        // semidefinite cones that Clarabel lacks without BLAS.
+        Solver::Auto | Solver::Clarabel | Solver::LowRank | Solver::Splitting | Solver::Custom(_) => {
+            by_cost(presolved, request)
+        }
     };
     let refuse = |message: String| Err(Error::new(ErrorKind::Unsupported, message));
     choices.retain(|choice| choice.solver.takes_integers() && !problem.is_curved() || !has_integers);
@@ -123,7 +141,7 @@ pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Ch
         ));
     }
     for cone in problem.cones() {
-        choices.retain(|choice| choice.solver.takes_cone(cone) || choice.solver.takes_cone(cone.plain()));
+        choices.retain(|choice| takes_cone(&*choice.solver, cone));
         if choices.is_empty() {
             return refuse(format!(
                 "the solver `{chosen}` does not take the cone {cone:?}; use `Solver::Auto`"

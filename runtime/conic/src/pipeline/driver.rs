@@ -6,9 +6,9 @@ use web_time::Instant;
 
 use super::attempt::{Attempt, FaceSearch, InteriorSearch};
 use super::choice::{Choice, choices, interior_choices};
-use super::face::{Extent, Identified, Interior, find_interior, identify, identify_complementary};
+use super::face::{Identification, Interior, find_interior, identify, identify_complementary};
 use super::incumbent::Incumbent;
-use super::outcome::{Failure, Goal, Optimum, Outcome, Stop, unless_stopped};
+use super::outcome::{Failure, Goal, OptimalSet, Optimum, Outcome, Stop, unless_stopped};
 use super::plan::{MOST_CALLS, Plan, Remedy};
 use super::presolve::{Decomposes, Method, Options, Presolved};
 use super::spending::Spending;
@@ -42,12 +42,12 @@ pub(super) struct Memory {
 
 impl Driver<'_> {
     /// An optimum, with what is known of the optimal set. A ray comes with no feasible point.
-    pub fn run(&self) -> Outcome<(Optimum, Extent)> {
+    pub fn run(&self) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
         self.follow_plan()
             .map_err(|failure| std::mem::take(&mut self.memory.borrow_mut().incumbent).attach_to(failure))
     }
 
-    fn follow_plan(&self) -> Outcome<(Optimum, Extent)> {
+    fn follow_plan(&self) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
         let request = self.request;
         let is_allowed = |remedy| match remedy {
             Remedy::IdentifyFace => true,
@@ -142,7 +142,7 @@ impl Driver<'_> {
         let is_interior = solver.solver.answers_from_interior();
         let wants_face = (self.goal == Goal::Face || self.goal == Goal::ExactPoint && is_interior)
             && presolved.problem().integers.is_empty();
-        let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(Extent::Unknown) };
+        let face = if wants_face { FaceSearch::Due } else { FaceSearch::Over(OptimalSet::Unknown) };
         let interior = if self.has_slater_point() { InteriorSearch::Found } else { InteriorSearch::Due };
         Ok(Attempt { options, presolved, solver, untried, review, face, interior, has_sought_rays: false })
     }
@@ -180,12 +180,12 @@ impl Driver<'_> {
                 return Ok(());
             }
             Remedy::Rescale | Remedy::MagnifySmallCosts => {
-                let units = if remedy == Remedy::Rescale {
-                    attempt.take_better_units()
+                let scaling = if remedy == Remedy::Rescale {
+                    attempt.take_better_scaling()
                 } else {
-                    attempt.review.units_for_small_costs.take()
+                    attempt.review.scaling_for_small_costs.take()
                 };
-                let Some(Ok(presolved)) = units.map(|units| attempt.presolved.rescaled(units)) else {
+                let Some(Ok(presolved)) = scaling.map(|scaling| attempt.presolved.rescaled(scaling)) else {
                     return Ok(());
                 };
                 let mut later = Attempt { interior: attempt.interior, ..self.solve(presolved, options)? };
@@ -202,7 +202,9 @@ impl Driver<'_> {
                 Attempt { interior: attempt.interior, ..later }
             }
             Remedy::KeepWhole => self.start(Options { decomposes: Decomposes::Nothing, ..options })?,
-            Remedy::OtherScaling => self.start(Options { scaling: Method::Equilibration, ..options })?,
+            Remedy::OtherScaling => {
+                self.start(Options { scaling_method: Method::Equilibration, ..options })?
+            }
         };
         self.note(&later);
         let is_better = attempt.yields_to(&later, tolerance);
@@ -233,7 +235,7 @@ impl Driver<'_> {
             true => identify(&presolved, (&x, &y), goal, solve_margin_problem, &request),
         };
         attempt.face = match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
-            Identified::Face { x, y, extent } => {
+            Identification::Face { x, y, optima } => {
                 let (x, y) = rotated(x, y);
                 let review = self.review(
                     &attempt.presolved,
@@ -241,25 +243,25 @@ impl Driver<'_> {
                     &attempt.solver,
                 )?;
                 // Its units and size were judged before the polish.
-                let Review { point, rejection, crossed, units_for_small_costs, .. } = review;
+                let Review { point, rejection, crossed, scaling_for_small_costs, .. } = review;
                 attempt.review = Review {
-                    units_for_small_costs,
+                    scaling_for_small_costs,
                     point,
                     rejection,
                     crossed,
                     is_large: attempt.review.is_large,
                     ..Review::default()
                 };
-                FaceSearch::Over(extent)
+                FaceSearch::Over(optima)
             }
-            Identified::Unchanged(extent) => FaceSearch::Over(extent),
-            Identified::Unclear if self.goal == Goal::Face => {
+            Identification::Unchanged(optima) => FaceSearch::Over(optima),
+            Identification::Unclear if self.goal == Goal::Face => {
                 if matches!(self.request.settings.solver, Solver::Custom(_)) && !is_interior {
                     attempt.untried = interior_choices(attempt.presolved.problem());
                 }
                 FaceSearch::Failed
             }
-            Identified::Unclear | Identified::TooLarge => FaceSearch::Over(Extent::Unknown),
+            Identification::Unclear | Identification::TooLarge => FaceSearch::Over(OptimalSet::Unknown),
         };
         Ok(())
     }
@@ -307,7 +309,7 @@ impl Driver<'_> {
                 };
                 // In the wrong units a curved cone can pass for flat too. The face then only shows better ones.
                 if let Some(Ok(rescaled)) =
-                    attempt.units_against(&later).map(|units| attempt.presolved.rescaled(units))
+                    attempt.units_against(&later).map(|scaling| attempt.presolved.rescaled(scaling))
                 {
                     later = self.solve(rescaled, attempt.options.clone())?;
                 }
@@ -347,7 +349,7 @@ impl Driver<'_> {
         Ok(unless_stopped(driver.run()).map_err(Error::from)?.map(|found| found.0))
     }
 
-    fn finish(&self, attempt: Attempt) -> Outcome<(Optimum, Extent)> {
+    fn finish(&self, attempt: Attempt) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
         if attempt.review.error() > self.request.tolerance() {
             self.note(&attempt);
         }
@@ -358,7 +360,7 @@ impl Driver<'_> {
         }
         let is_usable = attempt.is_usable();
         let Attempt { presolved, solver, review, face, .. } = attempt;
-        let extent = if let FaceSearch::Over(extent) = face { extent } else { Extent::Unknown };
+        let optima = if let FaceSearch::Over(optima) = face { optima } else { OptimalSet::Unknown };
         let Some(mut point) = review.point else {
             return Err(review
                 .rejection
@@ -374,7 +376,7 @@ impl Driver<'_> {
                 "the best answer, from {name}, fails the check ({residuals})"
             )));
         }
-        Ok((point.into_optimum(&presolved, &*solver.solver, self.has_multipliers), extent))
+        Ok((point.into_optimum(&presolved, &*solver.solver, self.has_multipliers), optima))
     }
 }
 

@@ -11,39 +11,29 @@ use linalg::{dense, packed};
 
 use crate::cones::{Cone, cone_ranges, fit_to_cones, fit_to_rows};
 use crate::problem::{Problem, Scaling};
-use crate::tolerances::GAP_FLOOR;
-
-/// A value that cancels to less than this share of its terms is measured against that share,
-/// as long as that is within the second figure of its floor.
-const DEEPEST_CANCELLATION: f64 = 1e-4;
-const MOST_EXCUSED: f64 = 1e3;
-
-/// A constant below this share of the typical one is most often an earlier solve's version of 0. It sets no floor if it
-/// is below the second figure to the user, or below 1 in a row that can always be met.
-const NOISE: f64 = 1e-9;
-const USERS_NOISE: f64 = 1e-7;
+use crate::tolerances::{DEEPEST_CANCELLATION, GAP_FLOOR, MOST_EXCUSED, NOISE_CONSTANT, USERS_NOISE};
 
 /// The least size that each quantity is taken to have.
 #[derive(Clone)]
 pub struct Floors(pub Scaling);
 
 impl Floors {
-    /// For a problem that was just scaled to `units`.
-    pub fn new(scaled: &Problem, units: &Scaling) -> Self {
-        Self::of_rows(scaled, &scaled.constraint_cones, units)
+    /// For a problem that was just scaled to `scaling`.
+    pub fn new(scaled: &Problem, scaling: &Scaling) -> Self {
+        Self::of_rows(scaled, &scaled.constraint_cones, scaling)
     }
 
     /// The same without the constants of curved cones. The 1 in `t * 1 >= x²` says nothing of the size of x.
-    pub fn of_linear_rows(scaled: &Problem, units: &Scaling) -> Self {
+    pub fn of_linear_rows(scaled: &Problem, scaling: &Scaling) -> Self {
         let linear = |&cone: &Cone| if cone.is_curved() { Cone::Free(cone.dimension()) } else { cone };
-        Self::of_rows(scaled, &scaled.constraint_cones.iter().map(linear).collect::<Vec<_>>(), units)
+        Self::of_rows(scaled, &scaled.constraint_cones.iter().map(linear).collect::<Vec<_>>(), scaling)
     }
 
-    fn of_rows(scaled: &Problem, cones: &[Cone], units: &Scaling) -> Self {
+    fn of_rows(scaled: &Problem, cones: &[Cone], scaling: &Scaling) -> Self {
         let has_slack = LazyCell::new(|| rows_with_slack(scaled));
         let is_noise = |row: usize, offset: f64| {
-            let size = (offset * units.rows[row]).abs();
-            offset.abs() < NOISE && (size < USERS_NOISE || size < 1.0 && has_slack[row])
+            let size = (offset * scaling.rows[row]).abs();
+            offset.abs() < NOISE_CONSTANT && (size < USERS_NOISE || size < 1.0 && has_slack[row])
         };
         let mut data = scaled.offset.clone();
         data.iter_mut()
@@ -55,11 +45,11 @@ impl Floors {
             .for_each(|(_, rows)| data[rows].fill(0.0));
         let offset = least_size(cones, &data).min(1.0);
         let value = offset * least_size(&scaled.variable_cones, &scaled.objective);
-        let floors = |units: &[f64]| units.iter().map(|unit| offset.max(1.0 / unit).min(1.0)).collect();
+        let floors = |scaling: &[f64]| scaling.iter().map(|unit| offset.max(1.0 / unit).min(1.0)).collect();
         Self(Scaling {
-            variables: floors(&units.variables),
-            rows: floors(&units.rows),
-            objective: value.max(1.0 / units.objective).min(GAP_FLOOR),
+            variables: floors(&scaling.variables),
+            rows: floors(&scaling.rows),
+            objective: value.max(1.0 / scaling.objective).min(GAP_FLOOR),
         })
     }
 

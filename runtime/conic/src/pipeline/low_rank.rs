@@ -1,7 +1,7 @@
 //! The one way to the low-rank solver, for problems too large to write as a conic program.
 
-use super::entrance::solve_scaled;
 use super::presolve::equilibrate;
+use super::solve::solve_scaled;
 use crate::problem::Problem;
 use crate::solvers::low_rank::{LowRankSolution, ParametricCost};
 use crate::solvers::{Request, Solver, low_rank};
@@ -54,7 +54,7 @@ impl LowRank<'_> {
 
 /// The problem on a subspace. Its basis is orthonormal, so equilibration is all that it needs.
 fn solve_small(problem: Problem, request: &Request) -> Result<[Vec<f64>; 2]> {
-    let (problem, units) = equilibrate(problem);
+    let (problem, scaling) = equilibrate(problem);
     let found = solve_scaled(&problem, &request.aiming_at(1e-12))?;
-    Ok([units.original_point(found.x), units.original_multipliers(&problem.constraint_cones, found.y)])
+    Ok([scaling.original_point(found.x), scaling.original_multipliers(&problem.constraint_cones, found.y)])
 }

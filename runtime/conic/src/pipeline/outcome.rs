@@ -171,3 +171,12 @@ impl From<Failure> for Error {
         }
     }
 }
+
+/// What is known of the set of all optima.
+#[derive(Clone)]
+pub enum OptimalSet<F> {
+    Unknown,
+    Point,
+    /// It is the feasible set of this smaller problem.
+    Face(F),
+}

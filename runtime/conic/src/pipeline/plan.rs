@@ -35,9 +35,9 @@ const PLAN: [(Remedy, Condition); 12] = [
     (Remedy::RestoreBounds, |attempt, _| !attempt.review.crossed.is_empty()),
     (Remedy::FacialReduction, |attempt, _| attempt.is_diverging() && may_lack_interior(attempt)),
     (Remedy::MagnifySmallCosts, |attempt, _| {
-        attempt.is_usable() && attempt.review.units_for_small_costs.is_some()
+        attempt.is_usable() && attempt.review.scaling_for_small_costs.is_some()
     }),
-    (Remedy::Rescale, |attempt, _| attempt.better_units().is_some()),
+    (Remedy::Rescale, |attempt, _| attempt.better_scaling().is_some()),
     (Remedy::SolveForRay, |attempt, _| attempt.review.unproved.is_some()),
     (Remedy::IdentifyFace, |attempt, _| attempt.is_usable() && matches!(attempt.face, FaceSearch::Due)),
     (Remedy::RestoreBounds, |attempt, _| {
@@ -45,7 +45,8 @@ const PLAN: [(Remedy, Condition); 12] = [
     }),
     (Remedy::KeepWhole, |attempt, tolerance| {
         // Beyond this order a dense solve takes minutes, which a few more digits are not worth.
-        let is_affordable = !attempt.is_usable() || attempt.presolved.whole.problem.largest_order() <= 2000;
+        let is_affordable =
+            !attempt.is_usable() || attempt.presolved.original_scaled.problem.largest_order() <= 2000;
         attempt.presolved.is_decomposed && falls_short(attempt, tolerance) && is_affordable
     }),
     (Remedy::FacialReduction, |attempt, tolerance| {
@@ -60,7 +61,7 @@ const PLAN: [(Remedy, Condition); 12] = [
     }),
     (Remedy::OtherScaling, |attempt, tolerance| {
         falls_short(attempt, tolerance)
-            && attempt.options.scaling == Method::CurtisReid
+            && attempt.options.scaling_method == Method::CurtisReid
             && attempt.presolved.is_fitted
     }),
 ];

@@ -10,22 +10,22 @@ use crate::{Error, Result};
 pub(crate) struct Scaled {
     pub problem: Problem,
     /// What 1 of each quantity is worth to the user.
-    pub units: Scaling,
+    pub scaling: Scaling,
     pub(super) floors: Floors,
 }
 
 impl Scaled {
     /// Takes a problem whose typical number is 1.
-    pub(super) fn new(problem: Problem, units: Scaling) -> Self {
-        Self { floors: Floors::new(&problem, &units), problem, units }
+    pub(super) fn new(problem: Problem, scaling: Scaling) -> Self {
+        Self { floors: Floors::new(&problem, &scaling), problem, scaling }
     }
 
-    /// The same problem in other `units`, which are given in the present ones.
-    pub(super) fn rescaled(&self, units: &Scaling) -> Result<Self> {
-        let problem = units.apply(self.problem.clone());
+    /// The same problem in other `scaling`, which are given in the present ones.
+    pub(super) fn rescaled(&self, scaling: &Scaling) -> Result<Self> {
+        let problem = scaling.apply(self.problem.clone());
         problem.validate().map_err(|_| Error::numerical("the data span too many orders of magnitude"))?;
-        let floors = Floors(self.floors.0.over(units));
-        Ok(Self { problem, units: self.units.times(units), floors })
+        let floors = Floors(self.floors.0.over(scaling));
+        Ok(Self { problem, scaling: self.scaling.times(scaling), floors })
     }
 
     /// What differences in the objective are relative to, at `x`.

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use linalg::dense;
 
 use super::driver::Driver;
-use super::face::Extent;
+use super::outcome::OptimalSet;
 use super::plan::Remedy;
 use super::presolve::tests::{path, program};
 use super::presolve::{Method, Options, Presolved};
@@ -50,7 +50,7 @@ fn run_with(
     cost: &[f64],
     goal: Goal,
     solver: Solver,
-) -> Outcome<(Optimum, Extent)> {
+) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
     let request = &Request::start(&Settings { solver, ..Settings::default() }).unwrap();
     let driver = Driver {
         presolve: &|options| presolve(options, request),
@@ -67,7 +67,12 @@ fn run_with(
 }
 
 #[track_caller]
-fn run(remedy: Remedy, problem: &Problem, goal: Goal, solver: Solver) -> Outcome<(Optimum, Extent)> {
+fn run(
+    remedy: Remedy,
+    problem: &Problem,
+    goal: Goal,
+    solver: Solver,
+) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
     run_with(
         remedy,
         &|options, request| Presolved::new(problem, options, request),
@@ -78,7 +83,11 @@ fn run(remedy: Remedy, problem: &Problem, goal: Goal, solver: Solver) -> Outcome
 }
 
 #[track_caller]
-fn assert_optimal(outcome: Outcome<(Optimum, Extent)>, problem: &Problem, expected: f64) -> Optimum {
+fn assert_optimal(
+    outcome: Outcome<(Optimum, OptimalSet<Presolved>)>,
+    problem: &Problem,
+    expected: f64,
+) -> Optimum {
     let optimum = outcome.map_err(Error::from).unwrap().0;
     assert!(optimum.has_bound && optimum.residuals.largest() <= 1e-7, "{}", optimum.residuals);
     for value in [problem.value(&optimum.x), optimum.bound] {
@@ -115,7 +124,11 @@ fn a_small_cost_is_magnified() {
         &[(Cone::Nonneg(2), &[&[-1.0, 0.0, 1.0], &[-1.0, 1.0, 0.0]])],
     );
     let equilibrated = |options: &Options, request: &Request| {
-        Presolved::new(&problem, &Options { scaling: Method::Equilibration, ..options.clone() }, request)
+        Presolved::new(
+            &problem,
+            &Options { scaling_method: Method::Equilibration, ..options.clone() },
+            request,
+        )
     };
     let outcome =
         run_with(Remedy::MagnifySmallCosts, &equilibrated, &problem.objective, Goal::Value, Solver::Auto);
@@ -139,12 +152,12 @@ fn the_optimal_face_is_identified() {
     for (second, order) in [(2.0, None), (1.0, Some(2))] {
         let trace: &[f64] = &[1.0, 0.0, 1.0, 0.0, 0.0, 1.0, -1.0];
         let problem = program(Cone::Psd(3), &[1.0, 0.0, second, 0.0, 0.0, 3.0], &[(Cone::Zero(1), &[trace])]);
-        let (optimum, extent) =
+        let (optimum, optima) =
             run(Remedy::IdentifyFace, &problem, Goal::Face, Solver::Auto).map_err(Error::from).unwrap();
-        match extent {
-            Extent::Point => assert_eq!(order, None),
-            Extent::Set(face) => assert_eq!(order, Some(face.problem().largest_order())),
-            Extent::Unknown => panic!("no face was found"),
+        match optima {
+            OptimalSet::Point => assert_eq!(order, None),
+            OptimalSet::Face(face) => assert_eq!(order, Some(face.problem().largest_order())),
+            OptimalSet::Unknown => panic!("no face was found"),
         }
         assert!(optimum.x[5].abs() < 1e-14, "{:?}", optimum.x);
     }

@@ -3,12 +3,10 @@
 use super::Problem;
 use crate::cones::interval::Interval;
 use crate::cones::{Cone, pieces};
+use crate::tolerances::RANGE_WIDENING;
 
 /// Ranges can creep towards each other for ever. Stopping early only leaves them wider.
 const MOST_PASSES: usize = 8;
-
-/// Each end is moved outwards by this share of the terms that it comes from, for their rounding.
-const SAFETY: f64 = 1e-13;
 
 /// Narrows `ranges` so that they still hold every feasible point of `problem` within them.
 pub(crate) fn implied_ranges(problem: &Problem, mut ranges: Vec<Interval>) -> Vec<Interval> {
@@ -67,7 +65,7 @@ impl Sum {
     /// The sum less one of its terms, rounded towards the side of this `sign`.
     fn without(self, term: f64, sign: f64) -> f64 {
         match self.unlimited - usize::from(!term.is_finite()) {
-            0 => self.finite - if term.is_finite() { term } else { 0.0 } + sign * SAFETY * self.terms,
+            0 => self.finite - if term.is_finite() { term } else { 0.0 } + sign * RANGE_WIDENING * self.terms,
             _ => sign * f64::INFINITY,
         }
     }
@@ -113,7 +111,7 @@ fn narrow_by_row(problem: &Problem, row: usize, allowed: Interval, ranges: &mut 
 
 /// Tells whether an end has moved much. Ends that would cross stay as they are: emptiness is for a ray to prove.
 fn intersect(range: &mut Interval, (low, high): Interval) -> bool {
-    let outwards = |end: f64, sign: f64| end + sign * SAFETY * end.abs();
+    let outwards = |end: f64, sign: f64| end + sign * RANGE_WIDENING * end.abs();
     let new = (range.0.max(outwards(low, -1.0)), range.1.min(outwards(high, 1.0)));
     if new.0 > new.1 {
         return false;

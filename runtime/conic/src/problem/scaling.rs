@@ -26,7 +26,8 @@ impl Scaling {
 
     /// Each size combined with the matching one of `other`.
     pub fn zip(&self, other: &Self, combine: fn(f64, f64) -> f64) -> Self {
-        let zip = |own: &[f64], other: &[f64]| own.iter().zip(other).map(|(&a, &b)| combine(a, b)).collect();
+        let zip =
+            |this: &[f64], other: &[f64]| this.iter().zip(other).map(|(&a, &b)| combine(a, b)).collect();
         Self {
             variables: zip(&self.variables, &other.variables),
             rows: zip(&self.rows, &other.rows),
@@ -35,11 +36,11 @@ impl Scaling {
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        self.zip(other, |own, other| own * other)
+        self.zip(other, |this, other| this * other)
     }
 
     pub fn over(&self, other: &Self) -> Self {
-        self.zip(other, |own, other| own / other)
+        self.zip(other, |this, other| this / other)
     }
 
     /// The sizes of some `variables` and `rows`.

@@ -76,20 +76,20 @@ fn the_standard_form_maps_a_solution_there_and_back() {
 #[test]
 fn units_change_no_value() {
     let (problem, x, _) = hyperbola();
-    let units = Scaling { variables: vec![4.0, 0.25], rows: vec![16.0, 4.0, 1.0], objective: 8.0 };
-    let (scaled, own_x) = (units.apply(problem), vec![0.5, 2.0]);
-    assert_near(&[units.objective * scaled.value(&own_x)], &[4.0]);
+    let scaling = Scaling { variables: vec![4.0, 0.25], rows: vec![16.0, 4.0, 1.0], objective: 8.0 };
+    let (scaled, own_x) = (scaling.apply(problem), vec![0.5, 2.0]);
+    assert_near(&[scaling.objective * scaled.value(&own_x)], &[4.0]);
     assert_near(&[Cone::Psd(2).violation(&scaled.slacks(&own_x))], &[0.0]);
-    assert_near(&units.original_point(own_x), &x);
+    assert_near(&scaling.original_point(own_x), &x);
 }
 
 #[test]
 fn a_face_is_orthogonal_to_its_complement() {
     let face = ConeFace { cone: Cone::Psd(2), range: 0..3, span: Span::Range(mat![[0.6], [0.8]]) };
-    let (mut own, mut other) = ([0.0; 3], [0.0; 3]);
-    face.point(&[25.0], &mut own);
+    let (mut on_face, mut other) = ([0.0; 3], [0.0; 3]);
+    face.point(&[25.0], &mut on_face);
     face.complement().point(&[25.0], &mut other);
-    assert_near(&[own, other].concat(), &[9.0, 12.0 * SQRT_2, 16.0, 16.0, -12.0 * SQRT_2, 9.0]);
+    assert_near(&[on_face, other].concat(), &[9.0, 12.0 * SQRT_2, 16.0, 16.0, -12.0 * SQRT_2, 9.0]);
 }
 
 #[test]

@@ -30,6 +30,7 @@ impl ConicSolver for Clarabel {
 
     fn takes_cone(&self, cone: Cone) -> bool {
         cone.plain() == cone
+            && cone.matrix_order().is_none_or(|order| order <= 1 || semidefinite::cone(order).is_some())
     }
 
     fn memory(&self, problem: &Problem) -> f64 {
@@ -48,9 +49,11 @@ impl ConicSolver for Clarabel {
     }
 
     fn solve(&self, problem: &Problem, request: &Request) -> Result<Answer> {
-        let (form, own, effort) = (Form::new(problem), request.clone(), *self);
+        let (form, for_thread, effort) = (Form::new(problem), request.clone(), *self);
         // Nothing stops it within an iteration, and fill-in can make that far longer than estimated.
-        request.abandon_on_stop(10.0 * self.iteration_seconds(problem), move || form.solve(effort, &own))?
+        request.abandon_on_stop(10.0 * self.iteration_seconds(problem), move || {
+            form.solve(effort, &for_thread)
+        })?
     }
 }
 
@@ -80,9 +83,7 @@ fn settings(effort: Clarabel, request: &Request, is_symmetric: bool) -> DefaultS
         // That takes a third of the time, and a bound is checked anyway.
         iterative_refinement_enable: !is_for_bound,
         presolve_enable: false,
-        // With decomposition it calls a wrong answer to SDPLIB's control1 solved, and changes the duals.
-        chordal_decomposition_enable: false,
-        ..DefaultSettings::default()
+        ..semidefinite::settings()
     }
 }
 
@@ -201,10 +202,41 @@ fn translate(cone: Cone) -> Option<SupportedConeT<f64>> {
             Some(SupportedConeT::NonnegativeConeT(n))
         }
         Cone::SecondOrder(n) => Some(SupportedConeT::SecondOrderConeT(n)),
-        Cone::Psd(order) => Some(SupportedConeT::PSDTriangleConeT(order)),
+        Cone::Psd(order) => semidefinite::cone(order),
         Cone::Exponential => Some(SupportedConeT::ExponentialConeT()),
         Cone::Power(exponent) => Some(SupportedConeT::PowerConeT(exponent.value())),
         // The last three were converted.
         Cone::Free(_) | Cone::RotatedSecondOrder(_) | Cone::DualExponential | Cone::DualPower(_) => None,
+    }
+}
+
+/// What Clarabel has only where it can link BLAS. The manifest has the same condition.
+#[cfg(not(any(windows, target_family = "wasm", robust_sdp_no_blas)))]
+mod semidefinite {
+    // It links against the routines that this crate defines.
+    use robust_sdp_blas as _;
+
+    use super::{DefaultSettings, SupportedConeT};
+
+    pub fn cone(order: usize) -> Option<SupportedConeT<f64>> {
+        Some(SupportedConeT::PSDTriangleConeT(order))
+    }
+
+    pub fn settings() -> DefaultSettings<f64> {
+        // With decomposition it calls a wrong answer to SDPLIB's control1 solved, and changes the duals.
+        DefaultSettings { chordal_decomposition_enable: false, ..DefaultSettings::default() }
+    }
+}
+
+#[cfg(any(windows, target_family = "wasm", robust_sdp_no_blas))]
+mod semidefinite {
+    use super::{DefaultSettings, SupportedConeT};
+
+    pub fn cone(_order: usize) -> Option<SupportedConeT<f64>> {
+        None
+    }
+
+    pub fn settings() -> DefaultSettings<f64> {
+        DefaultSettings::default()
     }
 }

@@ -1,5 +1,6 @@
 //! The accuracy, clock and log that all the solves of one call share.
 
+use std::any::Any;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Arc, mpsc};
@@ -12,6 +13,9 @@ use crate::{Error, ErrorKind, Result};
 
 /// After a stop, what was found so far is checked for at most this long.
 const GRACE: Duration = Duration::from_millis(500);
+
+/// How often a wait for another thread looks at the clock.
+const POLL: Duration = Duration::from_millis(20);
 
 /// The accuracy, clock and log of one call such as `Model::solve`.
 #[derive(Clone, Debug)]
@@ -243,13 +247,22 @@ impl Request {
         seconds: f64,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        const POLL: Duration = Duration::from_millis(20);
-        if seconds < POLL.as_secs_f64() || !self.has_limit() {
+        // WebAssembly has no threads, so there a stop waits for the work.
+        if seconds < POLL.as_secs_f64() || !self.has_limit() || cfg!(target_family = "wasm") {
             return Ok(work());
         }
+        let result = self.run_on_thread(Box::new(|| Box::new(work())))?;
+        Ok(*result.downcast().expect("the thread returns what the work does"))
+    }
+
+    /// Takes trait objects, so that the thread and its channel are compiled once.
+    fn run_on_thread(
+        &self,
+        work: Box<dyn FnOnce() -> Box<dyn Any + Send> + Send>,
+    ) -> Result<Box<dyn Any + Send>> {
         self.proceed()?;
         // On a thread of the pool, waiting for the worker could starve the tasks that it hands out.
-        let wait = |receiver: &mpsc::Receiver<T>| match rayon::yield_now() {
+        let wait = |receiver: &mpsc::Receiver<_>| match rayon::yield_now() {
             Some(rayon::Yield::Executed) => receiver.recv_timeout(Duration::ZERO),
             Some(rayon::Yield::Idle) => receiver.recv_timeout(POLL / 100),
             None => receiver.recv_timeout(POLL),

@@ -14,7 +14,7 @@ pub(super) struct PowerCones([Vec<Exponent>; 2]);
 impl PowerCones {
     pub fn read(&mut self, section: &mut Section<'_, '_>) -> Result<()> {
         let (header, [cones, total, ..]) = section.fields(2)?;
-        let own = &mut self.0[usize::from(section.keyword.text.contains('*'))];
+        let of_kind = &mut self.0[usize::from(section.keyword.text.contains('*'))];
         for _ in 0..count(header, cones)? {
             let (line, length) = section.count()?;
             if length != 2 {
@@ -33,15 +33,17 @@ impl PowerCones {
                 }
             };
             let (first, second) = (weight()?, weight()?);
-            own.push(
+            of_kind.push(
                 Exponent::new(first / (first + second))
                     .ok_or_else(|| line.error("the weights of this power cone are too far apart"))?,
             );
         }
         match count(header, total)? {
-            total if total == 2 * own.len() => Ok(()),
-            total => Err(header
-                .error(format_args!("this promises {total} weights, but the cones have {}", 2 * own.len()))),
+            total if total == 2 * of_kind.len() => Ok(()),
+            total => Err(header.error(format_args!(
+                "this promises {total} weights, but the cones have {}",
+                2 * of_kind.len()
+            ))),
         }
     }
 
@@ -51,9 +53,9 @@ impl PowerCones {
             (name.ends_with('*'), name.strip_prefix('@').and_then(|rest| rest.split(':').next()));
         let number =
             number.ok_or_else(|| line.error(format_args!("{} is not the name of a cone", Quoted(name))))?;
-        let own = &self.0[usize::from(is_dual)];
-        let exponent =
-            own[index(line, number, own.len(), if is_dual { "dual power cone" } else { "power cone" })?];
+        let of_kind = &self.0[usize::from(is_dual)];
+        let exponent = of_kind
+            [index(line, number, of_kind.len(), if is_dual { "dual power cone" } else { "power cone" })?];
         Ok(if is_dual { Cone::DualPower(exponent) } else { Cone::Power(exponent) })
     }
 }

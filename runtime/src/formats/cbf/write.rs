@@ -46,9 +46,9 @@ impl Layout {
             Cone::DualExponential => "EXP*",
             Cone::Power(exponent) | Cone::DualPower(exponent) => {
                 let is_dual = matches!(cone, Cone::DualPower(_));
-                let own = &mut powers[usize::from(is_dual)];
-                own.extend((own.last() != Some(&exponent.value())).then(|| exponent.value()));
-                &format!("@{}:POW{}", own.len() - 1, if is_dual { "*" } else { "" })
+                let of_kind = &mut powers[usize::from(is_dual)];
+                of_kind.extend((of_kind.last() != Some(&exponent.value())).then(|| exponent.value()));
+                &format!("@{}:POW{}", of_kind.len() - 1, if is_dual { "*" } else { "" })
             }
             Cone::Psd(order) => {
                 let number = self.orders.len() as u32;
@@ -98,12 +98,13 @@ pub(super) fn write(problem: Problem, output: impl Write) -> io::Result<()> {
     // The earliest version that has the cones, since more readers take it.
     let version = 1
         + usize::from(problem.cones().any(Cone::is_nonsymmetric))
-        + usize::from(powers.iter().any(|own| !own.is_empty()));
+        + usize::from(powers.iter().any(|of_kind| !of_kind.is_empty()));
     writeln!(output, "# Written by robust-sdp.\nVER\n{version}")?;
-    for (keyword, own) in ["POWCONES", "POW*CONES"].into_iter().zip(powers).filter(|(_, own)| !own.is_empty())
+    for (keyword, of_kind) in
+        ["POWCONES", "POW*CONES"].into_iter().zip(powers).filter(|(_, of_kind)| !of_kind.is_empty())
     {
-        writeln!(output, "\n{keyword}\n{} {}", own.len(), 2 * own.len())?;
-        own.iter().try_for_each(|alpha| writeln!(output, "2\n{alpha:?}\n{:?}", 1.0 - alpha))?;
+        writeln!(output, "\n{keyword}\n{} {}", of_kind.len(), 2 * of_kind.len())?;
+        of_kind.iter().try_for_each(|alpha| writeln!(output, "2\n{alpha:?}\n{:?}", 1.0 - alpha))?;
     }
     writeln!(output, "\nOBJSENSE\n{sense}")?;
     variables.write("VAR", &mut output)?;

@@ -148,7 +148,7 @@ impl<'r, 'a> Candidate<'r, 'a> {
         (stem.len() > 1 || "VXvx".contains(stem))
             && !self.row.has_dictionary()
             && names[2..].iter().all(|name| name == "0" || !is_number(name))
-            && !nodes.any(|node| stem_and_number(node).is_some_and(|(own, _)| own == stem))
+            && !nodes.any(|node| stem_and_number(node).is_some_and(|(node_stem, _)| node_stem == stem))
             && !others.clone().any(is_pair)
     }
 }

@@ -36,7 +36,7 @@ impl<'a> Row<'a> {
 
     pub fn shares_a_node_with(&self, rows: &[Row]) -> bool {
         let others = rows.iter().filter(|row| row.fields != self.fields);
-        let is_own = |node: &_| self.fields.iter().take(2).any(|own| own == node && !own.is_empty());
+        let is_own = |node: &_| self.fields.iter().take(2).any(|end| end == node && !end.is_empty());
         others.flat_map(|row| row.fields.iter().take(2)).any(is_own)
     }
 

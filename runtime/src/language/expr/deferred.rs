@@ -44,7 +44,7 @@ impl Deferred {
             let mut terms = self.rest.clone();
             self.products
                 .iter()
-                .try_for_each(|product| product.terms().map(|own| terms.extend_from_slice(&own)))?;
+                .try_for_each(|product| product.terms().map(|expanded| terms.extend_from_slice(&expanded)))?;
             merge(&mut terms);
             Ok(terms)
         });
@@ -124,12 +124,12 @@ impl Expr {
             } else {
                 sum.rest.extend_from_slice(&rest)
             }
-            sum.products.extend(products.into_iter().map(|own| {
-                let (links, (rows, columns)) = (own.middle.shape.size(), shape.size());
+            sum.products.extend(products.into_iter().map(|moved| {
+                let (links, (rows, columns)) = (moved.middle.shape.size(), shape.size());
                 Product {
-                    left: own.left.rearranged((rows, links.0).into(), |i, j| Some((top + i, j))),
-                    right: own.right.rearranged((links.1, columns).into(), |i, j| Some((i, left + j))),
-                    ..own
+                    left: moved.left.rearranged((rows, links.0).into(), |i, j| Some((top + i, j))),
+                    right: moved.right.rearranged((links.1, columns).into(), |i, j| Some((i, left + j))),
+                    ..moved
                 }
             }));
         }
@@ -152,7 +152,7 @@ impl Expr {
     fn into_parts(self) -> Result<Deferred> {
         Ok(match self.body {
             Body::Deferred(shared) => match Arc::try_unwrap(shared) {
-                Ok(own) => Deferred { whole: OnceLock::new(), ..own },
+                Ok(only) => Deferred { whole: OnceLock::new(), ..only },
                 Err(shared) => Deferred {
                     rest: shared.rest.clone(),
                     products: shared.products.clone(),
@@ -193,7 +193,7 @@ impl Abbreviations {
     pub fn written_out(&self, term: Term) -> impl Iterator<Item = Term> + '_ {
         let meaning =
             (term.variable as usize).checked_sub(self.first).and_then(|name| self.meanings.get(name));
-        let inner = move |own: &Term| Term { variable: own.variable, ..term.scaled(own.coefficient) };
+        let inner = move |part: &Term| Term { variable: part.variable, ..term.scaled(part.coefficient) };
         meaning.into_iter().flatten().map(inner).chain(meaning.is_none().then_some(term))
     }
 

@@ -30,7 +30,7 @@ pub use self::helpers::{kron, ones, zeros};
 pub use self::selection::Selection;
 pub(crate) use self::selection::Window;
 pub use self::shape::Shape;
-pub(crate) use self::symmetry::{SYMMETRY_TOLERANCE, asymmetric_entry};
+pub(crate) use self::symmetry::asymmetric_entry;
 pub(crate) use self::term::{NONE, Symbol, Term, Terms, merge};
 /// A scalar, vector or matrix expression in variables, uncertain parameters and data.
 ///
@@ -197,11 +197,11 @@ impl Expr {
         let numbers = self.to_numbers(role)?;
         match self.shape {
             Shape::Scalar => Ok(vec![numbers[0]; shape.count()]),
-            own if own.size() == shape.size() || own.is_turned(shape) => Ok(numbers),
-            own if shape == Shape::Scalar => Err(Error::invalid(format!(
-                "{role} is {own}, but must be one number, since it is for a scalar"
+            given if given.size() == shape.size() || given.is_turned(shape) => Ok(numbers),
+            given if shape == Shape::Scalar => Err(Error::invalid(format!(
+                "{role} is {given}, but must be one number, since it is for a scalar"
             ))),
-            own => Err(Error::invalid(format!("{role} is {own}, but must be a number or {shape}"))),
+            given => Err(Error::invalid(format!("{role} is {given}, but must be a number or {shape}"))),
         }
     }
 

@@ -3,16 +3,14 @@
 use std::collections::HashMap;
 
 use prefetch_index::prefetch_index;
+use robust_sdp_conic::tolerances::NEARLY_SYMMETRIC;
 
 use super::{Expr, Term};
-
-/// Mirrored coefficients may differ by this share of the largest one: rounding, not intent.
-pub(crate) const SYMMETRY_TOLERANCE: f64 = 1e-10;
 
 impl Expr {
     /// An entry of a square expression that differs from its mirror image by more than rounding.
     pub fn asymmetric_entry(&self) -> Option<(usize, usize)> {
-        asymmetric_entry(&self.shared().terms().ok()?, SYMMETRY_TOLERANCE)
+        asymmetric_entry(&self.shared().terms().ok()?, NEARLY_SYMMETRIC)
     }
 }
 

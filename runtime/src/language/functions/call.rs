@@ -8,6 +8,7 @@ use std::sync::Arc;
 use linalg::{dense, packed};
 use nalgebra::{DMatrix, DMatrixView};
 use robust_sdp_conic::cones::Cone;
+use robust_sdp_conic::tolerances::{CANCELLED_ARGUMENT, NEARLY_IN_DOMAIN};
 use robust_sdp_rules::{Argument, Curvature, Region, Signature, Signs};
 
 use super::{ConicForm, Function, Target};
@@ -61,7 +62,7 @@ impl Operand {
 
     /// Whether it counts as outside its domain if it has this `size`, and misses by a `shortfall`.
     pub fn is_outside(&self, shortfall: f64, size: f64) -> bool {
-        self.rule.region != Region::Any && shortfall > NEARLY_INSIDE * size.abs().max(self.floor)
+        self.rule.region != Region::Any && shortfall > NEARLY_IN_DOMAIN * size.abs().max(self.floor)
     }
 
     pub fn terms_at(&self, position: usize) -> &[Term] {
@@ -101,14 +102,10 @@ impl Operand {
     }
 }
 
-/// An argument may be outside its domain by this share of its size, as the points that users bring may.
-const NEARLY_INSIDE: f64 = 1e-6;
-
 /// `x² / y` has a value at (0, 0) and none at (1e-17, 0). So where a value is not finite, it is taken again without
 /// the arguments that are only the error of their `terms`.
 fn drop_cancelled(entry: &mut f64, terms: f64) {
-    const CANCELLED: f64 = 1e-9;
-    if entry.abs() <= CANCELLED * terms {
+    if entry.abs() <= CANCELLED_ARGUMENT * terms {
         *entry = 0.0;
     }
 }
@@ -198,9 +195,11 @@ pub(crate) fn evaluate(function: &dyn Function, arguments: &[DMatrix<f64>], valu
     let is_entrywise = function.signature().is_entrywise();
     for (position, value) in values.iter_mut().enumerate() {
         views.clear();
-        views.extend(arguments.iter().map(|own| match is_entrywise {
-            true => DMatrixView::from_slice(&own.as_slice()[position.min(own.len() - 1)..][..1], 1, 1),
-            false => own.as_view(),
+        views.extend(arguments.iter().map(|argument| match is_entrywise {
+            true => {
+                DMatrixView::from_slice(&argument.as_slice()[position.min(argument.len() - 1)..][..1], 1, 1)
+            }
+            false => argument.as_view(),
         }));
         *value = function.value(&views);
     }
@@ -237,8 +236,8 @@ impl Calls {
         curved.sort_by_key(|(term, _)| (term.row, term.column, term.variable, term.parameter));
         let weights = curved
             .chunk_by(|a, b| (a.0.entry(), a.0.variable) == (b.0.entry(), b.0.variable))
-            .filter_map(|own| {
-                let (call, mut terms) = (own[0].1, own.iter().map(|own| own.0));
+            .filter_map(|same_value| {
+                let (call, mut terms) = (same_value[0].1, same_value.iter().map(|same_value| same_value.0));
                 if let Some(reference) = call.reference {
                     let term = terms.find(|term| {
                         (term.parameter, term.variable) == (reference.parameter, reference.variable)
@@ -263,11 +262,11 @@ impl Calls {
     /// That of `terms` which follow the rules, as their weights show in the `center` scenario. `None` if they are affine.
     pub fn curvature(&self, terms: &[Term], center: &[f64]) -> Option<Curvature> {
         self.weights(terms).into_iter().find_map(|Weight { call, constant, slopes }| {
-            let (weight, own) = (
+            let (weight, curvature) = (
                 constant + slopes.iter().map(|&(k, slope)| slope * center[k]).sum::<f64>(),
                 call.signature.curvature(),
             );
-            (weight != 0.0).then_some(if weight > 0.0 { own } else { own.opposite() })
+            (weight != 0.0).then_some(if weight > 0.0 { curvature } else { curvature.opposite() })
         })
     }
 

@@ -2,16 +2,12 @@
 
 use linalg::sparse_cholesky::{Analysed, Triangle};
 use linalg::{Mat, Side, SparseRows, spectra};
+use robust_sdp_conic::tolerances::{NEARLY_SEMIDEFINITE, ZERO_EIGENVALUE};
 
 use crate::language::expr::{Term, Terms, asymmetric_entry};
 use crate::limits::ensure_memory;
 use crate::words::number;
 use crate::{Error, Expr, Result, Shape};
-
-/// With a unit diagonal, an eigenvalue this far below 0 is still the rounding of the data.
-const ROUNDING: f64 = 1e-8;
-/// With a unit diagonal, a smaller pivot or eigenvalue is 0.
-const NEGLIGIBLE: f64 = 1e-13;
 
 pub(super) struct Factor {
     pub matrix: SparseRows,
@@ -35,8 +31,10 @@ impl Factor {
         // A unit diagonal makes the test the same in any units. An entry that is only rounding keeps the largest's.
         let largest =
             terms.iter().fold(f64::MIN_POSITIVE, |largest, term| term.coefficient.abs().max(largest));
-        let roots: Vec<f64> =
-            diagonal.iter().map(|own| if sign * own > 0.0 { sign * own } else { largest }.sqrt()).collect();
+        let roots: Vec<f64> = diagonal
+            .iter()
+            .map(|on_diagonal| if sign * on_diagonal > 0.0 { sign * on_diagonal } else { largest }.sqrt())
+            .collect();
         let scaled = |roots: &[f64]| {
             let unit =
                 |term: &Term| term.scaled(sign / roots[term.row as usize] / roots[term.column as usize]);
@@ -61,9 +59,9 @@ impl Factor {
 fn rows(order: usize, mut terms: &[Term], factor: f64) -> SparseRows {
     let mut rows = SparseRows::new();
     for row in 0..order {
-        let own;
-        (own, terms) = terms.split_at(terms.partition_point(|term| term.row as usize == row));
-        rows.push_row(own.iter().map(|term| (term.column as usize, factor * term.coefficient)));
+        let piece;
+        (piece, terms) = terms.split_at(terms.partition_point(|term| term.row as usize == row));
+        rows.push_row(piece.iter().map(|term| (term.column as usize, factor * term.coefficient)));
     }
     rows
 }
@@ -110,15 +108,16 @@ impl Symmetric {
     fn dense_factor(&self) -> Option<(usize, Terms)> {
         let matrix = self.dense();
         // Without pivoting, Cholesky's method is stable only while no pivot is small.
-        let is_stable =
-            |lower: &Mat<f64>| lower.diagonal().column_vector().iter().all(|root| root * root > ROUNDING);
+        let is_stable = |lower: &Mat<f64>| {
+            lower.diagonal().column_vector().iter().all(|root| root * root > NEARLY_SEMIDEFINITE)
+        };
         let columns = match linalg::cholesky(matrix.as_ref()).filter(is_stable) {
             Some(lower) => lower,
             None => {
                 let (values, vectors) = spectra::eigen(matrix.as_ref())?;
                 let size = values[self.order - 1].max(1.0);
-                let first = (values[0] >= -ROUNDING * size)
-                    .then(|| values.partition_point(|&value| value <= NEGLIGIBLE * size))?;
+                let first = (values[0] >= -NEARLY_SEMIDEFINITE * size)
+                    .then(|| values.partition_point(|&value| value <= ZERO_EIGENVALUE * size))?;
                 Mat::from_fn(self.order, self.order - first, |i, k| {
                     vectors[(i, first + k)] * values[first + k].sqrt()
                 })
@@ -132,11 +131,11 @@ impl Symmetric {
 
     fn sparse_factor(&self) -> Result<Option<(usize, Terms)>> {
         let analysed = self.analysed()?;
-        if !analysed.is_definite(ROUNDING) {
+        if !analysed.is_definite(NEARLY_SEMIDEFINITE) {
             return Ok(None);
         }
         let factor =
-            analysed.semidefinite_factor(NEGLIGIBLE).ok_or_else(|| failed("a pivot is not finite"))?;
+            analysed.semidefinite_factor(ZERO_EIGENVALUE).ok_or_else(|| failed("a pivot is not finite"))?;
         let row = |i: usize| factor.row(i).map(move |(j, value)| Term::constant(i, j, value));
         Ok(Some((factor.row_count(), (0..factor.row_count()).flat_map(row).collect())))
     }

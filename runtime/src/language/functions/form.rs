@@ -83,11 +83,11 @@ impl ConicForm<'_> {
             Expr::blocks(vec![parts.into_iter().map(column).collect::<Result<_>>()?]).into_merged_terms()?;
         let mut rest = &terms[..];
         for position in 0..count {
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|term| term.row as usize == position));
+            let at_position;
+            (at_position, rest) = rest.split_at(rest.partition_point(|term| term.row as usize == position));
             self.0.add_cone(
                 cone.into(),
-                &own.iter().map(|term| term.moved_to(term.column as usize, 0)).collect::<Terms>(),
+                &at_position.iter().map(|term| term.moved_to(term.column as usize, 0)).collect::<Terms>(),
             )?;
         }
         Ok(())
@@ -96,7 +96,7 @@ impl ConicForm<'_> {
 
 fn ensure_fills(cone: Cone, count: usize) -> Result<()> {
     match cone.dimension() {
-        own if own == count && cone != Cone::RotatedSecondOrder(count.min(1)) => Ok(()),
+        dimension if dimension == count && cone != Cone::RotatedSecondOrder(count.min(1)) => Ok(()),
         _ => Err(Error::invalid(format!("{count} entries do not fill the cone {cone:?}"))),
     }
 }

@@ -61,13 +61,13 @@ pub const MIN: BuiltIn = BuiltIn {
 
 pub const MAXIMUM: BuiltIn = BuiltIn {
     signature: signatures::MAXIMUM,
-    value: |e| e.iter().fold(f64::NEG_INFINITY, |most, own| own[0].max(most)),
+    value: |e| e.iter().fold(f64::NEG_INFINITY, |most, argument| argument[0].max(most)),
     ..MAX
 };
 
 pub const MINIMUM: BuiltIn = BuiltIn {
     signature: signatures::MINIMUM,
-    value: |e| e.iter().fold(f64::INFINITY, |least, own| own[0].min(least)),
+    value: |e| e.iter().fold(f64::INFINITY, |least, argument| argument[0].min(least)),
     ..MIN
 };
 

@@ -77,7 +77,8 @@ pub const MATRIX_FRAC: BuiltIn = BuiltIn {
         // An eigenvalue that is 0 but for a solver's error counts by its size.
         let (along, least) =
             (linalg::product(vectors.transpose(), copied(&e[0])), f64::EPSILON * dense::max_abs(&values));
-        let squares = along.row_iter().map(|row| row.squared_norm_l2()).zip(values).filter(|own| own.0 > 0.0);
+        let squares =
+            along.row_iter().map(|row| row.squared_norm_l2()).zip(values).filter(|pair| pair.0 > 0.0);
         squares.map(|(square, value)| square / value.abs().max(least)).sum()
     },
     represent: |form, e, t| {

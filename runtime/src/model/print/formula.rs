@@ -69,7 +69,9 @@ impl<'a> Printer<'a> {
     /// Puts back the terms that each supremum stands for.
     fn as_written(&self, terms: Vec<Term>) -> Vec<Term> {
         let written = |term: Term| match self.definition.suprema.behind(term.variable) {
-            Some(stated) => stated.supremum.terms().iter().map(|own| own.scaled(term.coefficient)).collect(),
+            Some(stated) => {
+                stated.supremum.terms().iter().map(|inner| inner.scaled(term.coefficient)).collect()
+            }
             None => vec![term],
         };
         terms.into_iter().flat_map(written).collect()

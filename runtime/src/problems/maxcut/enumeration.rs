@@ -4,7 +4,7 @@
 //! "high" bits. For fixed high bits, a cut's weight is a table over the low bits plus a linear
 //! function of them, and that function is filled in by doubling.
 
-use rayon::prelude::*;
+use linalg::parallel;
 
 use super::Cut;
 use super::risk::Risk;
@@ -87,11 +87,8 @@ fn first_best<R: Fn(usize) -> Rank>(weights: &Weights, ranks: impl Fn(usize) -> 
         let rank = ranks(high);
         (0..1 << bits).map(|low| (rank(low), high << bits | low)).reduce(better)
     };
-    let winners: Vec<_> = (0..1_usize << (weights.node_count.saturating_sub(1) - bits))
-        .into_par_iter()
-        .filter_map(best_for)
-        .collect();
-    let code = winners.into_iter().reduce(better).map_or(0, |winner| winner.1);
+    let winners = parallel::map(0..1_usize << (weights.node_count.saturating_sub(1) - bits), best_for);
+    let code = winners.into_iter().flatten().reduce(better).map_or(0, |winner| winner.1);
     Cut::evaluate(weights, (0..weights.node_count).map(|node| code >> node & 1 == 1).collect())
 }
 

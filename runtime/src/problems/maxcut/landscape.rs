@@ -56,16 +56,16 @@ struct Factors {
 impl Factors {
     fn new(weights: &Weights, adjacency: &Adjacency) -> Self {
         let by_edge = weights.loadings.transposed(weights.ends.len(), 1.0);
-        let (mut slot_starts, mut slot_factors, mut own) = (vec![0], Vec::new(), Vec::<u32>::new());
+        let (mut slot_starts, mut slot_factors, mut node_factors) = (vec![0], Vec::new(), Vec::<u32>::new());
         for node in 0..weights.node_count {
-            own.extend(
+            node_factors.extend(
                 adjacency.edges[adjacency.links(node)]
                     .iter()
                     .flat_map(|&edge| by_edge.row_slices(edge as usize).0),
             );
-            own.sort_unstable();
-            own.dedup();
-            slot_factors.append(&mut own);
+            node_factors.sort_unstable();
+            node_factors.dedup();
+            slot_factors.append(&mut node_factors);
             slot_starts.push(slot_factors.len());
         }
         let mut effects = SparseRows::with_capacity(2 * by_edge.nonzero_count());

@@ -5,6 +5,7 @@
 //! is better.
 
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::LOTTERY_GAIN;
 
 use super::weights::{Totals, Weights, uncertain_weight};
 use super::{Cut, Performance};
@@ -79,7 +80,7 @@ impl Lottery {
                 .iter()
                 .max_by(|a, b| a.totals.at(scenario).total_cmp(&b.totals.at(scenario)))
                 .unwrap_or(champion);
-            let threshold = heaviest.totals.at(scenario) + 1e-9 * value.abs() + weights.tie;
+            let threshold = heaviest.totals.at(scenario) + LOTTERY_GAIN * value.abs() + weights.tie;
             let mut better = respond(scenario, heaviest, value);
             better.retain(|cut| cut.totals.at(scenario) > threshold);
             if better.is_empty() {

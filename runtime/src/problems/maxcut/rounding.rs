@@ -1,10 +1,10 @@
 //! Goemans and Williamson's rounding: a random hyperplane splits the nodes' unit vectors.
 
+use linalg::parallel;
 use nalgebra::DMatrix;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use rayon::prelude::*;
 
 use super::Cut;
 use super::weights::Weights;
@@ -34,18 +34,19 @@ pub(super) fn round(weights: &Weights, vectors: &DMatrix<f64>, count: usize, see
         let mut rng = stream(seed, Purpose::Hyperplanes, number);
         let normals: Vec<[f32; BATCH]> =
             (0..vectors.nrows()).map(|_| std::array::from_fn(|_| rng.sample(StandardNormal))).collect();
-        let signs = |node: usize| {
+        let signs_of = |node: usize| {
             let mut heights = [0.0_f32; BATCH];
             for (&entry, normal) in vectors.column(node).iter().zip(&normals) {
                 heights.iter_mut().zip(normal).for_each(|(height, normal)| *height += entry as f32 * normal);
             }
             heights.iter().rev().fold(0_u64, |bits, height| bits << 1 | u64::from(*height > 0.0))
         };
-        let signs: Vec<u64> = (0..vectors.ncols()).into_par_iter().with_min_len(1024).map(signs).collect();
+        let mut signs = vec![0; vectors.ncols()];
+        parallel::fill(&mut signs, 1024, signs_of);
         let cut = move |plane: usize| {
             Cut::evaluate(weights, signs.iter().map(|bits| bits >> plane & 1 == 1).collect())
         };
-        (0..BATCH.min(count - number * BATCH)).into_par_iter().map(cut)
+        parallel::map(0..BATCH.min(count - number * BATCH), cut)
     };
-    (0..count.div_ceil(BATCH)).into_par_iter().flat_map(batch).collect()
+    parallel::map(0..count.div_ceil(BATCH), batch).into_iter().flatten().collect()
 }

@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use linalg::parallel;
 use rand::{Rng, RngCore};
-use rayon::prelude::*;
 use robust_sdp_conic::solvers::{Progress, Request};
 use web_time::Instant;
 
@@ -86,7 +86,7 @@ pub(super) fn search(
             }
             Cut::evaluate(weights, position.sides())
         };
-        let mut round: Vec<Cut> = (finished..finished + runs).into_par_iter().map(run).collect();
+        let mut round = parallel::map(finished..finished + runs, run);
         finished += runs;
         round.extend(found.pop());
         let best = best_of(round.iter().chain(starts), weights.tie).unwrap_or(&starts[0]);
@@ -103,7 +103,7 @@ pub(super) fn search(
                 anneal(&mut revised, rng.random_range(0.14..0.26), length, rng, stop);
                 revised.sides()
             };
-            let (first, second) = rayon::join(|| revise(0), || revise(1));
+            let (first, second) = parallel::join(|| revise(0), || revise(1));
             [first, second].iter().for_each(|other| recombine(&mut position, other));
         }
         climb(&mut position);
@@ -138,7 +138,8 @@ fn quench(weights: &Weights, landscape: &Landscape<'_>, starts: &[Cut], stop: St
             Cut::evaluate(weights, position.sides())
         })
     };
-    let mut cuts: Vec<Cut> = starts.par_iter().take(count).enumerate().filter_map(climbed).collect();
+    let mut cuts: Vec<Cut> =
+        parallel::map(starts.iter().take(count).enumerate(), climbed).into_iter().flatten().collect();
     cuts.sort_by(|a, b| b.performance().worst_case_value.total_cmp(&a.performance().worst_case_value));
     cuts.dedup();
     cuts
@@ -167,7 +168,7 @@ pub(super) fn best_response(
         recombine(&mut position, &starts[0].sides);
         Cut::evaluate(weights, position.sides())
     };
-    (0..starts.len()).into_par_iter().map(run).collect()
+    parallel::map(0..starts.len(), run)
 }
 
 /// Cools from `heat` over `sweeps`, and ends at a local optimum no worse than any sweep's end.

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use linalg::{SparseRows, power_of_two};
 use robust_sdp_conic::solvers::low_rank::{Normalization, ParametricCost};
+use robust_sdp_conic::tolerances::{CUT_TIE, CUT_WORST_CASE, NEGATIVE_WEIGHT};
 
 use super::landscape::Adjacency;
 use super::risk::Risk;
@@ -118,7 +119,7 @@ impl Weights {
             ranges,
             budgeted,
             risk,
-            tie: 1e-13 * size,
+            tie: CUT_TIE * size,
             adjacency: OnceLock::new(),
         }
     }
@@ -134,9 +135,9 @@ impl Weights {
         if risk.budget().is_none() {
             factors = (0..self.factor_count()).collect();
         }
-        let mut own = SparseRows::new();
+        let mut used_loadings = SparseRows::new();
         for &edge in edges {
-            own.push_row(
+            used_loadings.push_row(
                 by_edge
                     .row(edge)
                     .map(|(factor, loading)| (factors.partition_point(|&other| other < factor), loading)),
@@ -144,17 +145,17 @@ impl Weights {
         }
         let [base, expected, unexpected] = [&self.base, &self.expected, &self.unexpected]
             .map(|all| edges.iter().map(|&edge| all[edge]).collect::<Vec<_>>());
-        let size: f64 = [&base, &expected, &unexpected, own.values()]
+        let size: f64 = [&base, &expected, &unexpected, used_loadings.values()]
             .into_iter()
             .flatten()
             .map(|weight| weight.abs())
             .sum();
         Self {
             node_count: ends.iter().map(|&(u, v)| u.max(v) as usize + 1).max().unwrap_or(0),
-            loadings: own.transposed(factors.len(), 1.0),
+            loadings: used_loadings.transposed(factors.len(), 1.0),
             ranges: Vec::new(),
             budgeted: Vec::new(),
-            tie: 1e-13 * size,
+            tie: CUT_TIE * size,
             adjacency: OnceLock::new(),
             ends,
             base,
@@ -279,14 +280,15 @@ impl Weights {
                 size[edge] += loading.abs();
             }
         }
-        least.iter().zip(size).any(|(least, size)| *least < -1e-14 * size)
+        least.iter().zip(size).any(|(least, size)| *least < -NEGATIVE_WEIGHT * size)
     }
 
     /// The values of `totals`. A factor that they do not depend on is reported at `saddle`.
     pub fn performance(&self, totals: &Totals, saddle: Option<&[f64]>) -> Performance {
         let Rank { worst_case, nominal, .. } = totals.rank();
-        let is_worst =
-            |scenario: &&[f64]| totals.at(scenario) - worst_case <= 1e-7 * worst_case.abs() + self.tie;
+        let is_worst = |scenario: &&[f64]| {
+            totals.at(scenario) - worst_case <= CUT_WORST_CASE * worst_case.abs() + self.tie
+        };
         let direct = self.risk.worst(&totals.slopes);
         let rescaled = saddle.filter(is_worst).unwrap_or(&direct);
         let original = |(value, &range): (&f64, &(f64, f64))| {

@@ -15,7 +15,7 @@ use robust_sdp_conic::cones::Cone;
 use robust_sdp_conic::problem::Problem;
 
 use super::factors::{Factors, Layout};
-use super::{FactoredBall, Structure, Treatment, terms_in, terms_in_ball};
+use super::{FactoredBall, Reformulation, UncertainLmi, terms_in, terms_in_ball};
 use crate::Result;
 use crate::language::expr::{Abbreviations, NONE, Term, merge};
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
@@ -32,38 +32,41 @@ type Copies = Vec<Vec<Affine>>;
 
 /// The inequality with the certain part `own` and the rest from its `constraint`, in each of the `scenarios`.
 pub(in crate::robust) fn at_scenarios(
-    own: &[Affine],
+    certain_rows: &[Affine],
     constraint: &UncertainRows,
     scenarios: &[PartialScenario],
 ) -> Copies {
-    scenarios.iter().map(|scenario| at(own, constraint, |parameter| lookup(scenario, parameter))).collect()
+    scenarios
+        .iter()
+        .map(|scenario| at(certain_rows, constraint, |parameter| lookup(scenario, parameter)))
+        .collect()
 }
 
 /// The same in every scenario. Whatever else that takes goes to `added`.
 pub(in crate::robust) fn enforce(
-    structure: &Structure,
-    (own, constraint): (&[Affine], &UncertainRows),
+    lmi: &UncertainLmi,
+    (certain_rows, constraint): (&[Affine], &UncertainRows),
     uncertainty: &Uncertainty,
     added: &mut Problem,
 ) -> Result<Copies> {
     let mut values: Vec<f64> =
-        structure.parameters.iter().map(|&parameter| uncertainty.center()[parameter]).collect();
-    let start = |values: &[f64]| at(own, constraint, |parameter| values[structure.position(parameter)]);
-    if let Some(vertices) = structure.vertices.as_ref().filter(|_| structure.treatment == Treatment::Exact) {
+        lmi.parameters.iter().map(|&parameter| uncertainty.center()[parameter]).collect();
+    let start = |values: &[f64]| at(certain_rows, constraint, |parameter| values[lmi.position(parameter)]);
+    if let Some(vertices) = lmi.vertices.as_ref().filter(|_| lmi.reformulation == Reformulation::Exact) {
         let copy = |number: usize| {
             vertices.write(number, &mut values);
             let mut matrix = Matrix { rows: start(&values), names: &constraint.names, added };
-            structure.balls.iter().try_for_each(|ball| matrix.cover_ball(ball))?;
+            lmi.balls.iter().try_for_each(|ball| matrix.cover_ball(ball))?;
             Ok(matrix.rows)
         };
         return (0..vertices.count() as usize).map(copy).collect();
     }
     let mut matrix = Matrix { rows: start(&values), names: &constraint.names, added };
-    for (block, used) in uncertainty.by_block(&structure.parameters, |&parameter| parameter) {
-        match structure.balls.iter().find(|ball| ball.block.entries == block.entries) {
+    for (block, used) in uncertainty.by_block(&lmi.parameters, |&parameter| parameter) {
+        match lmi.balls.iter().find(|ball| ball.block.entries == block.entries) {
             Some(ball) => matrix.cover_ball(ball)?,
             None => matrix.cover_safely(
-                structure.order,
+                lmi.order,
                 &constraint.terms,
                 (block, used.len()),
                 &uncertainty.center()[block.entries.clone()],
@@ -73,8 +76,8 @@ pub(in crate::robust) fn enforce(
     Ok(vec![matrix.rows])
 }
 
-fn at(own: &[Affine], constraint: &UncertainRows, scenario: impl Fn(usize) -> f64) -> Vec<Affine> {
-    let mut rows = own.to_vec();
+fn at(certain_rows: &[Affine], constraint: &UncertainRows, scenario: impl Fn(usize) -> f64) -> Vec<Affine> {
+    let mut rows = certain_rows.to_vec();
     for entry in constraint.terms.chunk_by(|a, b| a.row == b.row) {
         let fixed = entry
             .iter()
@@ -163,8 +166,8 @@ impl Matrix<'_> {
                 return Ok(());
             }
         }
-        let (own, mut radii) = (terms_in(terms, block), vec![0.0; center.len()]);
-        let slopes = by_parameter(own.clone());
+        let (block_terms, mut radii) = (terms_in(terms, block), vec![0.0; center.len()]);
+        let slopes = by_parameter(block_terms.clone());
         for slope in &slopes {
             let entry = slope[0].parameter as usize;
             let (lower, upper) = block.bounding_range(entry)?;
@@ -180,7 +183,7 @@ impl Matrix<'_> {
         }
         if let Some(factors) = Layout::both_ways(block.shape.size())
             .into_iter()
-            .find_map(|layout| Factors::find(order, &own, layout))
+            .find_map(|layout| Factors::find(order, &block_terms, layout))
         {
             return self.cover_interval_matrix(&factors, &radii);
         }
@@ -203,7 +206,7 @@ impl Matrix<'_> {
             [left_count, right_count].map(|count| self.added.add_variables(Cone::Nonneg(count)));
         let mut sums: Vec<Vec<(usize, f64)>> =
             (lefts..rights + right_count).map(|total| vec![(total, 1.0)]).collect();
-        for (entry, &radius) in radii.iter().enumerate().filter(|own| *own.1 > 0.0) {
+        for (entry, &radius) in radii.iter().enumerate().filter(|entry_radius| *entry_radius.1 > 0.0) {
             let ((i, j), pair) = (factors.layout.rows_of(entry), self.added.add_variables(Cone::Free(2)));
             // With λ as the second of the pair, the first is at least `(radius μ)² / λ`.
             let rows = [(pair, 1.0), (pair + 1, 0.5), (lefts + i, radius)].map(|term| ([term], 0.0));

@@ -24,13 +24,13 @@ pub(super) enum Verdict {
 
 /// `own` is the packed matrix at 0, and `slopes` has a row for each parameter. The search uses up its `work`.
 pub(super) fn search(
-    own: &[f64],
+    certain: &[f64],
     slopes: &SparseRows,
     vertices: &Vertices,
     work: &mut f64,
     request: &Request,
 ) -> Result<Verdict> {
-    let (order, mut values) = (packed::position(own.len()).1, vec![0.0; slopes.row_count()]);
+    let (order, mut values) = (packed::position(certain.len()).1, vec![0.0; slopes.row_count()]);
     let (mut lists, mut intervals) = (Vertices::default(), Vec::new());
     for choices in &vertices.0 {
         choices.write(0, &mut values);
@@ -41,7 +41,7 @@ pub(super) fn search(
     }
     intervals.iter().for_each(|&(position, [lower, upper])| values[position] = lower.midpoint(upper));
     let matrix_at = |values: &[f64]| {
-        let mut matrix = own.to_vec();
+        let mut matrix = certain.to_vec();
         slopes.add_transposed_product(&mut matrix, 1.0, values);
         matrix
             .iter_mut()
@@ -51,7 +51,7 @@ pub(super) fn search(
     };
     let cube = (order as f64).powi(3);
     *work -= 20.0 * cube * intervals.len() as f64
-        + lists.count() * (slopes.nonzero_count() + 4 * own.len()) as f64;
+        + lists.count() * (slopes.nonzero_count() + 4 * certain.len()) as f64;
     if *work < 0.0 {
         return Ok(Verdict::TooLong);
     }
@@ -117,7 +117,7 @@ impl Tree {
         };
         let mut levels: Vec<(f64, Level)> = intervals.into_iter().map(level).collect();
         levels.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut levels: Vec<Level> = levels.into_iter().map(|own| own.1).collect();
+        let mut levels: Vec<Level> = levels.into_iter().map(|leveled| leveled.1).collect();
         for depth in (1..levels.len()).rev() {
             let (earlier, later) = levels.split_at_mut(depth);
             dense::add_scaled(&mut earlier[depth - 1].reach, 1.0, &later[0].reach);

@@ -9,14 +9,9 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use linalg::{Mat, SparseRows, dense, packed, spectra};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use robust_sdp_conic::tolerances::{FACTOR_ERROR, NEGLIGIBLE_IN_FACTOR};
 
 use crate::language::expr::Term;
-
-/// An entry below this share of the largest in its vector is rounding error.
-const NEGLIGIBLE: f64 = 1e-13;
-
-/// The factors must reproduce the terms to this share of their size.
-const ROUNDING: f64 = 1e-12;
 
 /// The number of slopes among which the best one to split is sought.
 const SAMPLES: usize = 12;
@@ -100,8 +95,8 @@ impl Factors {
         // Each variable gets a value at which its terms have a size near 1.
         let (mut x, mut rng) = (HashMap::new(), ChaCha8Rng::seed_from_u64(1));
         for term in &self.left {
-            let own = x.entry(term.variable).or_insert_with(|| (rng.random_range(1.0..2.0), 0.0));
-            own.1 = term.coefficient.abs().max(own.1);
+            let sample = x.entry(term.variable).or_insert_with(|| (rng.random_range(1.0..2.0), 0.0));
+            sample.1 = term.coefficient.abs().max(sample.1);
         }
         let value = |term: &Term| {
             x.get(&term.variable).map_or(f64::NAN, |(value, unit)| term.coefficient * value / unit)
@@ -133,7 +128,7 @@ impl Factors {
         for (row, weight) in for_right.iter().enumerate() {
             self.right.row(row).for_each(|(index, value)| add(index, value * weight));
         }
-        let allowed = ROUNDING * dense::max_abs(&sizes);
+        let allowed = FACTOR_ERROR * dense::max_abs(&sizes);
         difference.iter().all(|error| error.abs() <= allowed)
     }
 
@@ -185,14 +180,19 @@ fn split(slope: &[Term], probes: &[Vec<f64>; 2]) -> Option<(f64, [Vec<f64>; 2])>
         let share = dense::dot(&first, &second);
         dense::add_scaled(&mut second, -share, &first);
     }
-    let basis =
-        if dense::norm(&second) > NEGLIGIBLE { vec![first, dense::unit(second)] } else { vec![first] };
+    let basis = if dense::norm(&second) > NEGLIGIBLE_IN_FACTOR {
+        vec![first, dense::unit(second)]
+    } else {
+        vec![first]
+    };
     let images: Vec<Vec<f64>> = basis.iter().map(|vector| times(slope, vector)).collect();
     let inner = Mat::from_fn(basis.len(), basis.len(), |i, j| dense::dot(&basis[i], &images[j]));
     let (values, vectors) = spectra::eigen(inner.as_ref())?;
     let (size, mut pair) =
         (dense::max_abs(&values), [vec![0.0; probes[0].len()], vec![0.0; probes[0].len()]]);
-    for (k, value) in values.iter().enumerate().filter(|own| own.1.abs() > 0.1 * NEGLIGIBLE * size) {
+    for (k, value) in
+        values.iter().enumerate().filter(|numbered| numbered.1.abs() > 0.1 * NEGLIGIBLE_IN_FACTOR * size)
+    {
         for (i, vector) in basis.iter().enumerate() {
             let weight = (0.5 * value.abs()).sqrt() * vectors[(i, k)];
             dense::add_scaled(&mut pair[0], weight, vector);
@@ -200,7 +200,8 @@ fn split(slope: &[Term], probes: &[Vec<f64>; 2]) -> Option<(f64, [Vec<f64>; 2])>
         }
     }
     let least = if basis.len() == 2 { values[1].min(-values[0]) } else { 0.0 };
-    (least >= -NEGLIGIBLE * size && size > 0.0).then(|| (least.max(NEGLIGIBLE * size), pair))
+    (least >= -NEGLIGIBLE_IN_FACTOR * size && size > 0.0)
+        .then(|| (least.max(NEGLIGIBLE_IN_FACTOR * size), pair))
 }
 
 /// The nonzero entries of the vector that makes the `slope` together with a `known` one.
@@ -208,11 +209,11 @@ fn partner(slope: &[Term], known: &[f64]) -> Vec<(usize, f64)> {
     let (mut image, square) = (times(slope, known), dense::dot(known, known));
     let share = dense::dot(&image, known) / (2.0 * square);
     dense::add_scaled(&mut image, -share, known);
-    let least = NEGLIGIBLE * dense::max_abs(&image);
+    let least = NEGLIGIBLE_IN_FACTOR * dense::max_abs(&image);
     image
         .into_iter()
         .enumerate()
-        .filter(|own| own.1.abs() > least)
+        .filter(|numbered| numbered.1.abs() > least)
         .map(|(index, value)| (index, value / square))
         .collect()
 }

@@ -12,7 +12,7 @@ mod search;
 
 pub(super) use self::enforce::{at_scenarios, enforce};
 use self::factors::{Factors, Layout};
-pub(crate) use self::search::{Candidate, Search};
+pub(crate) use self::search::{Candidate, ScenarioSearch};
 use super::uncertainty::{ParameterBlock, Uncertainty};
 use super::vertices::{Choices, SignedEntry, Vertices};
 use crate::Result;
@@ -29,18 +29,18 @@ const MOST_GENERATED: f64 = 1.1e12;
 
 /// How a constraint is made to hold in every scenario, from the best way to the worst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Treatment {
+pub(crate) enum Reformulation {
     /// The counterpart is exact.
     #[default]
     Exact,
     /// The counterpart is only safe, but vertices can be added as they are violated, until none is.
-    Generated,
+    ScenarioGeneration,
     /// The counterpart is only safe, and some scenarios give a bound.
-    Safe,
+    SafeApproximation,
 }
 
 /// What the uncertain part of a matrix inequality is made of.
-pub(crate) struct Structure {
+pub(crate) struct UncertainLmi {
     order: usize,
     /// Those in use, in rising order.
     pub parameters: Vec<usize>,
@@ -48,7 +48,7 @@ pub(crate) struct Structure {
     balls: Vec<FactoredBall>,
     /// Those of all the other parameters, if they are known.
     vertices: Option<Vertices>,
-    pub treatment: Treatment,
+    pub reformulation: Reformulation,
 }
 
 struct FactoredBall {
@@ -57,11 +57,13 @@ struct FactoredBall {
     factors: Factors,
 }
 
-impl Structure {
+impl UncertainLmi {
     /// From the `terms` that have a parameter, whose rows are packed positions.
     pub fn new(order: usize, terms: &[Term], uncertainty: &Uncertainty) -> Result<Self> {
-        let mut parameters: Vec<usize> =
-            terms.chunk_by(|a, b| a.parameter == b.parameter).map(|own| own[0].parameter as usize).collect();
+        let mut parameters: Vec<usize> = terms
+            .chunk_by(|a, b| a.parameter == b.parameter)
+            .map(|slope| slope[0].parameter as usize)
+            .collect();
         parameters.sort_unstable();
         parameters.dedup();
         let (mut balls, mut vertices, mut is_polytope) = (Vec::new(), Vertices::default(), true);
@@ -81,12 +83,12 @@ impl Structure {
             [Choices::Listed(_, ref list)] => list.len() <= longest_list,
             _ => vertices.count() <= MOST_IMPOSED,
         };
-        let treatment = match balls.len() {
-            0 | 1 if is_polytope && is_few => Treatment::Exact,
-            0 if is_polytope && vertices.count() <= MOST_GENERATED => Treatment::Generated,
-            _ => Treatment::Safe,
+        let reformulation = match balls.len() {
+            0 | 1 if is_polytope && is_few => Reformulation::Exact,
+            0 if is_polytope && vertices.count() <= MOST_GENERATED => Reformulation::ScenarioGeneration,
+            _ => Reformulation::SafeApproximation,
         };
-        Ok(Self { order, parameters, balls, vertices: is_polytope.then_some(vertices), treatment })
+        Ok(Self { order, parameters, balls, vertices: is_polytope.then_some(vertices), reformulation })
     }
 
     pub fn has_balls(&self) -> bool {
@@ -101,7 +103,7 @@ impl Structure {
 impl FactoredBall {
     fn new(order: usize, terms: &[Term], block: &ParameterBlock, used: &[usize]) -> Option<Self> {
         let round = block.set.round(block.shape).filter(|_| block.ranges.is_none() && used.len() > 1)?;
-        let (own, count) = terms_in_ball(terms, block, &round);
+        let (ball_terms, count) = terms_in_ball(terms, block, &round);
         // A Euclidean ball is the same set in any shape.
         let (whole, flat) = (Layout::both_ways(block.shape.size()), Layout::both_ways((count, 1)));
         let layouts = match round {
@@ -109,26 +111,26 @@ impl FactoredBall {
             Round::Spectral(_) => whole.into(),
             _ => flat.into(),
         };
-        let factors = layouts.into_iter().find_map(|layout| Factors::find(order, &own, layout))?;
+        let factors = layouts.into_iter().find_map(|layout| Factors::find(order, &ball_terms, layout))?;
         Some(Self { block: block.clone(), round, factors })
     }
 }
 
 /// The terms of one block, with its entries counted from 0.
 fn terms_in(terms: &[Term], block: &ParameterBlock) -> Vec<Term> {
-    let own = terms.iter().filter(|term| block.entries.contains(&(term.parameter as usize)));
-    own.map(|term| Term { parameter: term.parameter - block.entries.start as u32, ..*term }).collect()
+    let block_terms = terms.iter().filter(|term| block.entries.contains(&(term.parameter as usize)));
+    block_terms.map(|term| Term { parameter: term.parameter - block.entries.start as u32, ..*term }).collect()
 }
 
 /// The same in the coordinates of the ball that a `round` set is an image of, and their number.
 fn terms_in_ball(terms: &[Term], block: &ParameterBlock, round: &Round) -> (Vec<Term>, usize) {
-    let own = terms_in(terms, block);
-    let Round::Ellipsoid(axes, count) = round else { return (own, block.entries.len()) };
+    let block_terms = terms_in(terms, block);
+    let Round::Ellipsoid(axes, count) = round else { return (block_terms, block.entries.len()) };
     let along_axes = |term: Term| {
         let moves = axes.row(term.parameter as usize);
         moves.map(move |(axis, value)| Term { parameter: axis as u32, ..term.scaled(value) })
     };
-    let mut terms = own.into_iter().flat_map(along_axes).collect();
+    let mut terms = block_terms.into_iter().flat_map(along_axes).collect();
     crate::language::expr::merge(&mut terms);
     (terms.into_vec(), *count)
 }
@@ -154,10 +156,10 @@ fn sign_patterns(
     let varying = entries.iter().filter(|entry| entry.ends[0] < entry.ends[1]).count();
     let patterns = Choices::Signs { entries, sign_count: numbers.len() };
     // These are searched one by one, which for many is slower than a search that prunes.
-    let own = (numbers.len() <= varying && patterns.count() <= exhaust::MOST_LISTED)
+    let block_terms = (numbers.len() <= varying && patterns.count() <= exhaust::MOST_LISTED)
         .then(|| terms_in(terms, block))?;
     Layout::both_ways(block.shape.size())
         .into_iter()
-        .find_map(|layout| Factors::find(order, &own, layout))?;
+        .find_map(|layout| Factors::find(order, &block_terms, layout))?;
     Some(patterns)
 }

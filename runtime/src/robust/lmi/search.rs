@@ -6,9 +6,10 @@ use linalg::{Mat, SparseRows, dense, packed, spectra};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::EIGENVALUE_TIE;
 
 use super::exhaust::Verdict;
-use super::{Structure, Treatment, exhaust, petersen};
+use super::{Reformulation, UncertainLmi, exhaust, petersen};
 use crate::language::expr::Term;
 use crate::robust::uncertainty::{PartialScenario, Uncertainty, lookup};
 use crate::robust::vertices::Vertices;
@@ -17,9 +18,6 @@ use crate::{Error, Result};
 /// A local search starts from this many eigenvectors at the centre, and from as many random vectors.
 const STARTS: usize = 4;
 const MOST_STEPS: usize = 30;
-
-/// A vertex that is lower by less than this share of the terms is no lower.
-const TIE: f64 = 1e-10;
 
 /// A scenario, with the least eigenvalue there.
 pub(crate) struct Candidate {
@@ -33,64 +31,57 @@ pub(crate) struct Candidate {
 }
 
 /// The matrix at one point, as a function of the parameters alone.
-pub(crate) struct Search<'a> {
-    structure: &'a Structure,
+pub(crate) struct ScenarioSearch<'a> {
+    lmi: &'a UncertainLmi,
     uncertainty: &'a Uncertainty,
     request: &'a Request,
     x: Cow<'a, [f64]>,
-    own: Vec<f64>,
+    certain: Vec<f64>,
     /// A packed matrix for each parameter in use.
     slopes: SparseRows,
 }
 
-impl<'a> Search<'a> {
-    /// `own` is the certain part at `x`, and the `terms` are those that the structure was found from.
+impl<'a> ScenarioSearch<'a> {
+    /// `own` is the certain part at `x`, and the `terms` are those that the `lmi` was found from.
     pub fn new(
-        (structure, terms): (&'a Structure, &[Term]),
-        (own, x): (Vec<f64>, Cow<'a, [f64]>),
+        (lmi, terms): (&'a UncertainLmi, &[Term]),
+        (certain, x): (Vec<f64>, Cow<'a, [f64]>),
         uncertainty: &'a Uncertainty,
         request: &'a Request,
     ) -> Self {
         let (mut by_entry, mut rest) = (SparseRows::new(), terms);
-        for row in 0..own.len() {
+        for row in 0..certain.len() {
             let entry;
             (entry, rest) = rest.split_at(rest.partition_point(|term| term.row as usize == row));
             by_entry.push_row(entry.chunk_by(|a, b| a.parameter == b.parameter).map(|slope| {
-                (structure.position(slope[0].parameter as usize), slope.iter().map(|term| term.at(&x)).sum())
+                (lmi.position(slope[0].parameter as usize), slope.iter().map(|term| term.at(&x)).sum())
             }));
         }
-        Self {
-            slopes: by_entry.transposed(structure.parameters.len(), 1.0),
-            structure,
-            uncertainty,
-            request,
-            x,
-            own,
-        }
+        Self { slopes: by_entry.transposed(lmi.parameters.len(), 1.0), lmi, uncertainty, request, x, certain }
     }
 
     /// Some low scenarios, lowest first, and whether it is proved that none is below both that one and `level`.
     pub fn lowest(&self, level: f64) -> Result<(Vec<Candidate>, bool)> {
-        match (self.structure.treatment, &self.structure.vertices) {
-            (Treatment::Exact, Some(vertices)) => Ok((vec![self.lowest_of_few(vertices)?], true)),
-            (Treatment::Generated, _) => self.lowest_with_effort(level),
+        match (self.lmi.reformulation, &self.lmi.vertices) {
+            (Reformulation::Exact, Some(vertices)) => Ok((vec![self.lowest_of_few(vertices)?], true)),
+            (Reformulation::ScenarioGeneration, _) => self.lowest_with_effort(level),
             _ => Ok((self.local_minima()?, false)),
         }
     }
 
     /// The same, with a try at a proof however many vertices there are.
     pub fn lowest_with_effort(&self, level: f64) -> Result<(Vec<Candidate>, bool)> {
-        let vertices = self.structure.vertices.as_ref().filter(|_| !self.structure.has_balls());
-        let Some(vertices) = vertices.filter(|_| self.structure.treatment != Treatment::Exact) else {
+        let vertices = self.lmi.vertices.as_ref().filter(|_| !self.lmi.has_balls());
+        let Some(vertices) = vertices.filter(|_| self.lmi.reformulation != Reformulation::Exact) else {
             return self.lowest(level);
         };
         let (mut found, mut work) = (self.local_minima()?, exhaust::MOST_WORK);
         loop {
             // Each diagonal entry is raised by a share of its own terms, and a little where it has none.
-            let (mut raised, sizes) = (self.own.clone(), self.sizes(&found[0].scenario));
-            for index in (0..self.structure.order).map(|i| packed::index(i, i)) {
+            let (mut raised, sizes) = (self.certain.clone(), self.sizes(&found[0].scenario));
+            for index in (0..self.lmi.order).map(|i| packed::index(i, i)) {
                 let size = sizes[index].max(1e-4 * dense::max_abs(&sizes)).max(f64::MIN_POSITIVE.sqrt());
-                raised[index] += TIE * size - found[0].least.min(level);
+                raised[index] += EIGENVALUE_TIE * size - found[0].least.min(level);
             }
             let values = match exhaust::search(&raised, &self.slopes, vertices, &mut work, self.request)? {
                 Verdict::Indefinite(values) => values,
@@ -106,7 +97,7 @@ impl<'a> Search<'a> {
 
     /// A scenario that is as low, and that gives all entries of each set other than a box.
     pub fn completed(&self, candidate: &Candidate) -> Result<PartialScenario> {
-        self.uncertainty.partial_maximizer(&self.harm(&candidate.vector), self.request)
+        self.uncertainty.partial_maximizer(&self.adverse_slopes(&candidate.vector), self.request)
     }
 
     /// The lowest of these `scenarios`.
@@ -129,32 +120,33 @@ impl<'a> Search<'a> {
         let scenario = |number: usize| {
             vertices.write(number, &mut values);
             let mut scenario = self.named(&values);
-            for ball in &self.structure.balls {
+            for ball in &self.lmi.balls {
                 let (matrix, factors) =
-                    (self.matrix(&self.shifts(&scenario)), ball.factors.at(&self.x, self.structure.order));
+                    (self.matrix(&self.shifts(&scenario)), ball.factors.at(&self.x, self.lmi.order));
                 let along = petersen::weakest_direction(&matrix, &factors, ball.round.radius())
                     .ok_or_else(not_finite)?;
                 let in_ball = |entry: &(usize, f64)| ball.block.entries.contains(&entry.0);
-                let harm: PartialScenario = self.harm(&along).into_iter().filter(in_ball).collect();
+                let adverse_slopes: PartialScenario =
+                    self.adverse_slopes(&along).into_iter().filter(in_ball).collect();
                 scenario.retain(|entry| !in_ball(entry));
-                scenario.extend(self.uncertainty.partial_maximizer(&harm, self.request)?);
+                scenario.extend(self.uncertainty.partial_maximizer(&adverse_slopes, self.request)?);
                 scenario.sort_by_key(|entry| entry.0);
             }
             Ok(scenario)
         };
         let lowest = self.lowest_among((0..vertices.count() as usize).map(scenario))?;
-        if self.structure.has_balls() { self.descend(lowest) } else { Ok(lowest) }
+        if self.lmi.has_balls() { self.descend(lowest) } else { Ok(lowest) }
     }
 
     /// Distinct ends of local searches, lowest first. There is at least one.
     pub fn local_minima(&self) -> Result<Vec<Candidate>> {
-        let (order, mut rng) = (self.structure.order, ChaCha8Rng::seed_from_u64(0));
+        let (order, mut rng) = (self.lmi.order, ChaCha8Rng::seed_from_u64(0));
         let matrix = self.matrix(&self.shifts(&self.named(&self.center())));
         let (_, vectors) = spectra::eigen(matrix.as_ref()).ok_or_else(not_finite)?;
-        let own = (0..order.min(STARTS)).map(|k| vectors.col_as_slice(k).to_vec());
+        let eigenvectors = (0..order.min(STARTS)).map(|k| vectors.col_as_slice(k).to_vec());
         let random = (0..STARTS).map(|_| (0..order).map(|_| rng.random_range(-1.0..1.0)).collect());
         let mut found = Vec::new();
-        for along in own.chain(random) {
+        for along in eigenvectors.chain(random) {
             found.push(self.descend(self.worst_along(&along)?)?);
         }
         found.sort_by(|a, b| a.least.total_cmp(&b.least));
@@ -167,7 +159,7 @@ impl<'a> Search<'a> {
         for _ in 0..MOST_STEPS {
             self.request.proceed()?;
             let next = self.worst_along(&lowest.vector)?;
-            if next.least >= lowest.least - 1e-3 * TIE * lowest.size {
+            if next.least >= lowest.least - 1e-3 * EIGENVALUE_TIE * lowest.size {
                 break;
             }
             lowest = next;
@@ -176,11 +168,11 @@ impl<'a> Search<'a> {
     }
 
     fn worst_along(&self, vector: &[f64]) -> Result<Candidate> {
-        self.at(self.uncertainty.partial_maximizer(&self.harm(vector), self.request)?)
+        self.at(self.uncertainty.partial_maximizer(&self.adverse_slopes(vector), self.request)?)
     }
 
     /// How much each parameter takes from the matrix along a `vector`.
-    fn harm(&self, vector: &[f64]) -> PartialScenario {
+    fn adverse_slopes(&self, vector: &[f64]) -> PartialScenario {
         self.named(&self.slopes.multiply(&square(vector)).iter().map(|gain| -gain).collect::<Vec<_>>())
     }
 
@@ -194,26 +186,26 @@ impl<'a> Search<'a> {
     }
 
     fn center(&self) -> Vec<f64> {
-        self.structure.parameters.iter().map(|&parameter| self.uncertainty.center()[parameter]).collect()
+        self.lmi.parameters.iter().map(|&parameter| self.uncertainty.center()[parameter]).collect()
     }
 
     fn named(&self, values: &[f64]) -> PartialScenario {
-        self.structure.parameters.iter().copied().zip(values.iter().copied()).collect()
+        self.lmi.parameters.iter().copied().zip(values.iter().copied()).collect()
     }
 
     fn values(&self, scenario: &PartialScenario) -> Vec<f64> {
-        self.structure.parameters.iter().map(|&parameter| lookup(scenario, parameter)).collect()
+        self.lmi.parameters.iter().map(|&parameter| lookup(scenario, parameter)).collect()
     }
 
     fn shifts(&self, scenario: &PartialScenario) -> Vec<f64> {
-        let mut shifts = vec![0.0; self.own.len()];
+        let mut shifts = vec![0.0; self.certain.len()];
         self.slopes.add_transposed_product(&mut shifts, 1.0, &self.values(scenario));
         shifts
     }
 
     /// The sum of the sizes of each packed entry's terms.
     fn sizes(&self, scenario: &PartialScenario) -> Vec<f64> {
-        let mut sizes: Vec<f64> = self.own.iter().map(|value| value.abs()).collect();
+        let mut sizes: Vec<f64> = self.certain.iter().map(|value| value.abs()).collect();
         for (position, value) in self.values(scenario).into_iter().enumerate() {
             self.slopes.row(position).for_each(|(index, slope)| sizes[index] += (slope * value).abs());
         }
@@ -221,8 +213,8 @@ impl<'a> Search<'a> {
     }
 
     fn matrix(&self, shifts: &[f64]) -> Mat<f64> {
-        let sum: Vec<f64> = self.own.iter().zip(shifts).map(|(own, shift)| own + shift).collect();
-        packed::unpack(&sum, self.structure.order)
+        let sum: Vec<f64> = self.certain.iter().zip(shifts).map(|(certain, shift)| certain + shift).collect();
+        packed::unpack(&sum, self.lmi.order)
     }
 }
 

@@ -28,8 +28,8 @@ impl AtPoint<'_> {
             sum.affine.iter().map(|term| (term.parameter, term.at(self.x))).collect();
         let (mut scenario, mut constant) = (Vec::new(), 0.0);
         for part in &sum.parts {
-            let (value, own) = self.kind(&part.kind)?;
-            scenario.extend(own);
+            let (value, of_part) = self.kind(&part.kind)?;
+            scenario.extend(of_part);
             match value.is_finite() {
                 true => terms
                     .extend(part.weight.iter().map(|weight| (weight.parameter, weight.coefficient * value))),
@@ -39,7 +39,9 @@ impl AtPoint<'_> {
         terms.sort_by_key(|term| term.0);
         let mut slopes: PartialScenario = terms
             .chunk_by(|a, b| a.0 == b.0)
-            .map(|own| (own[0].0 as usize, own.iter().map(|term| term.1).sum()))
+            .map(|same_parameter| {
+                (same_parameter[0].0 as usize, same_parameter.iter().map(|term| term.1).sum())
+            })
             .collect();
         constant += slopes.pop_if(|last| last.0 == NONE as usize).map_or(0.0, |last| last.1);
         let worst = self.context.uncertainty.partial_maximizer(&slopes, self.request)?;
@@ -55,8 +57,8 @@ impl AtPoint<'_> {
                 .iter()
                 .try_fold((f64::NEG_INFINITY, Vec::new()), |best, piece| Ok(larger(best, self.sum(piece)?))),
             Kind::Composed(variable, arguments) => self.composed(self.context.calls.of(*variable), arguments),
-            Kind::FreeMatrices(norm) => Ok(norm.largest(self.x, self.context.uncertainty)),
-            Kind::Eigenvalue(matrix) => matrix.largest(self.x, self.context.uncertainty, self.request),
+            Kind::FreeMatrices(norm) => Ok(norm.worst_case(self.x, self.context.uncertainty)),
+            Kind::Eigenvalue(matrix) => matrix.worst_case(self.x, self.context.uncertainty, self.request),
         }
     }
 

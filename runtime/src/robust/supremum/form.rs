@@ -18,16 +18,16 @@ impl Sum {
         let mut slack: Terms = bound.iter().copied().chain(scalar(&self.affine, -1.0)).collect();
         for part in &self.parts {
             let first = target.add_free(1 + part.adapts_to.len())?;
-            let mut own: Terms = [variable(first, 1.0)].into();
+            let mut part_bound: Terms = [variable(first, 1.0)].into();
             for (&parameter, slope) in part.adapts_to.iter().zip(first + 1..) {
-                own.push(Term { parameter: parameter as u32, ..variable(slope, 1.0) });
-                own.push(variable(slope, -context.uncertainty.center()[parameter]));
+                part_bound.push(Term { parameter: parameter as u32, ..variable(slope, 1.0) });
+                part_bound.push(variable(slope, -context.uncertainty.center()[parameter]));
             }
-            part.kind.represent(&own, target, context)?;
+            part.kind.represent(&part_bound, target, context)?;
             slack.extend(
                 part.weight
                     .iter()
-                    .flat_map(|weight| own.iter().map(|term| term.times(weight.scaled(-1.0), 0, 0))),
+                    .flat_map(|weight| part_bound.iter().map(|term| term.times(weight.scaled(-1.0), 0, 0))),
             );
         }
         target.add_cone(Cone::Nonneg(1), &merged(slack))
@@ -46,7 +46,7 @@ impl Kind {
             Self::FreeMatrices(FreeMatrices { center, matrices }) => {
                 let mut slack: Terms = bound.into();
                 for ((terms, length), weight) in
-                    [(center, 1.0)].into_iter().chain(matrices.iter().map(|own| (&own.factor, own.radius)))
+                    [(center, 1.0)].into_iter().chain(matrices.iter().map(|free| (&free.factor, free.radius)))
                 {
                     let ((terms, length), norm) = (shortened(terms, *length), target.add_free(1)?);
                     let tail = terms.iter().map(|term| term.moved_to(term.row as usize + 1, 0));
@@ -95,8 +95,8 @@ fn compose(
                 {
                     let mut terms = Terms::new();
                     for (position, entry) in entries.iter().enumerate() {
-                        let own = entry.bound(ends, operand.rule.region, target, context)?;
-                        terms.extend(own.iter().map(|term| term.moved_to(position, 0)));
+                        let entry_bound = entry.bound(ends, operand.rule.region, target, context)?;
+                        terms.extend(entry_bound.iter().map(|term| term.moved_to(position, 0)));
                     }
                     options.push((shape, terms));
                 }
@@ -125,18 +125,18 @@ impl Entry {
         if self.high.is_none() && self.low.is_none() {
             return Ok(self.terms.clone());
         }
-        let own = target.add_free(1)?;
+        let epigraph = target.add_free(1)?;
         if let Some(high) = self.high.as_ref().filter(|_| ends != Ends::Low) {
-            high.represent(&[variable(own, 1.0)], target, context)?;
+            high.represent(&[variable(epigraph, 1.0)], target, context)?;
         }
         if let Some(low) = &self.low {
             match ends {
-                Ends::Low => low.represent(&[variable(own, -1.0)], target, context)?,
+                Ends::Low => low.represent(&[variable(epigraph, -1.0)], target, context)?,
                 _ if region != Region::Any => low.represent(&[], target, context)?,
-                Ends::Larger => low.represent(&[variable(own, 1.0)], target, context)?,
+                Ends::Larger => low.represent(&[variable(epigraph, 1.0)], target, context)?,
                 Ends::High | Ends::Either => {}
             }
         }
-        Ok([variable(own, 1.0)].into())
+        Ok([variable(epigraph, 1.0)].into())
     }
 }

@@ -156,12 +156,12 @@ impl Formula {
                 self.steps.binary_search(&term.variable).map_or(term.variable, |step| (first + step) as u32);
             Term { variable, ..in_scenario(term, |parameter| values[self.position(parameter)]) }
         };
-        for (&step, own) in self.steps.iter().zip(first..) {
+        for (&step, place) in self.steps.iter().zip(first..) {
             let call = calls.of(step);
             let arguments = call.operands.iter().zip(call.arguments_at(step));
             let arguments = arguments
                 .map(|(operand, terms)| (call.shape_taken(operand), merged(terms.iter().map(copied))));
-            call.represent(arguments.collect(), [variable(own, 1.0)].into(), target)?;
+            call.represent(arguments.collect(), [variable(place, 1.0)].into(), target)?;
         }
         let slack = self.terms.iter().map(|term| copied(term).scaled(-1.0)).chain([variable(bound, 1.0)]);
         target.add_cone(Cone::Nonneg(1), &merged(slack))

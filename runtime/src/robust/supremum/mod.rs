@@ -14,7 +14,7 @@ mod search;
 
 use self::formula::Formula;
 use self::plan::{Planner, Sum};
-use super::{PartialScenario, Treatment, Uncertainty, Vertices};
+use super::{PartialScenario, Reformulation, Uncertainty, Vertices};
 use crate::Result;
 use crate::language::expr::{NONE, Term, Terms};
 use crate::language::functions::{Calls, Target};
@@ -37,7 +37,7 @@ pub(crate) struct Supremum {
     pub is_convex_in_parameters: bool,
     /// All vertices, if the worst case is at one and they are few enough to go through.
     vertices: Option<Vertices>,
-    pub treatment: Treatment,
+    pub reformulation: Reformulation,
 }
 
 impl Supremum {
@@ -46,15 +46,16 @@ impl Supremum {
         let mut planner = Planner::new(context);
         let plan = planner.plan(terms.clone())?;
         let formula = Formula::new(terms, context);
-        let is_plan_exact = planner.treatment == Treatment::Exact;
+        let is_plan_exact = planner.reformulation == Reformulation::Exact;
         let wants_vertices =
             planner.is_convex_in_parameters && (!is_plan_exact || planner.is_cheaper_at_vertices);
         let vertices = if wants_vertices { formula.vertices(context.uncertainty)? } else { None };
         let vertices =
             vertices.filter(|vertices| vertices.count() * formula.work(context.calls) <= MOST_ENUMERATED);
-        let treatment = if vertices.is_some() { Treatment::Generated } else { planner.treatment };
+        let reformulation =
+            if vertices.is_some() { Reformulation::ScenarioGeneration } else { planner.reformulation };
         let is_convex_in_parameters = planner.is_convex_in_parameters;
-        Ok(Self { formula, plan, is_plan_exact, is_convex_in_parameters, vertices, treatment })
+        Ok(Self { formula, plan, is_plan_exact, is_convex_in_parameters, vertices, reformulation })
     }
 
     pub fn terms(&self) -> &[Term] {

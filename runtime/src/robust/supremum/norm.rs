@@ -11,7 +11,7 @@ use crate::Result;
 use crate::language::expr::{NONE, Term, Terms};
 use crate::language::functions::Operand;
 use crate::limits::{MAX_ORDER, ensure_memory, ensure_within};
-use crate::robust::{ParameterBlock, PartialScenario, Search, Structure, Uncertainty};
+use crate::robust::{ParameterBlock, PartialScenario, ScenarioSearch, UncertainLmi, Uncertainty};
 use crate::sets::{Round, UncertaintySet};
 
 /// The norm of `e(x) + sum D y(x)`, for matrices D that are free in balls. Each `D y` can line up with e, so the
@@ -53,7 +53,7 @@ impl FreeMatrices {
         matrices.iter().all(FreeMatrix::is_free).then_some(Self { center: (center, length), matrices })
     }
 
-    pub fn largest(&self, x: &[f64], uncertainty: &Uncertainty) -> (f64, PartialScenario) {
+    pub fn worst_case(&self, x: &[f64], uncertainty: &Uncertainty) -> (f64, PartialScenario) {
         let at = |(terms, length): &(Terms, usize)| {
             let mut vector = vec![0.0; *length];
             terms.iter().for_each(|term| vector[term.row as usize] += term.at(x));
@@ -124,7 +124,7 @@ pub(super) struct Eigenvalue {
     /// The packed matrix, without and with parameters.
     pub certain: Terms,
     pub uncertain: Terms,
-    pub structure: Structure,
+    pub structure: UncertainLmi,
 }
 
 impl Eigenvalue {
@@ -165,7 +165,7 @@ impl Eigenvalue {
         let (certain, uncertain): (Terms, Terms) =
             merged(terms).into_iter().partition(|term| term.parameter == NONE);
         Ok(Self {
-            structure: Structure::new(order, &uncertain, context.uncertainty)?,
+            structure: UncertainLmi::new(order, &uncertain, context.uncertainty)?,
             order,
             certain,
             uncertain,
@@ -173,15 +173,20 @@ impl Eigenvalue {
     }
 
     /// The value is infinite unless the scenario is proved to be the worst.
-    pub fn largest(
+    pub fn worst_case(
         &self,
         x: &[f64],
         uncertainty: &Uncertainty,
         request: &Request,
     ) -> Result<(f64, PartialScenario)> {
-        let mut own = vec![0.0; packed::length(self.order)];
-        self.certain.iter().for_each(|term| own[term.row as usize] += term.at(x));
-        let search = Search::new((&self.structure, &self.uncertain), (own, x.into()), uncertainty, request);
+        let mut certain_part = vec![0.0; packed::length(self.order)];
+        self.certain.iter().for_each(|term| certain_part[term.row as usize] += term.at(x));
+        let search = ScenarioSearch::new(
+            (&self.structure, &self.uncertain),
+            (certain_part, x.into()),
+            uncertainty,
+            request,
+        );
         let (found, is_proved) = search.lowest(f64::INFINITY)?;
         Ok((if is_proved { -found[0].least } else { f64::INFINITY }, search.completed(&found[0])?))
     }

@@ -15,7 +15,7 @@ use crate::Result;
 use crate::language::expr::{NONE, Term, Terms};
 use crate::language::functions::{Call, Family, Operand};
 use crate::limits::{MAX_UNCERTAIN_TERMS, ensure_within};
-use crate::robust::Treatment;
+use crate::robust::Reformulation;
 
 /// Maxima that share parameters are merged into at most this many pieces.
 const MOST_PIECES: usize = 256;
@@ -82,7 +82,7 @@ struct Summand<'a> {
 
 pub(super) struct Planner<'a> {
     context: Context<'a>,
-    pub treatment: Treatment,
+    pub reformulation: Reformulation,
     pub is_convex_in_parameters: bool,
     /// Whether a norm over a polytope became matrix inequalities, where second-order cones would do.
     pub is_cheaper_at_vertices: bool,
@@ -92,10 +92,10 @@ pub(super) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        let treatment = Treatment::Exact;
+        let reformulation = Reformulation::Exact;
         Self {
             context,
-            treatment,
+            reformulation,
             is_convex_in_parameters: true,
             is_cheaper_at_vertices: false,
             terms_seen: 0,
@@ -107,8 +107,8 @@ impl<'a> Planner<'a> {
         self.sum(terms, MOST_PIECES)
     }
 
-    /// `room` is the number of pieces that maxima may still be merged into.
-    fn sum(&mut self, terms: Terms, room: usize) -> Result<Sum> {
+    /// `most_pieces` is the number of pieces that maxima may still be merged into.
+    fn sum(&mut self, terms: Terms, most_pieces: usize) -> Result<Sum> {
         self.count(terms.len())?;
         let (calls, mut by_variable, mut affine) =
             (self.context.calls, BTreeMap::<u32, (&Call, Terms)>::new(), Terms::new());
@@ -122,7 +122,7 @@ impl<'a> Planner<'a> {
         for (variable, (call, terms)) in by_variable {
             let sources = self.sources(call.arguments_at(variable).flatten())?;
             self.is_convex_in_parameters &=
-                terms.iter().filter_map(|term| self.source(term)).all(|own| !sources.contains(&own));
+                terms.iter().filter_map(|term| self.source(term)).all(|origin| !sources.contains(&origin));
             summands.push(Summand { call, terms, sources });
         }
         let (groups, group_of) = groups(&summands);
@@ -142,44 +142,44 @@ impl<'a> Planner<'a> {
             let is_alone = members.len() == 1 && shared.is_empty() && !is_in_weight[group];
             let counts = members
                 .iter()
-                .map(|own| own.certain_weight().and(self.pieces(own)).map(|pieces| pieces.len()));
+                .map(|member| member.certain_weight().and(self.pieces(member)).map(|pieces| pieces.len()));
             let count =
                 counts.into_iter().try_fold(1_usize, |product, count| Some(product.saturating_mul(count?)));
             if !is_alone
                 && !is_in_weight[group]
-                && count.is_some_and(|count| count <= room || members.len() == 1)
+                && count.is_some_and(|count| count <= most_pieces || members.len() == 1)
             {
-                parts.push(self.merge(&members, shared, room)?);
+                parts.push(self.merge(&members, shared, most_pieces)?);
                 continue;
             }
             if !is_alone {
-                self.treatment = Treatment::Safe;
+                self.reformulation = Reformulation::SafeApproximation;
             }
             affine.extend_from_slice(shared);
             for member in members {
-                parts.push(self.part(member, is_alone, room)?);
+                parts.push(self.part(member, is_alone, most_pieces)?);
             }
         }
         Ok(Sum { affine: merged(affine), parts })
     }
 
     /// The maximum, over the pieces of the first member, of that piece plus all the rest.
-    fn merge(&mut self, members: &[&Summand<'_>], shared: &[Term], room: usize) -> Result<Part> {
+    fn merge(&mut self, members: &[&Summand<'_>], shared: &[Term], most_pieces: usize) -> Result<Part> {
         let (pieces, weight) =
             (self.pieces(members[0]).unwrap_or_default(), members[0].certain_weight().unwrap_or(0.0));
         let rest = || shared.iter().chain(members[1..].iter().flat_map(|member| &member.terms)).copied();
         let sums = pieces
             .iter()
-            .map(|piece| self.sum(merged(scalar(piece, weight).chain(rest())), room / pieces.len()));
+            .map(|piece| self.sum(merged(scalar(piece, weight).chain(rest())), most_pieces / pieces.len()));
         let kind = Kind::Largest(sums.collect::<Result<_>>()?);
         Ok(Part { weight: [Term::constant(0, 0, 1.0)].into(), kind, adapts_to: Vec::new() })
     }
 
-    fn part(&mut self, summand: &Summand<'_>, is_alone: bool, room: usize) -> Result<Part> {
+    fn part(&mut self, summand: &Summand<'_>, is_alone: bool, most_pieces: usize) -> Result<Part> {
         let weight =
             scalar(&summand.terms, summand.call.sign()).map(|term| Term { variable: NONE, ..term }).collect();
         let Some(pieces) = self.pieces(summand) else {
-            return Ok(Part { weight, kind: self.function(summand, room)?, adapts_to: Vec::new() });
+            return Ok(Part { weight, kind: self.function(summand, most_pieces)?, adapts_to: Vec::new() });
         };
         // A bound that follows the scenario gives up far less than a fixed one.
         let mut adapts_to: Vec<usize> = pieces
@@ -194,7 +194,7 @@ impl<'a> Planner<'a> {
         if is_alone || summand.certain_weight().is_none() || self.slope_terms > MOST_SLOPE_TERMS {
             adapts_to.clear();
         }
-        let sums = pieces.into_iter().map(|piece| self.sum(piece, room)).collect::<Result<_>>()?;
+        let sums = pieces.into_iter().map(|piece| self.sum(piece, most_pieces)).collect::<Result<_>>()?;
         Ok(Part { weight, kind: Kind::Largest(sums), adapts_to })
     }
 
@@ -219,7 +219,7 @@ impl<'a> Planner<'a> {
         })
     }
 
-    fn function(&mut self, summand: &Summand<'_>, room: usize) -> Result<Kind> {
+    fn function(&mut self, summand: &Summand<'_>, most_pieces: usize) -> Result<Kind> {
         let (call, variable) = (summand.call, summand.terms[0].variable);
         let first = &call.operands[0];
         match call.function.family() {
@@ -237,9 +237,9 @@ impl<'a> Planner<'a> {
         }
         let (mut arguments, mut sources) = (Vec::new(), Vec::new());
         for (operand, terms) in call.operands.iter().zip(call.arguments_at(variable)) {
-            let mut own = Vec::new();
+            let mut planned = Vec::new();
             for entry in entries(call, operand, terms) {
-                own.extend(self.sources(entry)?);
+                planned.extend(self.sources(entry)?);
             }
             let ends = match operand.rule.monotonicity {
                 Monotonicity::WithSize => Ends::Larger,
@@ -247,11 +247,11 @@ impl<'a> Planner<'a> {
                 direction if (direction == Monotonicity::Increasing) == (call.sign() > 0.0) => Ends::High,
                 _ => Ends::Low,
             };
-            let is_coupled = sort_out_repeats(&mut own);
+            let is_coupled = sort_out_repeats(&mut planned);
             arguments.push(if !terms.iter().any(|term| self.context.calls.is_uncertain(term)) {
                 Argument::AsWritten(terms.into())
             } else if ends == Ends::Either && !call.signature.is_entrywise() {
-                self.treatment = Treatment::Safe;
+                self.reformulation = Reformulation::SafeApproximation;
                 Argument::AsWritten(terms.into())
             } else if is_coupled
                 && call.function.family() == Family::Radial
@@ -259,28 +259,29 @@ impl<'a> Planner<'a> {
             {
                 Argument::Norm(Box::new(self.norm(operand)?))
             } else {
-                self.treatment = if is_coupled { Treatment::Safe } else { self.treatment };
+                self.reformulation =
+                    if is_coupled { Reformulation::SafeApproximation } else { self.reformulation };
                 let each = entries(call, operand, terms)
-                    .map(|entry| self.entry(entry, (ends, operand.rule.region), room));
+                    .map(|entry| self.entry(entry, (ends, operand.rule.region), most_pieces));
                 Argument::Entries(ends, each.collect::<Result<_>>()?)
             });
-            sources.extend(own);
+            sources.extend(planned);
         }
         if sort_out_repeats(&mut sources) {
-            self.treatment = Treatment::Safe;
+            self.reformulation = Reformulation::SafeApproximation;
         }
         // The conic form is repeated for each choice of ends.
         let choices =
-            arguments.iter().filter(|own| matches!(own, Argument::Entries(Ends::Either, _))).count();
+            arguments.iter().filter(|taken| matches!(taken, Argument::Entries(Ends::Either, _))).count();
         self.count(2_usize.saturating_pow(choices as u32))?;
         Ok(Kind::Composed(variable, arguments))
     }
 
-    fn entry(&mut self, terms: &[Term], (ends, region): (Ends, Region), room: usize) -> Result<Entry> {
+    fn entry(&mut self, terms: &[Term], (ends, region): (Ends, Region), most_pieces: usize) -> Result<Entry> {
         let (is_uncertain, curvature) =
             (terms.iter().any(|term| self.context.calls.is_uncertain(term)), self.curvature(terms));
         let mut side = |sign: f64, is_needed: bool| {
-            (is_uncertain && is_needed).then(|| self.sum(scalar(terms, sign).collect(), room))
+            (is_uncertain && is_needed).then(|| self.sum(scalar(terms, sign).collect(), most_pieces))
         };
         let high = side(1.0, ends != Ends::Low && curvature != Some(Curvature::Concave)).transpose()?;
         // The low end of an affine entry must be in the domain, whichever end is worst.
@@ -300,7 +301,7 @@ impl<'a> Planner<'a> {
     }
 
     fn eigenvalue(&mut self, matrix: Eigenvalue) -> Result<Kind> {
-        self.treatment = self.treatment.max(matrix.structure.treatment);
+        self.reformulation = self.reformulation.max(matrix.structure.reformulation);
         Ok(Kind::Eigenvalue(matrix))
     }
 

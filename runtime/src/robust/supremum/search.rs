@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use robust_sdp_conic::solvers::Request;
+use robust_sdp_conic::tolerances::SUPREMUM_TIE;
 
 use super::at_point::AtPoint;
 use super::formula::Evaluator;
@@ -15,9 +16,6 @@ const MOST_STEPS: usize = 30;
 
 /// A gradient by differences that takes more operations is not worth an ascent.
 const MOST_FOR_GRADIENT: f64 = 5e7;
-
-/// Values that differ by less than this share are equal.
-const TIE: f64 = 1e-11;
 
 /// The worst that was found.
 pub(crate) struct Worst {
@@ -56,7 +54,7 @@ impl Supremum {
                 .for_each(|(parameter, value)| values[self.formula.position(parameter)] = value);
         }
         let mut best = (evaluator.value(&values), values);
-        let is_settled = |value: f64| value == f64::INFINITY || limit - value <= TIE * value.abs();
+        let is_settled = |value: f64| value == f64::INFINITY || limit - value <= SUPREMUM_TIE * value.abs();
         if (self.is_plan_exact && self.vertices.is_none()) || is_settled(best.0) {
             return Ok(self.found(best, None));
         }
@@ -119,7 +117,7 @@ impl Supremum {
             };
             let slopes: Vec<f64> = (0..count).map(slope).collect();
             let next = self.farthest_along(&slopes, evaluator, context.uncertainty, request)?;
-            if next.0 <= best.0 + TIE * best.0.abs() {
+            if next.0 <= best.0 + SUPREMUM_TIE * best.0.abs() {
                 return Ok(higher(best, next));
             }
             best = next;

@@ -74,7 +74,7 @@ impl Definition {
         let constants = || wide_span(&problem.offset).map(|span| (span, "the constant terms".to_owned()));
         let ((least, most), place) = widest.or_else(constants)?;
         Some(format!(
-            "hint: numbers from {least:.0e} to {most:.0e} meet in {place}; choose units that bring them \
+            "hint: numbers from {least:.0e} to {most:.0e} meet in {place}; choose scaling that bring them \
              closer, and write as 0 what is meant as 0"
         ))
     }

@@ -32,7 +32,7 @@ pub(crate) fn find_conflict(
     ray: &[f64],
     request: &Request,
 ) -> Option<Conflict> {
-    let search = Search { definition, program, request, had_doubt: Cell::new(false) };
+    let search = QuickXplain { definition, program, request, had_doubt: Cell::new(false) };
     let constraints = definition.constraints.iter().enumerate();
     let whole: Vec<_> =
         constraints.map(|(constraint, stated)| Part { constraint, rows: stated.rows.clone() }).collect();
@@ -68,7 +68,7 @@ fn is_equality(cone: Cone) -> bool {
     matches!(cone, Cone::Zero(_))
 }
 
-struct Search<'a> {
+struct QuickXplain<'a> {
     definition: &'a Definition,
     program: &'a RobustProgram,
     request: &'a Request,
@@ -76,7 +76,7 @@ struct Search<'a> {
     had_doubt: Cell<bool>,
 }
 
-impl Search<'_> {
+impl QuickXplain<'_> {
     /// A least part of `candidates` that is infeasible together with `base`, which all of them are.
     /// A solve that is in doubt can only leave it larger.
     fn narrow(&self, base: &[Part], has_grown: bool, candidates: &[Part]) -> Vec<Part> {

@@ -17,10 +17,12 @@ pub(crate) fn unbounded_variables(
     known: &[f64],
     request: &Request,
 ) -> Option<String> {
-    let (problem, units) = equilibrate(Counterpart::new(program).ok()?.problem.relaxation());
-    let (mut rays, own) = (problem.rays(), program.certain.variable_count());
+    let (problem, scaling) = equilibrate(Counterpart::new(program).ok()?.problem.relaxation());
+    let (mut rays, declared_count) = (problem.rays(), program.certain.variable_count());
     // The least 1-norm or trace leaves out the variables that only come along.
-    for (cone, range) in cone_ranges(&rays.variable_cones.clone()).filter(|(_, range)| range.start < own) {
+    for (cone, range) in
+        cone_ranges(&rays.variable_cones.clone()).filter(|(_, range)| range.start < declared_count)
+    {
         cone.diagonal().for_each(|entry| rays.objective[range.start + entry] = 1.0);
         if let Cone::Zero(_) = cone {
             rays.objective[range].fill(1.0);
@@ -34,9 +36,9 @@ pub(crate) fn unbounded_variables(
             }
         }
     }
-    let scaled = |_| known.iter().zip(&units.variables).map(|(value, unit)| value / unit).collect();
+    let scaled = |_| known.iter().zip(&scaling.variables).map(|(value, unit)| value / unit).collect();
     let ray = pipeline::solve_scaled(&rays, request).map_or_else(scaled, |shortest| shortest.x);
-    let (least, mut names) = (1e-4 * dense::max_abs(&ray[..own]), Vec::new());
+    let (least, mut names) = (1e-4 * dense::max_abs(&ray[..declared_count]), Vec::new());
     for declared in definition.variables() {
         let (symbol, rows) = (declared.symbol, declared.symbol.shape.size().0);
         let moves = |&position: &usize| {

@@ -8,7 +8,7 @@ use crate::integer::domain::Domain;
 use crate::integer::relaxation::Relaxation;
 use crate::integer::restriction::Restriction;
 use crate::integer::rounding::{Direction, round};
-use crate::integer::tree::Search;
+use crate::integer::tree::TreeSearch;
 use crate::pipeline::Failure;
 
 impl ConicSearch<'_> {

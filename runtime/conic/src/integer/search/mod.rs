@@ -11,7 +11,7 @@ use super::domain::{Bounds, Domain};
 use super::form::Form;
 use super::relaxation::Relaxation;
 use super::restriction::Restriction;
-use super::tree::{Open, Search};
+use super::tree::{Open, TreeSearch};
 use crate::Result;
 use crate::pipeline::{Failure, Outcome};
 use crate::solvers::Request;
@@ -118,15 +118,15 @@ impl<'a> ConicSearch<'a> {
 
     /// The cutoff, with the points that this node has found.
     fn cutoff_with(&self, finding: &Finding) -> f64 {
-        let own = finding
+        let of_finding = finding
             .leaves
             .iter()
             .map(|leaf| self.cutoff_at(self.form.problem.value(&leaf.x), self.form.scale(&leaf.x)));
-        own.fold(self.cutoff(), f64::min)
+        of_finding.fold(self.cutoff(), f64::min)
     }
 }
 
-impl Search for ConicSearch<'_> {
+impl TreeSearch for ConicSearch<'_> {
     type Node = Node;
     type Finding = Finding;
 

@@ -6,7 +6,7 @@ use crate::integer::branching::{Observation, Split};
 use crate::integer::domain::Domain;
 use crate::integer::relaxation::Relaxation;
 use crate::integer::rounding::{Direction, NEARLY_WHOLE, distance_from_whole};
-use crate::integer::tree::{Open, Search};
+use crate::integer::tree::{Open, TreeSearch};
 
 /// Splits of an unlimited range can go on for ever. This much may be spent on them; further nodes keep their bounds.
 const MOST_ENDLESS_SPLITS: usize = 20_000;
@@ -30,9 +30,9 @@ impl ConicSearch<'_> {
             Some(relaxation) => relaxation,
             None => &Relaxation::new(form, &domain, self.cutoff(), &self.request)?,
         };
-        let bound = relaxation.bound.map_or(inherited, |own| own.max(inherited));
-        if let (Some((split, side, before)), Some(own)) = (node.origin, relaxation.bound) {
-            finding.observations.push(Observation { split, side, gain: own.min(self.cutoff()) - before });
+        let bound = relaxation.bound.map_or(inherited, |proved| proved.max(inherited));
+        if let (Some((split, side, before)), Some(proved)) = (node.origin, relaxation.bound) {
+            finding.observations.push(Observation { split, side, gain: proved.min(self.cutoff()) - before });
         }
         if bound >= self.cutoff() {
             return Ok(Some(bound));
@@ -43,7 +43,7 @@ impl ConicSearch<'_> {
         let open: Vec<_> =
             form.problem.integers.iter().copied().filter(|&variable| !domain.is_fixed(variable)).collect();
         if open.is_empty() {
-            return Ok(Some(self.visit_leaf(&domain, finding)?.map_or(bound, |own| own.max(bound))));
+            return Ok(Some(self.visit_leaf(&domain, finding)?.map_or(bound, |proved| proved.max(bound))));
         }
         // A relaxation with no point is split anywhere.
         let value = |variable: usize| {
@@ -105,13 +105,14 @@ impl ConicSearch<'_> {
             .map(|variable| (variable, domain.bounds[variable]))
             .collect();
         for (side, relaxation) in halves.into_iter().enumerate() {
-            let own = relaxation.as_ref().and_then(|half| half.bound).map_or(bound, |own| own.max(bound));
+            let proved =
+                relaxation.as_ref().and_then(|half| half.bound).map_or(bound, |proved| proved.max(bound));
             let origin =
                 before.filter(|_| relaxation.is_none() && !is_whole).map(|before| (split, side, before));
             let changes = changes.iter().copied().chain([split.half(side)]).collect();
             finding
                 .children
-                .push(Open { bound: self.rounded(own), node: Node { changes, origin, relaxation } });
+                .push(Open { bound: self.rounded(proved), node: Node { changes, origin, relaxation } });
         }
         // Setting a binary to 1 tends to settle more than setting it to 0.
         if (finding.children[1].bound, split.distance(1) / 2.0)
@@ -128,9 +129,9 @@ impl ConicSearch<'_> {
         if *cost > relaxation.rates_hold_to {
             return true;
         }
-        let room = if self.form.step > 0.0 { self.cutoff_at(*cost, *scale) } else { *cost } - bound;
+        let gap_to_cutoff = if self.form.step > 0.0 { self.cutoff_at(*cost, *scale) } else { *cost } - bound;
         let narrowed = |&(variable, rate): &(usize, f64)| {
-            let ((low, high), steps) = (domain.bounds[variable], (room / rate.abs()).floor());
+            let ((low, high), steps) = (domain.bounds[variable], (gap_to_cutoff / rate.abs()).floor());
             (steps < high - low)
                 .then_some((variable, if rate > 0.0 { (low, low + steps) } else { (high - steps, high) }))
         };

@@ -1,6 +1,6 @@
 //! Chooses a split, and tries out those whose pseudocosts are not yet known.
 
-use rayon::prelude::*;
+use linalg::parallel;
 
 use super::{ConicSearch, Finding};
 use crate::Result;
@@ -51,13 +51,13 @@ impl ConicSearch<'_> {
         for &(_, split) in
             ranked.iter().take(2 * MOST_TRIALS).filter(|(_, split)| !is_known(split)).take(MOST_TRIALS)
         {
-            let halves: Vec<_> = (0..2_usize)
-                .into_par_iter()
-                .map(|side| self.half(domain, split, side, cutoff))
-                .collect::<Result<_>>()?;
-            let gains = [0, 1].map(|side| halves[side].bound.map_or(0.0, |own| own.min(cutoff) - bound));
+            let half = |side: usize| self.half(domain, split, side, cutoff);
+            let (lower, upper) = parallel::join(|| half(0), || half(1));
+            let halves = [lower?, upper?];
+            let gains =
+                [0, 1].map(|side| halves[side].bound.map_or(0.0, |proved| proved.min(cutoff) - bound));
             finding.observations.extend((0..2).map(|side| Observation { split, side, gain: gains[side] }));
-            let closes_a_half = halves.iter().any(|half| half.bound.is_some_and(|own| own >= cutoff));
+            let closes_a_half = halves.iter().any(|half| half.bound.is_some_and(|proved| proved >= cutoff));
             if closes_a_half || score(split, gains, nothing) > best.0 {
                 best = (score(split, gains, nothing), split);
                 solved = [0, 1].map(|side| Some(halves[side].clone()));

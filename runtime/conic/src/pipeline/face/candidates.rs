@@ -1,7 +1,7 @@
 //! The faces that a solution suggests, largest first, each with an exact solution on it.
 
 use super::polish::polish;
-use super::spectrum::{SURELY_NONZERO, Spectrum};
+use super::spectrum::Spectrum;
 use crate::Result;
 use crate::cones::Cone;
 use crate::cones::face::{ConeFace, Faces};
@@ -9,7 +9,7 @@ use crate::limits::ensure_memory;
 use crate::problem::Problem;
 use crate::problem::standard::StandardForm;
 use crate::solvers::Request;
-use crate::tolerances::{FACE_FEASIBILITY, FACE_TIE};
+use crate::tolerances::{FACE_FEASIBILITY, FACE_TIE, SURELY_NONZERO};
 
 /// A solution that meets the equalities and complementarity to rounding level. It may be a little
 /// outside its cones.
@@ -50,8 +50,9 @@ impl<'a> Candidates<'a> {
         let is_dense =
             self.form.cones.iter().any(|cone| matches!(cone, Cone::Psd(_)) && cone.dimension() as f64 >= m);
         // Finding the independent equalities on the face is dense work too, on the problem's own side.
-        let own = self.spectrum.faces(self.spectrum.thresholds()[0]).0;
-        let dimension: usize = own[..self.problem.variable_cones.len()].iter().map(ConeFace::dimension).sum();
+        let likeliest = self.spectrum.faces(self.spectrum.thresholds()[0]).0;
+        let dimension: usize =
+            likeliest[..self.problem.variable_cones.len()].iter().map(ConeFace::dimension).sum();
         let pivoting = dimension as f64 * (dimension.min(self.problem.row_count()) as f64).powi(2);
         4.0 * (m * m * (m + width)).max(pivoting) <= flops.max(if is_dense { 40.0 * m * m * m } else { 0.0 })
             && ensure_memory(8.0 * (12.0 * m * m + 4.0 * m * width), String::new).is_ok()

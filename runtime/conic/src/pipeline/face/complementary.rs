@@ -5,11 +5,11 @@
 //! largest rank either, and then the face is larger than the optimal set and has no interior.
 
 use super::facial_reduction::{AFFORDABLE_FLOPS, Auxiliary, Interior, find_interior};
-use super::optimal::{Extent, Identified};
+use super::optimal::Identification;
 use super::spectrum::Spectrum;
 use crate::cones::{Cone, cone_ranges};
-use crate::pipeline::outcome::Outcome;
-use crate::pipeline::presolve::{OnFace, Presolved};
+use crate::pipeline::outcome::{OptimalSet, Outcome};
+use crate::pipeline::presolve::{Presolved, Restricted};
 use crate::solvers::Request;
 use crate::tolerances::{FACE_MARGIN, FACE_RANK, FACE_TIE, ROUNDING, SPLITTING_ZERO};
 
@@ -20,32 +20,32 @@ pub(crate) fn identify_complementary(
     error: f64,
     solve: Auxiliary,
     request: &Request,
-) -> Outcome<Identified> {
+) -> Outcome<Identification> {
     // The ray of a nonsymmetric cone is read from the point, which here says nothing.
     let is_readable = error <= FACE_TIE && !presolved.problem().cones().any(Cone::is_nonsymmetric);
     let spectrum = is_readable.then(|| Spectrum::new(presolved.problem(), x, y)).flatten();
-    let Some(spectrum) = spectrum else { return Ok(Identified::Unclear) };
+    let Some(spectrum) = spectrum else { return Ok(Identification::Unclear) };
     let (faces, gap) = spectrum.complementary_faces(SPLITTING_ZERO);
     // An error in the multipliers turns the face by its ratio to the least eigenvalue that is left out.
     let error = error.max(spectrum.overlap()).max(ROUNDING);
     let noise = FACE_RANK.max(10.0 * error / gap);
     request.log(format_args!("face: error {error:.1e}, eigenvalue gap {gap:.1e}"));
-    let extent = match presolved.substituted(&faces, x, [error, noise], AFFORDABLE_FLOPS, request)? {
-        OnFace::TooLarge => return Ok(Identified::TooLarge),
-        OnFace::Point => Extent::Point,
-        OnFace::Set(_, _) if noise > 100.0 * FACE_RANK => return Ok(Identified::Unclear),
-        OnFace::Set(face, point) => {
+    let optima = match presolved.substituted(&faces, x, [error, noise], AFFORDABLE_FLOPS, request)? {
+        Restricted::TooLarge => return Ok(Identification::TooLarge),
+        Restricted::Point => OptimalSet::Point,
+        Restricted::Set(_, _) if noise > 100.0 * FACE_RANK => return Ok(Identification::Unclear),
+        Restricted::Set(face, point) => {
             let mut curved = cone_ranges(&face.problem().variable_cones).filter(|block| block.0.is_curved());
             if curved.all(|(cone, range)| cone.has_inside(&point[range], SPLITTING_ZERO)) {
-                Extent::Set(Presolved::clone(&face))
+                OptimalSet::Face(Presolved::clone(&face))
             } else {
                 match find_interior(&face, FACE_MARGIN, solve, request)? {
-                    Interior::Found { is_single_point: true, .. } => Extent::Point,
-                    Interior::Found { presolved, .. } => Extent::Set(presolved),
-                    Interior::Empty(..) | Interior::Unknown => return Ok(Identified::Unclear),
+                    Interior::Found { is_single_point: true, .. } => OptimalSet::Point,
+                    Interior::Found { presolved, .. } => OptimalSet::Face(presolved),
+                    Interior::Empty(..) | Interior::Unknown => return Ok(Identification::Unclear),
                 }
             }
         }
     };
-    Ok(Identified::Unchanged(extent))
+    Ok(Identification::Unchanged(optima))
 }

@@ -14,4 +14,4 @@ mod spectrum;
 
 pub(super) use self::complementary::identify_complementary;
 pub(super) use self::facial_reduction::{Interior, find_interior};
-pub(super) use self::optimal::{Extent, Identified, identify};
+pub(super) use self::optimal::{Identification, identify};

@@ -4,13 +4,13 @@
 
 use super::candidates::{Candidates, Exact};
 use super::facial_reduction::{AFFORDABLE_FLOPS, Auxiliary, Interior, find_interior};
-use super::spectrum::{LINEAR_DOUBT, Spectrum};
+use super::spectrum::Spectrum;
 use crate::cones::face::Faces;
-use crate::pipeline::outcome::{Goal, Outcome};
-use crate::pipeline::presolve::{OnFace, Presolved};
+use crate::pipeline::outcome::{Goal, OptimalSet, Outcome};
+use crate::pipeline::presolve::{Presolved, Restricted};
 use crate::pipeline::verify::measure;
 use crate::solvers::Request;
-use crate::tolerances::{FACE_MARGIN, FACE_RANK};
+use crate::tolerances::{FACE_MARGIN, FACE_RANK, LINEAR_DOUBT};
 
 /// A linear face is usable without the polish, which must then cost next to nothing.
 const CHEAP_FLOPS: f64 = 1e8;
@@ -18,23 +18,14 @@ const CHEAP_FLOPS: f64 = 1e8;
 /// Where only the point is wanted, the polish adds digits and proves nothing.
 const POINT_FLOPS: f64 = 2e9;
 
-/// What is known of the optimal set.
-#[derive(Clone)]
-pub(crate) enum Extent {
-    Unknown,
-    Point,
-    /// It is the feasible set of this problem.
-    Set(Presolved),
-}
-
-pub(crate) enum Identified {
+pub(crate) enum Identification {
     Face {
         x: Vec<f64>,
         y: Vec<f64>,
-        extent: Extent,
+        optima: OptimalSet<Presolved>,
     },
     /// The answer needed no polish.
-    Unchanged(Extent),
+    Unchanged(OptimalSet<Presolved>),
     /// No candidate passed. A missing Slater point is the usual cause.
     Unclear,
     TooLarge,
@@ -46,12 +37,12 @@ pub(crate) fn identify(
     goal: Goal,
     solve: Auxiliary,
     request: &Request,
-) -> Outcome<Identified> {
-    let Some(spectrum) = Spectrum::new(presolved.problem(), x, y) else { return Ok(Identified::Unclear) };
+) -> Outcome<Identification> {
+    let Some(spectrum) = Spectrum::new(presolved.problem(), x, y) else { return Ok(Identification::Unclear) };
     // Faces that cannot rotate are exact as they are read, and rows stay sparse on them.
     let as_read = Some(spectrum.faces(LINEAR_DOUBT.start))
         .filter(|faces| !faces.can_rotate() && !spectrum.has_doubts(true));
-    let mut failure = Identified::TooLarge;
+    let mut failure = Identification::TooLarge;
     if as_read.is_none() || spectrum.has_doubts(false) {
         let candidates = Candidates::new(presolved.problem(), &spectrum, x, y);
         let flops = match goal {
@@ -60,7 +51,7 @@ pub(crate) fn identify(
             Goal::Value | Goal::ExactPoint => POINT_FLOPS,
         };
         if candidates.is_affordable(flops) {
-            failure = Identified::Unclear;
+            failure = Identification::Unclear;
             for exact in candidates.polished(request) {
                 if let Some(face) = confirm(presolved, exact?, y, goal, solve, request)? {
                     return Ok(face);
@@ -69,10 +60,10 @@ pub(crate) fn identify(
         }
     }
     let Some(faces) = as_read else { return Ok(failure) };
-    Ok(Identified::Unchanged(match goal {
-        Goal::Value | Goal::ExactPoint => Extent::Unknown,
-        Goal::Face if is_vertex(presolved, &faces, x, request)? => Extent::Point,
-        Goal::Face => Extent::Set(presolved.restricted(faces)),
+    Ok(Identification::Unchanged(match goal {
+        Goal::Value | Goal::ExactPoint => OptimalSet::Unknown,
+        Goal::Face if is_vertex(presolved, &faces, x, request)? => OptimalSet::Point,
+        Goal::Face => OptimalSet::Face(presolved.restricted(faces)),
     }))
 }
 
@@ -86,7 +77,7 @@ fn is_vertex(presolved: &Presolved, faces: &Faces, x: &[f64], request: &Request)
     Ok(is_candidate
         && matches!(
             presolved.substituted(faces, x, [0.0, 10.0 * FACE_RANK], CHEAP_FLOPS, request)?,
-            OnFace::Point
+            Restricted::Point
         ))
 }
 
@@ -98,18 +89,18 @@ fn confirm(
     goal: Goal,
     solve: Auxiliary,
     request: &Request,
-) -> Outcome<Option<Identified>> {
-    let mut extent = Extent::Unknown;
+) -> Outcome<Option<Identification>> {
+    let mut optima = OptimalSet::Unknown;
     if goal == Goal::Face && !has_collapsed && !presolved.problem().is_curved() {
-        extent = Extent::Set(presolved.restricted(faces));
+        optima = OptimalSet::Face(presolved.restricted(faces));
     } else if goal == Goal::Face || has_collapsed {
-        extent = match presolved.restricted_around(faces, &x) {
-            None => Extent::Point,
-            Some(face) if !has_collapsed => Extent::Set(face),
+        optima = match presolved.restricted_around(faces, &x) {
+            None => OptimalSet::Point,
+            Some(face) if !has_collapsed => OptimalSet::Face(face),
             Some(face) => match find_interior(&face, FACE_MARGIN, solve, request)? {
                 Interior::Found { presolved: smaller, point, is_single_point } => {
                     x = face.point_at(presolved.depth(), point);
-                    if is_single_point { Extent::Point } else { Extent::Set(smaller) }
+                    if is_single_point { OptimalSet::Point } else { OptimalSet::Face(smaller) }
                 }
                 Interior::Empty(..) | Interior::Unknown => return Ok(None),
             },
@@ -123,5 +114,5 @@ fn confirm(
             .filter(|rough| rough.min(polished) <= request.tolerance())
             .map(|rough| if polished <= rough { y } else { solver_y.to_vec() }),
     };
-    Ok(y.map(|y| Identified::Face { x, y, extent }))
+    Ok(y.map(|y| Identification::Face { x, y, optima }))
 }

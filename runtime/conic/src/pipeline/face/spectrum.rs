@@ -10,7 +10,7 @@ use linalg::Mat;
 use crate::cones::face::{ConeFace, Faces, Span};
 use crate::cones::{Cone, Decomposition, cone_ranges};
 use crate::problem::Problem;
-use crate::tolerances::FACE_MARGIN;
+use crate::tolerances::{FACE_MARGIN, LARGEST_DROPPED, LINEAR_DOUBT, SURELY_NONZERO, SURELY_ZERO};
 
 /// The eigenvalues of x and z along their shared eigenvectors. Here x holds the variables and then
 /// the slacks, and z the reduced costs and then the multipliers.
@@ -30,13 +30,6 @@ struct Block {
     /// The largest z of a curved cone, to which the errors of the others are relative; else 0.
     largest_dual: f64,
 }
-
-/// An eigenvector with a smaller ratio is taken to be zero at every optimum.
-const SURELY_ZERO: f64 = 1e-4;
-/// One with a larger ratio is taken to be nonzero at some optimum.
-pub(super) const SURELY_NONZERO: f64 = 1e6;
-/// A linear program always has a strictly complementary solution, so narrower limits decide there.
-pub(super) const LINEAR_DOUBT: Range<f64> = 1e-2..1e3;
 
 impl Spectrum {
     /// `None` if it cannot be read. A rotated cone must have been converted.
@@ -80,7 +73,6 @@ impl Spectrum {
     /// A face that is too large shows itself, because the polish fails on it. One that is too small
     /// would pass unnoticed, so an eigenvector is only ever dropped if x is tiny along it.
     pub fn thresholds(&self) -> Vec<f64> {
-        const LARGEST_DROPPED: f64 = 2e-2;
         const MOST_CANDIDATES: usize = 10;
         let pairs = self.blocks.iter().flat_map(|block| &block.pairs);
         let mut rest: Vec<(f64, f64)> = pairs

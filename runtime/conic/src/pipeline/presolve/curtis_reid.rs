@@ -48,9 +48,9 @@ pub(super) fn fit(problem: &Problem) -> Option<Scaling> {
         .iter()
         .zip(&variables)
         .for_each(|(&cost, &variable)| ask(cost, Some(variable), Mean::of(0)));
-    for (row, &own) in rows.iter().enumerate() {
-        ask(problem.offset[row], None, own);
-        problem.matrix.row(row).for_each(|(column, value)| ask(value, Some(variables[column]), own));
+    for (row, &row_group) in rows.iter().enumerate() {
+        ask(problem.offset[row], None, row_group);
+        problem.matrix.row(row).for_each(|(column, value)| ask(value, Some(variables[column]), row_group));
     }
 
     let mut fit = robust_least_squares(&equations, logs, count);
@@ -59,8 +59,11 @@ pub(super) fn fit(problem: &Problem) -> Option<Scaling> {
     let unit = |mean: Mean| {
         mean.terms(1.0).iter().map(|&(unknown, weight)| weight * fit[unknown]).sum::<f64>().exp()
     };
-    let units = |entries: Vec<Mean>| entries.into_iter().map(unit).collect();
-    Some(Scaling { variables: units(variables), rows: units(rows), objective: fit[0].exp() }.rounded(problem))
+    let scaling = |entries: Vec<Mean>| entries.into_iter().map(unit).collect();
+    Some(
+        Scaling { variables: scaling(variables), rows: scaling(rows), objective: fit[0].exp() }
+            .rounded(problem),
+    )
 }
 
 /// Whether the `numbers` other than 0 are at `least` this large, but for chance. Of thousands of measured

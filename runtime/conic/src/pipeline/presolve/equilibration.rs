@@ -70,17 +70,18 @@ pub fn equilibrate(mut problem: Problem) -> (Problem, Scaling) {
     let (mut rows, mut columns) =
         (Groups::new(&problem.constraint_cones), Groups::new(&problem.variable_cones));
     let column_groups = columns.group_of_each_entry();
-    let whole: Vec<usize> = problem.integers.iter().map(|&column| column_groups[column] as usize).collect();
-    balance(&links(&problem, &rows, &columns, &column_groups), &whole, &mut rows, &mut columns);
+    let integer_groups: Vec<usize> =
+        problem.integers.iter().map(|&column| column_groups[column] as usize).collect();
+    balance(&links(&problem, &rows, &columns, &column_groups), &integer_groups, &mut rows, &mut columns);
 
     (problem.objective, problem.sense, problem.constant) = (problem.cost(), Sense::Minimize, 0.0);
-    let offset_unit = if whole.is_empty() { rows.typical_norm(&problem.offset) } else { 1.0 };
-    let units = Scaling {
+    let offset_unit = if integer_groups.is_empty() { rows.typical_norm(&problem.offset) } else { 1.0 };
+    let scaling = Scaling {
         variables: columns.for_each_entry(|factor| offset_unit * factor),
         rows: rows.for_each_entry(|factor| offset_unit / factor),
         objective: offset_unit * columns.typical_norm(&problem.objective),
     };
-    (units.apply(problem), units)
+    (scaling.apply(problem), scaling)
 }
 
 fn links(problem: &Problem, rows: &Groups, columns: &Groups, column_groups: &[u32]) -> Vec<Link> {
@@ -104,8 +105,8 @@ fn links(problem: &Problem, rows: &Groups, columns: &Groups, column_groups: &[u3
     links
 }
 
-/// The column groups in `whole` keep the factor 1.
-fn balance(links: &[Link], whole: &[usize], rows: &mut Groups, columns: &mut Groups) {
+/// The column groups in `integer_groups` keep the factor 1.
+fn balance(links: &[Link], integer_groups: &[usize], rows: &mut Groups, columns: &mut Groups) {
     let (row_count, column_count) = (rows.factors.len(), columns.factors.len());
     let row_largest = largest_by(row_count, links.iter().map(|link| (link.row, link.norm)));
     let column_largest = largest_by(column_count, links.iter().map(|link| (link.column, link.norm)));
@@ -114,7 +115,7 @@ fn balance(links: &[Link], whole: &[usize], rows: &mut Groups, columns: &mut Gro
     let mut degrees = vec![0_usize; column_count];
     links.iter().for_each(|link| degrees[link.column] += 1);
     // An integer cannot follow its row, so it is never a slack.
-    whole.iter().for_each(|&column| degrees[column] = usize::MAX);
+    integer_groups.iter().for_each(|&column| degrees[column] = usize::MAX);
     // A scalar in one row only is a slack: it follows its row's scale and has no say in it.
     let is_slack = |column: usize| degrees[column] == 1 && columns.width(column) == 1;
     let mut has_other = vec![false; row_count];
@@ -130,11 +131,11 @@ fn balance(links: &[Link], whole: &[usize], rows: &mut Groups, columns: &mut Gro
             means_by(row_count, logs.iter().map(|&(row, column, log)| (row, -log - column_logs[column])));
         column_logs =
             means_by(column_count, logs.iter().map(|&(row, column, log)| (column, -log - row_logs[row])));
-        whole.iter().for_each(|&column| column_logs[column] = 0.0);
+        integer_groups.iter().for_each(|&column| column_logs[column] = 0.0);
     }
     let inverse =
         |largest: Vec<f64>| largest.into_iter().map(|size| 1.0 / power_of_two(size)).collect::<Vec<_>>();
-    rows.factors = if whole.is_empty() {
+    rows.factors = if integer_groups.is_empty() {
         inverse(largest_by(
             row_count,
             leading.iter().map(|link| (link.row, link.norm * column_logs[link.column].exp())),
@@ -147,7 +148,7 @@ fn balance(links: &[Link], whole: &[usize], rows: &mut Groups, columns: &mut Gro
         column_count,
         links.iter().map(|link| (link.column, link.norm * rows.factors[link.row])),
     ));
-    whole.iter().for_each(|&column| columns.factors[column] = 1.0);
+    integer_groups.iter().for_each(|&column| columns.factors[column] = 1.0);
 }
 
 fn largest_by(count: usize, items: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {

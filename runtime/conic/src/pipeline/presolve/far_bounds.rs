@@ -48,14 +48,14 @@ impl Omitted {
 
     /// Adds every linear inequality of a problem, eased by `slack` in its own units. On a face that is a little
     /// off, one that vanishes throughout would otherwise cut it.
-    pub fn push_inequalities(&mut self, Scaled { problem, units, .. }: &Scaled, slack: f64) {
+    pub fn push_inequalities(&mut self, Scaled { problem, scaling, .. }: &Scaled, slack: f64) {
         const FIRST_NUMBER: usize = usize::MAX / 2;
         let (cones, first_row): (Vec<Cone>, _) = (problem.cones().collect(), problem.variable_count());
         let allowance = (10.0 * slack).max(FACE_TIE);
         for (_, entries) in cone_ranges(&cones).filter(|(cone, _)| cone.is_proper() && !cone.is_curved()) {
             for entry in entries {
                 let for_user =
-                    |(variable, value): (usize, f64)| (variable, value / units.variables[variable]);
+                    |(variable, value): (usize, f64)| (variable, value / scaling.variables[variable]);
                 match entry.checked_sub(first_row) {
                     None => self.push(FIRST_NUMBER + entry, [for_user((entry, 1.0))], slack, allowance),
                     Some(row) => self.push(

@@ -28,7 +28,7 @@ pub(super) mod tests;
 pub use self::equilibration::equilibrate;
 pub(crate) use self::equilibration::geometric_mean;
 pub(super) use self::far_bounds::Omitted;
-pub(super) use self::presolved::{Decomposes, OnFace, Options, Presolved};
+pub(super) use self::presolved::{Decomposes, Options, Presolved, Restricted};
 pub(super) use self::scaling::Method;
 pub use self::scaling::floors;
 pub(crate) use self::scaling::scaled;

@@ -30,7 +30,7 @@ use crate::tolerances::{FACE_CONSTANT, GAP_FLOOR};
 pub(crate) struct Options {
     /// The numbers of the [omitted](Omitted) inequalities that must stay in.
     pub restored: HashSet<usize>,
-    pub scaling: Method,
+    pub scaling_method: Method,
     pub decomposes: Decomposes,
 }
 
@@ -46,21 +46,21 @@ pub(crate) enum Decomposes {
 #[derive(Clone)]
 pub(crate) struct Presolved {
     /// The problem as written, but for its units and the `omitted` rows. Points and rays are checked here.
-    pub whole: Arc<Scaled>,
+    pub original_scaled: Arc<Scaled>,
     pub omitted: Arc<Omitted>,
-    /// What the solver gets. It is `whole` until a cone is confined to a face.
+    /// What the solver gets. It is `original_scaled` until a cone is confined to a face.
     pub reduced: Arc<Scaled>,
     /// Whether Curtis-Reid scaling changed the units.
     pub is_fitted: bool,
     pub is_decomposed: bool,
-    /// The reductions from `whole` to `reduced`.
+    /// The reductions from `original_scaled` to `reduced`.
     steps: Vec<Arc<dyn Reduction>>,
     /// The equalities of `reduced`, if they are an orthonormal basis.
     equalities: Option<Arc<Equalities>>,
 }
 
 /// What is left of a problem on a face.
-pub(crate) enum OnFace {
+pub(crate) enum Restricted {
     Point,
     /// With the point that the face was read from.
     Set(Box<Presolved>, Vec<f64>),
@@ -72,7 +72,7 @@ impl Presolved {
     pub fn new(problem: &Problem, options: &Options, request: &Request) -> Result<Self> {
         let mut problem = problem.clone();
         let omitted = far_bounds::omit(&mut problem, |row| options.restored.contains(&row));
-        let Rescaled { scaled, is_fitted, .. } = scale(problem, None, options.scaling);
+        let Rescaled { scaled, is_fitted, .. } = scale(problem, None, options.scaling_method);
         scaled.problem.validate()?;
         let (least, most) = scaled.problem.range_of_sizes();
         request.log(format_args!(
@@ -81,25 +81,27 @@ impl Presolved {
         ));
         let scaled = Self { omitted: Arc::new(omitted), is_fitted, ..Self::of(scaled) };
         if scaled.problem().integers.is_empty() {
-            return Ok(scaled.sieved(options.scaling, request)?.decomposed(options.decomposes, request));
+            return Ok(scaled
+                .sieved(options.scaling_method, request)?
+                .decomposed(options.decomposes, request));
         }
         // Branch and bound has absolute tolerances, in which the smallest cost must not drown.
-        let objective = scaled.whole.floors.0.objective / GAP_FLOOR;
+        let objective = scaled.original_scaled.floors.0.objective / GAP_FLOOR;
         scaled
             .rescaled(Scaling { objective, ..Scaling::identity(scaled.problem()) }.rounded(scaled.problem()))
     }
 
     /// A minimization whose typical number is 1 already, left as it is.
     pub fn unchanged(problem: Problem) -> Self {
-        let units = Scaling::identity(&problem);
-        Self::of(Scaled::new(problem, units))
+        let scaling = Scaling::identity(&problem);
+        Self::of(Scaled::new(problem, scaling))
     }
 
     fn of(scaled: Scaled) -> Self {
-        let whole = Arc::new(scaled);
+        let original_scaled = Arc::new(scaled);
         Self {
-            reduced: whole.clone(),
-            whole,
+            reduced: original_scaled.clone(),
+            original_scaled,
             omitted: Arc::default(),
             is_fitted: false,
             is_decomposed: false,
@@ -113,7 +115,7 @@ impl Presolved {
         &self.reduced.problem
     }
 
-    /// The number of reductions since `whole`.
+    /// The number of reductions since `original_scaled`.
     pub fn depth(&self) -> usize {
         self.steps.len()
     }
@@ -124,7 +126,7 @@ impl Presolved {
     }
 
     /// Facial reduction from the structure, repeated, since each face can uncover another.
-    fn sieved(self, scaling: Method, request: &Request) -> Result<Self> {
+    fn sieved(self, method: Method, request: &Request) -> Result<Self> {
         const MOST_ROUNDS: usize = 100;
         let (mut latest, mut kept) = (self.clone(), self);
         for _ in 0..MOST_ROUNDS {
@@ -142,7 +144,7 @@ impl Presolved {
         }
         request
             .log(format_args!("presolve: the structure shows that there is no interior; reduced to a face"));
-        Ok(kept.scaled_anew(scaling))
+        Ok(kept.scaled_anew(method))
     }
 
     /// With the sparse semidefinite cones split into their cliques.
@@ -172,32 +174,32 @@ impl Presolved {
     pub fn unrotated(&self) -> (Self, Option<Arc<Conversion>>) {
         match Conversion::new(self.problem(), |cone| matches!(cone, Cone::RotatedSecondOrder(_))) {
             Some((conversion, problem)) => {
-                let (conversion, Scaled { units, floors, .. }) = (Arc::new(conversion), &*self.reduced);
-                let scaled = Scaled { problem, units: units.clone(), floors: floors.clone() };
+                let (conversion, Scaled { scaling, floors, .. }) = (Arc::new(conversion), &*self.reduced);
+                let scaled = Scaled { problem, scaling: scaling.clone(), floors: floors.clone() };
                 (self.then(conversion.clone(), Arc::new(scaled)), Some(conversion))
             }
             None => (self.clone(), None),
         }
     }
 
-    /// In other `units`, which are given in the present ones.
-    pub fn rescaled(&self, units: Scaling) -> Result<Self> {
-        Ok(self.with_units(self.reduced.rescaled(&units)?, units))
+    /// In other `scaling`, which are given in the present ones.
+    pub fn rescaled(&self, scaling: Scaling) -> Result<Self> {
+        Ok(self.with_units(self.reduced.rescaled(&scaling)?, scaling))
     }
 
     /// In units from the data as they are now.
     pub fn scaled_anew(&self, method: Method) -> Self {
         let Rescaled { scaled, change, .. } =
-            scale(self.problem().clone(), Some(&self.reduced.units), method);
+            scale(self.problem().clone(), Some(&self.reduced.scaling), method);
         self.with_units(scaled, change)
     }
 
-    fn with_units(&self, scaled: Scaled, units: Scaling) -> Self {
+    fn with_units(&self, scaled: Scaled, scaling: Scaling) -> Self {
         match self.depth() {
             0 => Self { omitted: self.omitted.clone(), is_fitted: self.is_fitted, ..Self::of(scaled) },
             _ => {
                 let cones = scaled.problem.constraint_cones.clone();
-                self.then(Arc::new(Rescaling { units, cones }), Arc::new(scaled))
+                self.then(Arc::new(Rescaling { scaling, cones }), Arc::new(scaled))
             }
         }
     }
@@ -231,7 +233,7 @@ impl Presolved {
         [error, noise]: [f64; 2],
         flops: f64,
         request: &Request,
-    ) -> Result<OnFace> {
+    ) -> Result<Restricted> {
         let (substitution, Substituted { faces, equalities, point }) =
             Substitution::new(self.problem(), faces, x);
         request.log(format_args!(
@@ -240,8 +242,8 @@ impl Presolved {
             equalities.row_count()
         ));
         let basis = match normals(&equalities, &faces, noise, flops, request)? {
-            Normals::Full => return Ok(OnFace::Point),
-            Normals::TooLarge => return Ok(OnFace::TooLarge),
+            Normals::Full => return Ok(Restricted::Point),
+            Normals::TooLarge => return Ok(Restricted::TooLarge),
             Normals::Basis(basis) => basis,
         };
         let (mut problem, point) = (Problem::default(), faces.coordinates(&point));
@@ -252,13 +254,13 @@ impl Presolved {
         );
         let reduced = Arc::new(Scaled::new(problem.clone(), Scaling::identity(&problem)));
         let mut omitted = Omitted::clone(&self.omitted);
-        omitted.push_inequalities(&self.whole, 10.0 * error * dense::max_abs(x).max(1.0));
+        omitted.push_inequalities(&self.original_scaled, 10.0 * error * dense::max_abs(x).max(1.0));
         let on_face = Self { omitted: Arc::new(omitted), ..self.clone() }
             .then(Arc::new(substitution), reduced.clone())
             .then(Arc::new(Restriction::of_variables(faces)), reduced);
         Ok(on_face
             .with_equalities_through(&point)
-            .map_or(OnFace::Point, |face| OnFace::Set(Box::new(face), point)))
+            .map_or(Restricted::Point, |face| Restricted::Set(Box::new(face), point)))
     }
 
     /// With an orthonormal basis of its equalities, which pass through `point`. `None` if they leave it alone.
@@ -270,24 +272,25 @@ impl Presolved {
 
     /// With a `cost` on the reduced variables, of which 1 is worth `unit` to the user.
     pub fn with_cost(&self, cost: Vec<f64>, unit: f64) -> Self {
-        let Scaled { problem, units, floors } = &*self.reduced;
-        let (problem, units) =
-            (Problem { objective: cost, ..problem.clone() }, Scaling { objective: unit, ..units.clone() });
+        let Scaled { problem, scaling, floors } = &*self.reduced;
+        let (problem, scaling) =
+            (Problem { objective: cost, ..problem.clone() }, Scaling { objective: unit, ..scaling.clone() });
         let floors =
-            Floors(Scaling { objective: Floors::new(&problem, &units).0.objective, ..floors.0.clone() });
-        Self { reduced: Arc::new(Scaled { problem, units, floors }), is_fitted: false, ..self.clone() }
+            Floors(Scaling { objective: Floors::new(&problem, &scaling).0.objective, ..floors.0.clone() });
+        Self { reduced: Arc::new(Scaled { problem, scaling, floors }), is_fitted: false, ..self.clone() }
     }
 
     /// With the omitted inequalities of these numbers as its last rows. Its multipliers no longer map back.
     pub fn with_restored(&self, numbers: &HashSet<usize>) -> Self {
         let (restored, mut numbers) =
             (self.omitted.filtered(|number| numbers.contains(&number)), numbers.clone());
-        let whole = self.whole.units.carry(restored.matrix.clone());
+        let original_scaled = self.original_scaled.scaling.carry(restored.matrix.clone());
         let (rows, mut scaled) = (self.carry(restored.matrix), Scaled::clone(&self.reduced));
         for (row, offset) in restored.offset.into_iter().enumerate() {
             let size = dense::max_abs(rows.row_slices(row).1);
             // What is left of a row that vanishes on a face is error, which would cut it anywhere. It stays a check.
-            if self.is_polished() && size <= FACE_CONSTANT * dense::max_abs(whole.row_slices(row).1) {
+            if self.is_polished() && size <= FACE_CONSTANT * dense::max_abs(original_scaled.row_slices(row).1)
+            {
                 numbers.remove(&restored.numbers[row]);
                 continue;
             }
@@ -297,7 +300,7 @@ impl Presolved {
                 rows.row(row).map(|(j, value)| (j, value / size)),
                 offset / size,
             );
-            scaled.units.rows.push(size);
+            scaled.scaling.rows.push(size);
             scaled.floors.0.rows.push(1.0);
         }
         let omitted = Arc::new(self.omitted.filtered(|number| !numbers.contains(&number)));
@@ -314,23 +317,25 @@ impl Presolved {
         let select = |sizes: &Scaling| sizes.select(&variable_sources, &row_sources);
         Arc::new(Scaled {
             problem,
-            units: select(&self.reduced.units),
+            scaling: select(&self.reduced.scaling),
             floors: Floors(select(&self.reduced.floors.0)),
         })
     }
 
     /// Linear functions of the user's variables, as functions of the reduced ones.
     pub fn carry(&self, functions: SparseRows) -> SparseRows {
-        self.steps.iter().fold(self.whole.units.carry(functions), |functions, step| step.carry(functions))
+        self.steps
+            .iter()
+            .fold(self.original_scaled.scaling.carry(functions), |functions, step| step.carry(functions))
     }
 
     /// The user's point and multipliers for the solver, if only the units have changed. Missing entries are 0.
     pub fn scaled_solution(&self, x: &[f64], y: &[f64]) -> Option<[Vec<f64>; 2]> {
-        let Scaled { problem, units, .. } = &*self.whole;
+        let Scaled { problem, scaling, .. } = &*self.original_scaled;
         let padded = |values: &[f64], count: usize| {
             values.iter().copied().chain(std::iter::repeat(0.0)).take(count).collect()
         };
-        let inverse = (self.depth() == 0).then(|| Scaling::identity(problem).over(units))?;
+        let inverse = (self.depth() == 0).then(|| Scaling::identity(problem).over(scaling))?;
         Some([
             inverse.original_point(padded(x, problem.variable_count())),
             inverse.original_multipliers(&problem.constraint_cones, padded(y, problem.row_count())),
@@ -350,8 +355,8 @@ impl Presolved {
     /// With other floors for the reduced problem.
     pub fn with_floors(&self, floors: Floors) -> Self {
         let reduced = Arc::new(Scaled { floors, ..Scaled::clone(&self.reduced) });
-        let whole = if self.depth() == 0 { reduced.clone() } else { self.whole.clone() };
-        Self { whole, reduced, ..self.clone() }
+        let original_scaled = if self.depth() == 0 { reduced.clone() } else { self.original_scaled.clone() };
+        Self { original_scaled, reduced, ..self.clone() }
     }
 
     /// Whether it lies on a polished face, with orthonormal equalities.
@@ -371,12 +376,12 @@ impl Presolved {
 
     /// Postsolve: a reduced point or ray, in the user's variables.
     pub fn user_point(&self, x: Vec<f64>) -> Vec<f64> {
-        self.whole.units.original_point(self.point_at(0, x))
+        self.original_scaled.scaling.original_point(self.point_at(0, x))
     }
 
     /// Postsolve: reduced multipliers, for the user's rows.
     pub fn user_multipliers(&self, y: Vec<f64>) -> Vec<f64> {
         let y = self.steps.iter().rev().fold(y, |y, step| step.multipliers(y));
-        self.whole.units.original_multipliers(&self.whole.problem.constraint_cones, y)
+        self.original_scaled.scaling.original_multipliers(&self.original_scaled.problem.constraint_cones, y)
     }
 }

@@ -28,21 +28,21 @@ pub(super) struct Reduced {
 
 /// A change of units, on a problem whose rows are in these `cones`.
 pub(super) struct Rescaling {
-    pub units: Scaling,
+    pub scaling: Scaling,
     pub cones: Vec<Cone>,
 }
 
 impl Reduction for Rescaling {
     fn carry(&self, functions: SparseRows) -> SparseRows {
-        self.units.carry(functions)
+        self.scaling.carry(functions)
     }
 
     fn point(&self, x: Vec<f64>) -> Vec<f64> {
-        self.units.original_point(x)
+        self.scaling.original_point(x)
     }
 
     fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
-        self.units.original_multipliers(&self.cones, y)
+        self.scaling.original_multipliers(&self.cones, y)
     }
 }
 

@@ -87,20 +87,21 @@ impl Restriction {
         while let Some(first) = entries.first() {
             let block = self.variables.0.partition_point(|face| face.range.end <= first.0);
             let face = &self.variables.0[block];
-            let (own, rest) = entries.split_at(entries.partition_point(|entry| entry.0 < face.range.end));
-            let own: Vec<_> = own.iter().map(|&(entry, value)| (entry - face.range.start, value)).collect();
-            let own = match &face.span {
+            let (in_face, rest) = entries.split_at(entries.partition_point(|entry| entry.0 < face.range.end));
+            let in_face: Vec<_> =
+                in_face.iter().map(|&(entry, value)| (entry - face.range.start, value)).collect();
+            let in_face = match &face.span {
                 Span::Nothing => Vec::new(),
-                Span::Whole => own,
-                Span::Entries(kept) => own
+                Span::Whole => in_face,
+                Span::Entries(kept) => in_face
                     .into_iter()
                     .filter_map(|(k, value)| Some((kept.binary_search(&k).ok()?, value)))
                     .collect(),
-                Span::Ray(_) | Span::Direction(_) => projected(face, &own),
-                Span::Range(_) => congruence(&self.bases[block], &own, face.dimension())
-                    .unwrap_or_else(|| projected(face, &own)),
+                Span::Ray(_) | Span::Direction(_) => projected(face, &in_face),
+                Span::Range(_) => congruence(&self.bases[block], &in_face, face.dimension())
+                    .unwrap_or_else(|| projected(face, &in_face)),
             };
-            carried.extend(own.into_iter().map(|(k, value)| (starts[block] + k, value)));
+            carried.extend(in_face.into_iter().map(|(k, value)| (starts[block] + k, value)));
             entries = rest;
         }
         carried
@@ -259,12 +260,13 @@ impl Echelon {
         let mut pivots = Vec::new();
         for k in 0..columns.ncols() {
             let pivot = dense::position_of_largest(columns.col_as_slice(k));
-            let own: Vec<f64> = columns.col(k).iter().map(|value| value / columns[(pivot, k)]).collect();
+            let normalized: Vec<f64> =
+                columns.col(k).iter().map(|value| value / columns[(pivot, k)]).collect();
             for other in 0..columns.ncols() {
                 let factor = columns[(pivot, other)];
-                dense::add_scaled(columns.col_as_slice_mut(other), -factor, &own);
+                dense::add_scaled(columns.col_as_slice_mut(other), -factor, &normalized);
             }
-            columns.col_as_slice_mut(k).copy_from_slice(&own);
+            columns.col_as_slice_mut(k).copy_from_slice(&normalized);
             pivots.push(pivot);
         }
         let mut basis = SparseRows::new();

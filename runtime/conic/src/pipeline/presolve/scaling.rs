@@ -36,7 +36,7 @@ pub(super) fn scale(problem: Problem, given: Option<&Scaling>, method: Method) -
     else {
         return Rescaled { scaled: first, change, is_fitted: false };
     };
-    let first_floors = Floors::of_linear_rows(&first.problem, &first.units);
+    let first_floors = Floors::of_linear_rows(&first.problem, &first.scaling);
     let (problem, last) = equilibrate(fitted.apply(first.problem));
     let second = fitted.times(&last);
     let change = change.times(&second);
@@ -67,7 +67,7 @@ pub fn floors(problem: Problem) -> Floors {
 
 /// The problem as a solve would scale it, its units, and its [`floors`].
 pub fn scaled(problem: Problem) -> (Problem, Scaling, Floors) {
-    let Scaled { problem, units, floors } = scale(problem, None, Method::default()).scaled;
-    let floors = Floors(floors.0.times(&units));
-    (problem, units, floors)
+    let Scaled { problem, scaling, floors } = scale(problem, None, Method::default()).scaled;
+    let floors = Floors(floors.0.times(&scaling));
+    (problem, scaling, floors)
 }

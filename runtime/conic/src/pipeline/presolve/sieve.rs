@@ -87,9 +87,10 @@ fn homes(problem: &Problem) -> Vec<Option<(usize, f64)>> {
 fn is_in_dual_cones(blocks: &[(Cone, Range<usize>)], mut terms: &[(usize, f64)], sign: f64) -> bool {
     while let Some(first) = terms.first() {
         let (cone, range) = &blocks[blocks.partition_point(|block| block.1.end <= first.0)];
-        let (own, rest) = terms.split_at(terms.partition_point(|term| term.0 < range.end));
-        let own: Vec<_> = own.iter().map(|&(entry, value)| (entry - range.start, sign * value)).collect();
-        if !cone.dual_contains(&own) {
+        let (in_cone, rest) = terms.split_at(terms.partition_point(|term| term.0 < range.end));
+        let in_cone: Vec<_> =
+            in_cone.iter().map(|&(entry, value)| (entry - range.start, sign * value)).collect();
+        if !cone.dual_contains(&in_cone) {
             return false;
         }
         terms = rest;

@@ -46,8 +46,9 @@ impl Substitution {
         for (row, slack) in
             (first_row..one).enumerate().filter(|&(_, slack)| !(is_open[slack] && is_linear[slack]))
         {
-            let own = problem.matrix.row(row).chain([(slack, -1.0)]).filter(|entry| is_open[entry.0]);
-            equalities.push_row(own.chain([(one, problem.offset[row])]));
+            let open_entries =
+                problem.matrix.row(row).chain([(slack, -1.0)]).filter(|entry| is_open[entry.0]);
+            equalities.push_row(open_entries.chain([(one, problem.offset[row])]));
         }
         (0..first_row).for_each(|variable| map.push_row(is_open[variable].then_some((variable, 1.0))));
         // Each round takes out a share of what is left, so few are needed.

@@ -2,7 +2,7 @@
 
 use linalg::{Mat, SparseRows, dense, packed};
 
-use super::{Decomposes, Method, OnFace, Options, Presolved};
+use super::{Decomposes, Method, Options, Presolved, Restricted};
 use crate::cones::face::{ConeFace, Faces, Span};
 use crate::cones::{Cone, Exponent, cone_ranges};
 use crate::problem::{Problem, Scaling};
@@ -101,19 +101,23 @@ fn scaling_maps_back() {
     assert_maps_back(&problem, &presolve(&problem, &Options::default()), 8e5);
 
     let problem = program(Cone::Nonneg(2), &[3e4, 1e-2], &[(Cone::Nonneg(1), &[&[1e3, 1e-3, -5.0]])]);
-    for scaling in [Method::CurtisReid, Method::Equilibration] {
-        assert_maps_back(&problem, &presolve(&problem, &Options { scaling, ..Options::default() }), 50.0);
+    for scaling_method in [Method::CurtisReid, Method::Equilibration] {
+        assert_maps_back(
+            &problem,
+            &presolve(&problem, &Options { scaling_method, ..Options::default() }),
+            50.0,
+        );
     }
 }
 
 #[test]
 fn a_shift_of_an_exponent_maps_back() {
     let (problem, size) = (exponential(20.0), 2.0_f64.powi(29));
-    let units = Scaling { variables: vec![1.0, size], rows: vec![1.0, 1.0, size, 1.0], objective: size };
+    let scaling = Scaling { variables: vec![1.0, size], rows: vec![1.0, 1.0, size, 1.0], objective: size };
     let plain = Presolved::unchanged(problem.clone());
     // After another step, the change of units is a step too.
     for start in [plain.clone(), plain.exposed_by(vec![0.0; 4])] {
-        let rescaled = start.rescaled(units.clone()).unwrap();
+        let rescaled = start.rescaled(scaling.clone()).unwrap();
         assert!(rescaled.problem().range_of_sizes().1 < 100.0);
         assert_maps_back(&problem, &rescaled, 20.0_f64.exp());
     }
@@ -197,7 +201,7 @@ fn a_substitution_maps_back() {
         1e9,
         &Request::unlimited(),
     );
-    let Ok(OnFace::Set(face, point)) = found else { panic!("the face is more than a point") };
+    let Ok(Restricted::Set(face, point)) = found else { panic!("the face is more than a point") };
     assert_eq!(face.problem().largest_order(), 2);
     assert!(face.user_point(point).iter().zip(x).all(|(found, given)| (found - given).abs() < 1e-12));
     assert_point_maps_back(&problem, &with_cost_of(&problem, &face), 1.0);

@@ -68,14 +68,15 @@ impl Bound {
 /// made once a bound `is_enough`.
 pub(crate) fn lower_bound(
     problem: &Problem,
-    units: &Scaling,
+    scaling: &Scaling,
     ranges: &Ranges<'_>,
     (x, y): (&[f64], &[f64]),
     is_enough: impl Fn(&Bound) -> bool,
     request: &Request,
 ) -> Bound {
-    let matters =
-        |j: usize| problem.objective[j].abs() * units.objective > request.tolerance() * units.variables[j];
+    let matters = |j: usize| {
+        problem.objective[j].abs() * scaling.objective > request.tolerance() * scaling.variables[j]
+    };
     // Equalities can pass a cost on to a variable that has none. The noise of curved cones would look the same.
     let least_cost = LazyCell::new(|| {
         (0..x.len()).filter(|&j| matters(j)).map(|j| problem.objective[j].abs()).fold(f64::INFINITY, f64::min)

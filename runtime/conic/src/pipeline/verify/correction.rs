@@ -84,10 +84,10 @@ impl<'a> Correction<'a> {
         let before = self.current.values.clone();
         directions.add_transposed_product(&mut self.current.values, 1.0, &step);
         for (cone, range) in self.pieces.iter().cloned() {
-            let (own, size) = (&mut self.current.values[range.clone()], dense::max_abs(&before[range]));
-            move_inside(&[cone], own);
-            if dense::max_abs(own) < COLLAPSED * size {
-                own.fill(0.0);
+            let (in_cone, size) = (&mut self.current.values[range.clone()], dense::max_abs(&before[range]));
+            move_inside(&[cone], in_cone);
+            if dense::max_abs(in_cone) < COLLAPSED * size {
+                in_cone.fill(0.0);
             }
         }
         Some(&self.current)
@@ -120,25 +120,25 @@ impl<'a> Correction<'a> {
     fn directions(&self) -> SparseRows {
         let mut directions = SparseRows::new();
         for (cone, range) in &self.pieces {
-            let (own, first) = (&self.current.values[range.clone()], range.start);
-            if own.iter().all(|&value| value == 0.0) {
+            let (in_cone, first) = (&self.current.values[range.clone()], range.start);
+            if in_cone.iter().all(|&value| value == 0.0) {
                 continue;
             }
             let is_smooth = |(depth, normal): &(f64, Vec<f64>)| {
                 depth.is_finite() && normal.iter().all(|slope| slope.is_finite())
             };
             // With no boundary to follow, only its size can change. The tangents of a matrix would be dense.
-            let Some((depth, normal)) = cone.dual().boundary(own).filter(is_smooth) else {
-                directions.push_row(range.clone().zip(own.iter().copied()));
+            let Some((depth, normal)) = cone.dual().boundary(in_cone).filter(is_smooth) else {
+                directions.push_row(range.clone().zip(in_cone.iter().copied()));
                 continue;
             };
-            let mut sizes: Vec<f64> = own.iter().map(|value| value.abs()).collect();
+            let mut sizes: Vec<f64> = in_cone.iter().map(|value| value.abs()).collect();
             cone.fit_sizes(&mut sizes);
             // One entry follows the others, so that the distance from the boundary stays.
             let pulls: Vec<f64> = normal.iter().zip(&sizes).map(|(slope, size)| slope * size).collect();
             let pivot =
                 if matches!(cone, Cone::SecondOrder(_)) { 0 } else { dense::position_of_largest(&pulls) };
-            for k in (0..own.len()).filter(|&k| k != pivot) {
+            for k in (0..in_cone.len()).filter(|&k| k != pivot) {
                 directions.push_row([(first + k, sizes[k]), (first + pivot, -pulls[k] / normal[pivot])]);
             }
             directions.push_row([(first + pivot, depth / normal[pivot])]);

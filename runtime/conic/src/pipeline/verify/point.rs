@@ -39,14 +39,17 @@ impl Point {
         Answer { x, y, iterations, search_bound, .. }: Answer,
         tolerance: f64,
     ) -> Self {
-        let (scaled, whole) = (&presolved.reduced, &presolved.whole);
+        let (scaled, original_scaled) = (&presolved.reduced, &presolved.original_scaled);
         let mut local = measure(scaled, &x, &y);
         let (mut value, mut bound, mut scale) = (f64::INFINITY, f64::NEG_INFINITY, 1.0);
         if local.primal.is_finite() {
             (value, scale) = (scaled.problem.value(&x), scaled.value_size(&x));
             if presolved.depth() > 0 {
-                let violation =
-                    own_violation(&whole.problem, &presolved.point_at(0, x.clone()), &whole.floors);
+                let violation = own_violation(
+                    &original_scaled.problem,
+                    &presolved.point_at(0, x.clone()),
+                    &original_scaled.floors,
+                );
                 local.primal = local.primal.max(violation.relative);
             }
         }
@@ -55,14 +58,14 @@ impl Point {
         } else if local.dual.is_finite() {
             bound = scaled.problem.bound(&y);
         }
-        let [value, bound, scale] = [value, bound, scale].map(|cost| cost * scaled.units.objective);
+        let [value, bound, scale] = [value, bound, scale].map(|cost| cost * scaled.scaling.objective);
         let has_bound = local.dual <= tolerances::bound(tolerance);
         Self { x, y, local, value, bound, has_bound, scale, charged: Vec::new(), iterations }
     }
 
     /// Replaces the dual value by the [bound](lower_bound) that the multipliers prove.
     pub fn with_proved_bound(mut self, presolved: &Presolved, request: &Request) -> Self {
-        let (problem, unit) = (presolved.problem(), presolved.reduced.units.objective);
+        let (problem, unit) = (presolved.problem(), presolved.reduced.scaling.objective);
         if !problem.integers.is_empty() || self.local.dual > INACCURATE_LIMIT {
             return self;
         }
@@ -79,17 +82,23 @@ impl Point {
         });
         let origin = vec![0.0; problem.variable_count()];
         let x = if self.local.primal.is_finite() { &self.x } else { &origin };
-        let room = (self.local.largest() * scale).max(0.1 * request.tolerance() * scale);
+        let allowed_loss = (self.local.largest() * scale).max(0.1 * request.tolerance() * scale);
         let is_enough = |bound: &Bound| {
             let allowed = if self.local.gap <= request.tolerance() {
-                room.min(request.tolerance() * scale - (self.value - self.bound) / unit)
+                allowed_loss.min(request.tolerance() * scale - (self.value - self.bound) / unit)
             } else {
-                room
+                allowed_loss
             };
             bound.value >= dual_value - allowed && bound.estimated <= may_estimate
         };
-        let bound =
-            lower_bound(problem, &presolved.reduced.units, &|j| ranges[j], (x, &self.y), is_enough, request);
+        let bound = lower_bound(
+            problem,
+            &presolved.reduced.scaling,
+            &|j| ranges[j],
+            (x, &self.y),
+            is_enough,
+            request,
+        );
         self.bound = bound.value.min(dual_value) * unit;
         self.has_bound &= bound.estimated <= may_estimate && self.bound.is_finite();
         let charged = (0..x.len()).filter(|&j| bound.charges[j] > negligible);
@@ -105,7 +114,7 @@ impl Point {
     /// A point that breaks its constraints can beat the optimum by far more than its multipliers suggest. This widens
     /// its gap to an upper bound on the optimum, which is a lower bound of the dual problem.
     pub fn allow_for_violations(&mut self, presolved: &Presolved, request: &Request) {
-        let (dual, unit) = (presolved.problem().dual(), presolved.reduced.units.objective);
+        let (dual, unit) = (presolved.problem().dual(), presolved.reduced.scaling.objective);
         let dual = Problem { objective: dual.cost(), sense: Sense::Minimize, ..dual };
         let ranges = LazyCell::new(|| {
             ranges_up_to(dual.clone(), vec![UNLIMITED; dual.variable_count()], f64::INFINITY)

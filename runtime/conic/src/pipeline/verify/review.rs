@@ -7,8 +7,8 @@ use linalg::dense;
 use super::bound::{farkas_ray, ranges_up_to};
 use super::point::Point;
 use super::rays::rays;
+use super::rescaling;
 use super::residuals::is_slater_point;
-use super::units;
 use crate::Error;
 use crate::cones::interval::UNLIMITED;
 use crate::pipeline::outcome::{Failure, Outcome};
@@ -34,7 +34,7 @@ pub(crate) struct Review {
     /// Units that may gain a sound point its last digits.
     pub units_for_more_digits: Option<Scaling>,
     pub units_for_zero_value: Option<Scaling>,
-    pub units_for_small_costs: Option<Scaling>,
+    pub scaling_for_small_costs: Option<Scaling>,
 }
 
 impl Review {
@@ -89,10 +89,12 @@ pub(crate) fn review(
         }
         Claim::Unbounded if answer.x.len() != problem.variable_count() => Ok(unproved("unbounded")),
         Claim::Unbounded => {
-            let (whole, omitted, mut review) = (&presolved.whole, &presolved.omitted, unproved("unbounded"));
-            let (cost, rough) = (whole.units.scaled_cost(cost.to_vec()), presolved.point_at(0, answer.x));
-            for mut ray in rays(&whole.problem, &cost, &rough, tolerance) {
-                ray.direction = whole.units.original_point(ray.direction);
+            let (original_scaled, omitted, mut review) =
+                (&presolved.original_scaled, &presolved.omitted, unproved("unbounded"));
+            let (cost, rough) =
+                (original_scaled.scaling.scaled_cost(cost.to_vec()), presolved.point_at(0, answer.x));
+            for mut ray in rays(&original_scaled.problem, &cost, &rough, tolerance) {
+                ray.direction = original_scaled.scaling.original_point(ray.direction);
                 let stopping =
                     (0..omitted.numbers.len()).filter(|&row| ray.is_stopped_by(&omitted.matrix, row));
                 review.crossed = omitted.nearest(stopping);
@@ -145,14 +147,15 @@ fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64)
         && point.charged.is_empty()
         && residuals.primal <= tolerance
         && residuals.largest() <= INACCURATE_LIMIT;
-    let larger = is_in_doubt.then(|| units::for_large_answer(scaled, x, point.local, tolerance)).flatten();
+    let larger =
+        is_in_doubt.then(|| rescaling::for_large_answer(scaled, x, point.local, tolerance)).flatten();
     let (optional, needed) = if lacks_only_digits { (larger, None) } else { (None, larger) };
     Review {
         is_large,
-        units_from_answer: units::from_answer(scaled, x, point.local, is_in_doubt).or(needed),
+        units_from_answer: rescaling::from_answer(scaled, x, point.local, is_in_doubt).or(needed),
         units_for_more_digits: optional,
-        units_for_zero_value: units::for_zero_value(scaled, x, point.local, tolerance),
-        units_for_small_costs: units::for_small_costs(scaled, x, &point.charged),
+        units_for_zero_value: rescaling::for_zero_value(scaled, x, point.local, tolerance),
+        scaling_for_small_costs: rescaling::for_small_costs(scaled, x, &point.charged),
         point: Some(point),
         ..Review::default()
     }

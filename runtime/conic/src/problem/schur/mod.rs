@@ -10,8 +10,7 @@ mod plan;
 
 use std::sync::{Mutex, PoisonError};
 
-use linalg::MatRef;
-use rayon::prelude::*;
+use linalg::{MatRef, parallel};
 
 use self::column::Workspace;
 pub(crate) use self::factors::{LowRank, low_rank};
@@ -52,7 +51,7 @@ impl<'a> Assembler<'a> {
             }
         }
         let cost: f64 = plans.iter().map(|plan| plan.cost).sum();
-        let threads = if cost > PARALLEL_COST { rayon::current_num_threads() } else { 1 };
+        let threads = if cost > PARALLEL_COST { parallel::thread_count() } else { 1 };
         let workspaces = (0..threads).map(|_| Mutex::new(Workspace::new(&plans, run))).collect();
         Self { plans, run, tasks, workspaces, is_long: cost > 1e7 }
     }
@@ -82,9 +81,6 @@ impl<'a> Assembler<'a> {
                 }
             }
         };
-        match &self.workspaces[..] {
-            [only] => work(only),
-            all => all.par_iter().with_max_len(1).for_each(work),
-        }
+        parallel::map(&self.workspaces, work);
     }
 }

@@ -118,8 +118,8 @@ impl<'a> BlockPlan<'a> {
             later_entries -= plan
                 .sparse_rows
                 .get(row.later_sparse)
-                .filter(|own| own.index == row.index)
-                .map_or(0, |own| own.columns.len());
+                .filter(|same_row| same_row.index == row.index)
+                .map_or(0, |same_row| same_row.columns.len());
             plan.rows.push(row);
             plan.cost += cost;
         }

@@ -43,7 +43,7 @@ impl ConicSolver for Microlp {
         }
         let is_cut = |column: &Column| is_branched(column) && column.upper.max(-column.lower) > WIDEST;
         let cut: Vec<usize> = (0..linear.columns.len()).filter(|&j| is_cut(&linear.columns[j])).collect();
-        let search = Search { problem, linear: &linear, request };
+        let search = Milp { problem, linear: &linear, request };
         if cut.is_empty() { search.within(WIDEST, &[]) } else { search.beyond_limit(&cut) }
     }
 }
@@ -52,13 +52,13 @@ fn is_branched(column: &Column) -> bool {
     column.is_integer && column.lower < column.upper
 }
 
-struct Search<'a> {
+struct Milp<'a> {
     problem: &'a Problem,
     linear: &'a Linear,
     request: &'a Request,
 }
 
-impl Search<'_> {
+impl Milp<'_> {
     /// Solves a problem in which the integers that are `cut` have ranges wider than microlp's. Bounds
     /// that the model does not have could hide a ray, the optimum or every feasible point.
     fn beyond_limit(&self, cut: &[usize]) -> Result<Answer> {
@@ -78,7 +78,7 @@ impl Search<'_> {
             // A search that ended at the gap has its own bound, if no better point can be out of its reach.
             return match matches!(best.search_end, Some(SearchEnd::Gap)) {
                 true if self.able_to_pass(cut, Some(self.cost(&best)))?.is_empty() => Ok(best),
-                true => Search { request: &self.request.without_gap(), ..*self }.beyond_limit(cut),
+                true => Milp { request: &self.request.without_gap(), ..*self }.beyond_limit(cut),
                 false => Ok(Answer { search_bound: Some(self.cost(&relaxed)), ..best }),
             };
         }
@@ -88,7 +88,7 @@ impl Search<'_> {
         if far.is_empty() {
             return Ok(best);
         }
-        let wider = Search { request: &self.request.without_gap(), ..*self }.within(WIDEST, &far)?;
+        let wider = Milp { request: &self.request.without_gap(), ..*self }.within(WIDEST, &far)?;
         // An optimum lies within about the largest subdeterminant of a relaxation's (Cook, Gerards,
         // Schrijver and Tardos). The spread of the data stands in for that.
         let (least, most) = self.problem.range_of_sizes();
@@ -138,8 +138,8 @@ impl Search<'_> {
             while let Some(mut group) = groups.pop() {
                 linear.columns.iter_mut().for_each(|column| column.cost = 0.0);
                 group.iter().for_each(|&j| linear.columns[j].cost = -sign);
-                let widest = Search { problem: &problem, linear: &linear, ..*self }
-                    .within(WIDEST, &problem.integers)?;
+                let widest =
+                    Milp { problem: &problem, linear: &linear, ..*self }.within(WIDEST, &problem.integers)?;
                 let distance =
                     |&j: &usize| sign * widest.x[j] - if group.len() > 1 { ends(j).0.min(0.0) } else { 0.0 };
                 match widest.claim {

@@ -1,7 +1,7 @@
 //! The current point: x in the blocks, y, and the dual slack that y implies.
 
 use linalg::dense::{add_scaled, norm};
-use rayon::prelude::*;
+use linalg::parallel;
 
 use super::block::{Block, Sides, Terms, Use};
 use super::linear::Linear;
@@ -25,14 +25,15 @@ impl<'a> Blocks<'a> {
         &mut self,
         vector: &[f64],
         empty: T,
-        merge: impl Fn(T, T) -> T + Send + Sync,
+        merge: impl Fn(T, T) -> T,
         work: impl Fn(&mut dyn Block, &[f64]) -> T + Sync,
     ) -> T {
         let work = |(place, block): &mut (&CompactBlock, Option<Box<dyn Block + 'a>>)| {
             block.as_mut().map_or(empty, |block| work(&mut **block, &vector[place.columns.clone()]))
         };
         if self.is_parallel {
-            self.all.par_iter_mut().map(work).reduce(|| empty, merge)
+            let least = self.all.len() / (16 * parallel::thread_count());
+            parallel::map_in_groups(&mut self.all, least, work).into_iter().fold(empty, merge)
         } else {
             self.all.iter_mut().map(work).fold(empty, merge)
         }

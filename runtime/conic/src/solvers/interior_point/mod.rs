@@ -18,6 +18,8 @@ mod second_order;
 mod semidefinite;
 mod system;
 
+use linalg::parallel;
+
 use self::block::Sides;
 use super::{Answer, Claim, ConicSolver, Request};
 use crate::Result;
@@ -59,7 +61,7 @@ impl ConicSolver for InteriorPoint {
         let compact = Compact::new(&form, true);
         form.release_rows();
         // On one of the pool's threads, handing out work needs no wake-up of the caller.
-        let end = rayon::scope(|_| path::follow(&compact, form.c.len(), request))?;
+        let end = parallel::in_pool(|| path::follow(&compact, form.c.len(), request))?;
         let mut y = vec![0.0; end.y.len()];
         compact.rows.iter().zip(end.y).for_each(|(&row, value)| y[row] = value);
         let is_ray = matches!(end.claim, Claim::Infeasible | Claim::Unbounded);

@@ -2,7 +2,7 @@
 
 use linalg::dense::{column, column_mut, for_columns, threads_for};
 use linalg::simd::{add_scaled, vectorized};
-use linalg::{Accum, Mat, MatMut, MatRef, Par, packed};
+use linalg::{Accum, Mat, MatMut, MatRef, Par, packed, parallel};
 
 use super::panels;
 use crate::solvers::Request;
@@ -59,7 +59,7 @@ impl Patterned<'_> {
             let half = (rows / 2).next_multiple_of(8);
             let ((top, bottom), (out_top, out_bottom)) =
                 (dense.split_at_row(half), out.split_at_row_mut(half));
-            rayon::join(
+            parallel::join(
                 || self.add_sparse_product(top, out_top, true),
                 || self.add_sparse_product(bottom, out_bottom, true),
             );

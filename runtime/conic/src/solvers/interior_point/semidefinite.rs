@@ -3,7 +3,7 @@
 use linalg::dense::{dot, for_columns, threads_for};
 use linalg::kernels::CholeskyWorkspace;
 use linalg::simd::add_scaled;
-use linalg::{Accum, Mat, MatRef, Par, packed};
+use linalg::{Accum, Mat, MatRef, Par, packed, parallel};
 
 use super::block::{Block, Sides, Terms, Use};
 use super::lanczos::{StepFinder, add_symmetric_product};
@@ -52,7 +52,7 @@ impl Cholesky {
 
 /// Runs the primal and the dual side of a task, side by side if the block is large enough to pay.
 fn both<T: Send>(n: usize, primal: impl FnOnce() -> T + Send, dual: impl FnOnce() -> T + Send) -> Sides<T> {
-    let (primal, dual) = if n >= 48 { rayon::join(primal, dual) } else { (primal(), dual()) };
+    let (primal, dual) = if n >= 48 { parallel::join(primal, dual) } else { (primal(), dual()) };
     Sides { primal, dual }
 }
 
@@ -142,7 +142,7 @@ impl Block for Semidefinite<'_> {
     fn respond(&mut self, dz: &[f64], terms: Terms, usage: Use) {
         let (n, dz) = (self.order(), Patterned { positions: self.positions, values: dz });
         let Self { x, dx, inverse, second_order, product, scratch, output, request, .. } = self;
-        let (target, own) = match terms {
+        let (target, base) = match terms {
             Terms::Predictor => (0.0, 1.0),
             Terms::Corrector(target) => (target, 1.0),
             Terms::Correction => (0.0, 0.0),
@@ -196,7 +196,7 @@ impl Block for Semidefinite<'_> {
                     () => 0.5 * (entry(i, j) + entry(j, i)),
                 };
                 output[k as usize] =
-                    (target * inverse[(i, j)] - own * x[(i, j)] - scaled) * packed::weight(i, j);
+                    (target * inverse[(i, j)] - base * x[(i, j)] - scaled) * packed::weight(i, j);
             }
             return;
         }
@@ -208,7 +208,7 @@ impl Block for Semidefinite<'_> {
                 let [inverse, x, scaled, mirrored] = [&*inverse, &*x, &*scratch, &*product]
                     .map(|matrix| &matrix.col_as_slice(j)[..column.len()]);
                 for (i, dx) in column.iter_mut().enumerate() {
-                    *dx = if own == 0.0 { *dx } else { target * inverse[i] - x[i] }
+                    *dx = if base == 0.0 { *dx } else { target * inverse[i] - x[i] }
                         - 0.5 * (scaled[i] + mirrored[i]);
                 }
             },

@@ -1,7 +1,6 @@
 //! The problem: maximize the worst case of a sparse cost, with parameters in [-1, 1].
 
-use linalg::{SparseRows, dense};
-use rayon::prelude::*;
+use linalg::{SparseRows, dense, parallel};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Normalization {
@@ -74,12 +73,9 @@ impl ParametricCost {
     /// The values of the Y that has `entries` at the positions.
     pub(super) fn values(&self, entries: &[f64]) -> Values {
         let slope = |k: usize| self.loadings.row_dot(k, entries) + self.shifts[k];
-        let factors = 0..self.shifts.len();
-        let slopes: Vec<f64> = if self.loadings.nonzero_count() > 30_000 {
-            factors.into_par_iter().map(slope).collect()
-        } else {
-            factors.map(slope).collect()
-        };
+        let mut slopes = vec![0.0; self.shifts.len()];
+        let tasks = if self.loadings.nonzero_count() > 30_000 { 16 } else { 1 };
+        parallel::fill(&mut slopes, (self.shifts.len() / tasks).max(1), slope);
         let central = self.constant + dense::dot(&self.base, entries);
         Values {
             worst_case: central - dense::sum_of_largest(&slopes, self.budget).0,

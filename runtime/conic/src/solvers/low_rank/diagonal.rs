@@ -4,6 +4,8 @@
 //! `<C, Y> <= sum(y) + tr(D) * max eig(D^-½ (C - Diag y) D^-½)`. Here y is each node's share of the
 //! value, and D its total weight, which keeps the spectrum narrow when degrees differ.
 
+use linalg::parallel;
+
 use super::confirm::confirm;
 use super::cost::{ParametricCost, Scenario, Values};
 use super::lanczos::{Estimate, Symmetric};
@@ -240,7 +242,7 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
                 || (found >= 0.85 * allowed && margin <= found)
                 || (margin <= 1e-2 && self.request.proceed().is_err())
         };
-        let mut estimate = matrix.largest(self.sweeps as u64, is_enough);
+        let mut estimate = matrix.largest_eigenvalue(self.sweeps as u64, is_enough);
         // The vectors themselves show that the eigenvalue is not negative.
         estimate.found = estimate.found.max(0.0);
         let mut eigenvalue = estimate.found + estimate.margin;
@@ -268,14 +270,12 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
 
     /// Evaluates the answer afresh, in double precision.
     fn finish(mut self) -> Result<LowRankSolution> {
-        use rayon::prelude::*;
         let vectors = self.vectors.to_matrix();
         let column = |node: u32| &vectors.as_slice()[node as usize * vectors.nrows()..][..vectors.nrows()];
-        self.entries
-            .par_iter_mut()
-            .zip(&self.objective.positions)
-            .with_min_len(8192)
-            .for_each(|(entry, &(i, j))| *entry = linalg::dense::dot(column(i), column(j)));
+        let positions = &self.objective.positions;
+        parallel::fill(&mut self.entries, 8192, |k| {
+            linalg::dense::dot(column(positions[k].0), column(positions[k].1))
+        });
         self.bounds.finish(
             self.objective,
             vectors,

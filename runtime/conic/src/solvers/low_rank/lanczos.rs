@@ -4,12 +4,12 @@
 //! width w, shows within about `ln(n) √(w / d) / 4` steps, which gives the margin to add.
 
 use linalg::dense::{add_scaled, dot, unit};
+use linalg::parallel;
 use linalg::simd::sparse_dot;
 use linalg::tridiagonal::Tridiagonal;
 use prefetch_index::prefetch_index;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 use super::links::Links;
 
@@ -57,11 +57,11 @@ impl Symmetric<'_> {
         if self.off_diagonal.len() < 20_000 || v.len() <= STRETCH {
             return out.chunks_mut(STRETCH).enumerate().map(stretch).sum();
         }
-        out.par_chunks_mut(STRETCH).enumerate().map(stretch).collect::<Vec<_>>().iter().sum()
+        parallel::map(out.chunks_mut(STRETCH).enumerate(), stretch).iter().sum()
     }
 
     /// Runs until the estimate `is_enough`.
-    pub fn largest(&self, seed: u64, is_enough: impl Fn(Estimate) -> bool) -> Estimate {
+    pub fn largest_eigenvalue(&self, seed: u64, is_enough: impl Fn(Estimate) -> bool) -> Estimate {
         self.run(seed, is_enough, |_| ()).0
     }
 

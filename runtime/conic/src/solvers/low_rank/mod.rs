@@ -19,6 +19,7 @@ mod steering;
 mod sweeps;
 mod trace;
 
+use linalg::parallel;
 use nalgebra::DMatrix;
 
 use self::cost::{Scenario, Values};
@@ -64,7 +65,7 @@ pub fn solve(
     request: &Request,
 ) -> Result<LowRankSolution> {
     // On one of the pool's threads, handing out work needs no wake-up of the caller.
-    let mut found = rayon::scope(|_| match objective.normalization {
+    let mut found = parallel::in_pool(|| match objective.normalization {
         Normalization::Diagonal => diagonal::solve(objective, gap, request),
         Normalization::Trace => trace::solve(objective, gap, solve_small, request),
     })?;

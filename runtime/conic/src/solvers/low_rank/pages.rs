@@ -7,22 +7,42 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
 
 use crate::{Error, ErrorKind, Result};
 
+#[cfg(not(target_family = "wasm"))]
+type Memory = memmap2::MmapMut;
+
+#[cfg(not(target_family = "wasm"))]
+fn zeroed(bytes: usize) -> std::io::Result<Memory> {
+    let map = Memory::map_anon(bytes)?;
+    // It is only advice, and ordinary pages serve if it is not taken.
+    #[cfg(target_os = "linux")]
+    let _ = map.advise(memmap2::Advice::HugePage);
+    Ok(map)
+}
+
+/// WebAssembly maps no memory.
+#[cfg(target_family = "wasm")]
+type Memory = Vec<u64>;
+
+#[cfg(target_family = "wasm")]
+fn zeroed(bytes: usize) -> std::io::Result<Memory> {
+    let mut words = Vec::new();
+    words.try_reserve_exact(bytes / 8)?;
+    words.resize(bytes / 8, 0);
+    Ok(words)
+}
+
 /// Zeroed lines of L numbers.
-pub(super) struct Pages<T, const L: usize>(MmapMut, PhantomData<T>);
+pub(super) struct Pages<T, const L: usize>(Memory, PhantomData<T>);
 
 impl<T: Pod, const L: usize> Pages<T, L> {
     pub fn new(lines: usize) -> Result<Self> {
-        let map = MmapMut::map_anon(lines * size_of::<[T; L]>()).map_err(|error| {
+        let memory = zeroed(lines * size_of::<[T; L]>()).map_err(|error| {
             Error::new(ErrorKind::TooLarge, format!("no memory for the solution's factor: {error}"))
         })?;
-        // It is only advice, and ordinary pages serve if it is not taken.
-        #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Self(map, PhantomData))
+        Ok(Self(memory, PhantomData))
     }
 }
 

@@ -5,12 +5,12 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
+use linalg::parallel;
 use linalg::simd::vectorized;
 use nalgebra::DMatrix;
 use prefetch_index::prefetch_index;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 use super::links::Links;
 use super::pages::Pages;
@@ -175,13 +175,13 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
     pub fn set_cost(&mut self, cost: &[f64]) {
         const STRETCH: usize = 1 << 16;
         let (links, sizes) = (self.links, &self.sizes);
-        self.weights.par_chunks_mut(STRETCH).enumerate().for_each(|(number, weights)| {
+        parallel::map(self.weights.chunks_mut(STRETCH).enumerate(), |(number, weights)| {
             let (first, end) = (number * STRETCH, number * STRETCH + weights.len());
             let nodes = links.starts.partition_point(|&start| start <= first) - 1
                 ..links.starts.partition_point(|&start| start < end);
             for node in nodes.filter(|&node| sizes[node] > 0.0) {
-                let (own, inverse) = (links.of(node), 1.0 / sizes[node]);
-                for link in own.start.max(first)..own.end.min(end) {
+                let (node_links, inverse) = (links.of(node), 1.0 / sizes[node]);
+                for link in node_links.start.max(first)..node_links.end.min(end) {
                     if let Some(&later) = links.positions.get(link + 2 * LINKS_AHEAD) {
                         prefetch_index(cost, later as usize);
                     }
@@ -198,47 +198,46 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
 
     /// Writes Y at the positions.
     pub fn write_entries(&self, entries: &mut [f64]) {
-        by_width!(self.width, self.write_entries_at(entries));
+        const STRETCH: usize = 4096;
+        let stretches = entries.chunks_mut(STRETCH).zip(self.links.ends.chunks(STRETCH));
+        parallel::map(stretches, |(entries, ends)| {
+            by_width!(self.width, self.write_entries_at(entries, ends))
+        });
     }
 
     /// The vectors in double precision, a column for each node in its original order.
     pub fn to_matrix(&self) -> DMatrix<f64> {
         let mut matrix = DMatrix::zeros(self.width * L, self.links.order());
-        matrix
-            .as_mut_slice()
-            .par_chunks_mut(self.width * L)
-            .zip(&self.links.places)
-            .with_min_len(4096)
-            .for_each(|(column, &place)| {
-                let values =
-                    self.lines[place as usize * self.width..][..self.width].iter().flatten().copied();
-                column.iter_mut().zip(values).for_each(|(entry, value)| *entry = value.into());
+        let height = self.width * L;
+        const STRETCH: usize = 4096;
+        let stretches =
+            matrix.as_mut_slice().chunks_mut(STRETCH * height).zip(self.links.places.chunks(STRETCH));
+        parallel::map(stretches, |(columns, places)| {
+            for (column, &place) in columns.chunks_mut(height).zip(places) {
+                let values = self.lines[place as usize * self.width..][..self.width].as_flattened();
+                column.iter_mut().zip(values).for_each(|(entry, &value)| *entry = value.into());
                 let length = column.iter().map(|value| value * value).sum::<f64>().sqrt();
                 column.iter_mut().for_each(|value| *value /= length);
-            });
+            }
+        });
         matrix
     }
 
-    fn write_entries_at<const W: usize>(&self, entries: &mut [f64]) {
-        const STRETCH: usize = 4096;
-        let (rows, is_far) = (self.lines.as_chunks::<W>().0, 64 * self.lines.len() > CACHED_BYTES);
-        entries.par_chunks_mut(STRETCH).zip(self.links.ends.par_chunks(STRETCH)).for_each(
-            |(entries, ends)| {
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (k, (entry, &(i, j))) in entries.iter_mut().zip(ends).enumerate() {
-                            if is_far && let Some(&(i, j)) = ends.get(k + LINKS_AHEAD / 2) {
-                                (0..W).for_each(|line| {
-                                    [i, j].into_iter().for_each(|node| {
-                                        prefetch_index(rows.as_flattened(), node as usize * W + line)
-                                    })
-                                });
-                            }
-                            *entry = Line::products(&rows[i as usize], &rows[j as usize]).sum().into();
+    fn write_entries_at<const W: usize>(&self, entries: &mut [f64], ends: &[(u32, u32)]) {
+        let rows = self.lines.as_chunks::<W>().0;
+        let is_far = 64 * self.lines.len() > CACHED_BYTES;
+        vectorized(
+            #[inline(always)]
+            || {
+                for (k, (entry, &(i, j))) in entries.iter_mut().zip(ends).enumerate() {
+                    if is_far && let Some(&(i, j)) = ends.get(k + LINKS_AHEAD / 2) {
+                        for line in 0..W {
+                            prefetch_index(rows.as_flattened(), i as usize * W + line);
+                            prefetch_index(rows.as_flattened(), j as usize * W + line);
                         }
-                    },
-                );
+                    }
+                    *entry = Line::products(&rows[i as usize], &rows[j as usize]).sum().into();
+                }
             },
         );
     }
@@ -248,7 +247,7 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
         let (rows, mut total) = (self.lines.as_chunks_mut::<W>().0, 0.0);
         for colour in &self.links.colours {
             let (before, rest) = rows.split_at_mut(colour.start);
-            let (own, after) = rest.split_at_mut(colour.len());
+            let (updated, after) = rest.split_at_mut(colour.len());
             let pass = Pass {
                 links: self.links,
                 weights: &self.weights,
@@ -259,7 +258,7 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
                 relaxation,
                 is_far,
             };
-            total += pass.run(own, colour.start);
+            total += pass.run(updated, colour.start);
         }
         total
     }
@@ -278,19 +277,20 @@ struct Pass<'a, T, const L: usize, const W: usize> {
 }
 
 impl<T: Real, const L: usize, const W: usize> Pass<'_, T, L, W> {
-    fn run(&self, own: &mut [[Line<T, L>; W]], first: usize) -> f64 {
+    fn run(&self, updated: &mut [[Line<T, L>; W]], first: usize) -> f64 {
         /// Less work than this, in lines read, is not worth sharing.
         const GRAIN: usize = 6000;
-        let work = W * (self.links.starts[first + own.len()] - self.links.starts[first] + 6 * own.len());
-        if work > 2 * GRAIN && own.len() > 1 {
-            let (left, right) = own.split_at_mut(own.len() / 2);
+        let work =
+            W * (self.links.starts[first + updated.len()] - self.links.starts[first] + 6 * updated.len());
+        if work > 2 * GRAIN && updated.len() > 1 {
+            let (left, right) = updated.split_at_mut(updated.len() / 2);
             let middle = first + left.len();
-            let (left, right) = rayon::join(|| self.run(left, first), || self.run(right, middle));
+            let (left, right) = parallel::join(|| self.run(left, first), || self.run(right, middle));
             return left + right;
         }
         vectorized(
             #[inline(always)]
-            || self.update(own, first),
+            || self.update(updated, first),
         )
     }
 
@@ -304,9 +304,9 @@ impl<T: Real, const L: usize, const W: usize> Pass<'_, T, L, W> {
     }
 
     #[inline(always)]
-    fn update(&self, own: &mut [[Line<T, L>; W]], first: usize) -> f64 {
+    fn update(&self, updated: &mut [[Line<T, L>; W]], first: usize) -> f64 {
         let (one, ahead, mut movement) = (T::of(1.0), self.relaxation, 0.0);
-        for (node, vector) in (first..).zip(own) {
+        for (node, vector) in (first..).zip(updated) {
             let (links, mut pull) = (self.links.of(node), [Line::zero(); W]);
             if self.is_far {
                 for &later in self

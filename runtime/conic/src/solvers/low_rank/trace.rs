@@ -4,10 +4,9 @@
 //! That eigenvalue is also the bound. Eigenvectors that tie or cross simply end up side by side in
 //! the subspace, and the small semidefinite program mixes them.
 
-use linalg::{Mat, MatRef, dense, packed, spectra};
+use linalg::{Mat, MatRef, dense, packed, parallel, spectra};
 use nalgebra::DMatrix;
 use prefetch_index::prefetch_index;
-use rayon::prelude::*;
 
 use super::confirm::confirm;
 use super::cost::{ParametricCost, Scenario, Values};
@@ -109,11 +108,11 @@ pub(super) fn solve(
     }
     let vectors = subspace.combine(mixture.as_ref());
     let vectors = DMatrix::from_fn(vectors.len(), objective.order, |k, node| vectors[k][node]);
-    let entries: Vec<f64> = objective
-        .positions
-        .par_iter()
-        .map(|&(i, j)| vectors.column(i as usize).dot(&vectors.column(j as usize)))
-        .collect();
+    let mut entries = vec![0.0; objective.positions.len()];
+    parallel::fill(&mut entries, 8192, |k| {
+        let (i, j) = objective.positions[k];
+        vectors.column(i as usize).dot(&vectors.column(j as usize))
+    });
     bounds.finish(objective, vectors, &objective.values(&entries), gap, rounds)
 }
 
@@ -185,7 +184,7 @@ impl<'a> Subspace<'a> {
                 + constants * objective.tie_break_constant;
             [vec![central, nominal], slopes].concat()
         };
-        let column: Vec<_> = (0..=last).into_par_iter().map(pair).collect();
+        let column = parallel::map(0..=last, pair);
         self.entries.extend(column);
         true
     }

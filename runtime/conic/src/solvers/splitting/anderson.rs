@@ -3,8 +3,7 @@
 //! Near a solution the iteration is all but linear, and this acts as GMRES on the Newton system of
 //! its fixed point. The history is in single precision, since reading it is most of the work.
 
-use linalg::{Mat, simd};
-use rayon::prelude::*;
+use linalg::{Mat, parallel, simd};
 
 /// The number of steps that are combined. More saves few iterations, and costs as many in reading.
 const MEMORY: usize = 10;
@@ -78,8 +77,8 @@ impl Anderson {
                 },
             );
         };
-        let chunks = point.par_chunks_mut(CHUNK).zip(self.image_changes.par_chunks(CHUNK * MEMORY));
-        chunks.with_min_len(PARALLEL_ENTRIES / CHUNK).for_each(combine);
+        let chunks = point.chunks_mut(CHUNK).zip(self.image_changes.chunks(CHUNK * MEMORY));
+        parallel::map_in_groups(chunks, PARALLEL_ENTRIES / CHUNK, combine);
         true
     }
 
@@ -87,16 +86,12 @@ impl Anderson {
     /// changes its products with the new one and with the residual, and then the new image change's square.
     fn record(&mut self, point: &mut [f64], residual: &[f64], count: usize, slot: usize) -> Vec<f64> {
         let width = CHUNK * MEMORY;
-        let chunks = (
-            point.par_chunks_mut(CHUNK),
-            residual.par_chunks(CHUNK),
-            self.last_image.par_chunks_mut(CHUNK),
-            self.last_residual.par_chunks_mut(CHUNK),
-            self.image_changes.par_chunks_mut(width),
-            self.residual_changes.par_chunks_mut(width),
-        );
-        let parts: Vec<Vec<f64>> = (chunks.into_par_iter().with_min_len(PARALLEL_ENTRIES / CHUNK))
-            .map(|(point, residual, last_image, last_residual, images, residuals)| {
+        let current = point.chunks_mut(CHUNK).zip(residual.chunks(CHUNK));
+        let last = self.last_image.chunks_mut(CHUNK).zip(self.last_residual.chunks_mut(CHUNK));
+        let changes = self.image_changes.chunks_mut(width).zip(self.residual_changes.chunks_mut(width));
+        let parts =
+            parallel::map_in_groups(current.zip(last).zip(changes), PARALLEL_ENTRIES / CHUNK, |chunk| {
+                let (((point, residual), (last_image, last_residual)), (images, residuals)) = chunk;
                 simd::vectorized(
                     #[inline(always)]
                     || {
@@ -115,8 +110,7 @@ impl Anderson {
                         products
                     },
                 )
-            })
-            .collect();
+            });
         // Adding in a fixed order keeps the result the same on any number of threads.
         (0..=2 * count).map(|k| parts.iter().map(|part| part[k]).sum()).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use linalg::parallel;
 
 use super::intervals::Interval;
 use super::semidefinite::Semidefinite;
@@ -32,14 +32,16 @@ impl Cones {
         self.vectors.iter().for_each(|(cone, range)| cone.project(&mut out[range.clone()]));
         let (mut rest, mut end, mut blocks) = (out, 0, Vec::with_capacity(self.semidefinite.len()));
         for (range, block) in &mut self.semidefinite {
-            let (own, after) = rest[range.start - end..].split_at_mut(range.len());
-            blocks.push((block, own));
+            let (entries, after) = rest[range.start - end..].split_at_mut(range.len());
+            blocks.push((block, entries));
             (rest, end) = (after, range.end);
         }
         if blocks.len() > 1 && point.len() > PARALLEL_ENTRIES {
-            blocks.into_par_iter().try_for_each(|(block, own)| block.project(own, step, request))
+            parallel::map(blocks, |(block, entries)| block.project(entries, step, request))
+                .into_iter()
+                .collect()
         } else {
-            blocks.into_iter().try_for_each(|(block, own)| block.project(own, step, request))
+            blocks.into_iter().try_for_each(|(block, entries)| block.project(entries, step, request))
         }
     }
 }

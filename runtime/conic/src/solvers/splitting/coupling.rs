@@ -59,7 +59,7 @@ impl Coupling {
             long.push_row(matrix.row(row).filter_map(|(variable, value)| Some((places[variable]?, value))));
         }
         let order = linked.len() + long_rows.len();
-        let system = Quasidefinite::new(linked.iter().map(|own| own.1).collect(), &long, 1.0);
+        let system = Quasidefinite::new(linked.iter().map(|link| link.1).collect(), &long, 1.0);
         let factors = (order > 0)
             .then(|| request.abandon_on_stop(system.seconds(), || system.factor())?)
             .transpose()?;
@@ -69,8 +69,8 @@ impl Coupling {
 
     /// Projects (x, z), in place.
     pub fn project(&mut self, x: &mut [f64], z: &mut [f64]) {
-        for own in &self.short_rows {
-            x[own.variable as usize] += own.coefficient * (z[own.row as usize] - own.offset);
+        for link in &self.short_rows {
+            x[link.variable as usize] += link.coefficient * (z[link.row as usize] - link.offset);
         }
         self.lone.iter().for_each(|&(variable, inverse)| x[variable as usize] *= inverse);
         if let Some(factors) = &mut self.factors {
@@ -89,8 +89,8 @@ impl Coupling {
             self.linked.iter().zip(new_x).for_each(|(&(variable, _), &value)| x[variable as usize] = value);
             self.long_rows.iter().zip(new_rows).for_each(|(&(row, _), change)| z[row] += change);
         }
-        for own in &self.short_rows {
-            z[own.row as usize] = own.coefficient * x[own.variable as usize] + own.offset;
+        for link in &self.short_rows {
+            z[link.row as usize] = link.coefficient * x[link.variable as usize] + link.offset;
         }
     }
 }

@@ -37,7 +37,7 @@ impl<'a> Form<'a> {
         let kept = (0..problem.variable_count()).filter(|&variable| !eliminated.is_eliminated[variable]);
         let variables: Vec<(u32, f64)> = kept.map(|variable| (variable as u32, scales[variable])).collect();
         let mut places = vec![0; problem.variable_count()];
-        variables.iter().enumerate().for_each(|(place, own)| places[own.0 as usize] = place);
+        variables.iter().enumerate().for_each(|(place, keyed)| places[keyed.0 as usize] = place);
         let mut separable =
             Separable::new(variables.iter().map(|&(j, scale)| eliminated.cost[j as usize] * scale).collect());
         if let Some(row) = limit {
@@ -54,7 +54,7 @@ impl<'a> Form<'a> {
                 cones.linear.extend(kept.map(|j| (places[j] as u32, Interval::of(cone))));
                 continue;
             }
-            let trace = trace_rows.iter().find(|own| own.0 == range.start).map(|&(first, row)| {
+            let trace = trace_rows.iter().find(|keyed| keyed.0 == range.start).map(|&(first, row)| {
                 let weight = eliminated.matrix.row_slices(row).1[0] * scales[first];
                 traces.push((cones.semidefinite.len(), row, weight));
                 Trace {

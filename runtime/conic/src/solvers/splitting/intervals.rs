@@ -86,7 +86,10 @@ impl Eliminated {
             is_eliminated: vec![false; problem.variable_count()],
             matrix: SparseRows::with_capacity(problem.matrix.nonzero_count()),
             offset: problem.offset.clone(),
-            intervals: row_cones.iter().map(|own| own.unwrap_or(Interval::of(Cone::Zero(1)))).collect(),
+            intervals: row_cones
+                .iter()
+                .map(|interval| interval.unwrap_or(Interval::of(Cone::Zero(1))))
+                .collect(),
             slacks: vec![[NONE; 2]; problem.row_count()],
             bounds: Vec::new(),
             columns: columns(problem, limit),
@@ -169,8 +172,9 @@ impl Eliminated {
 
     /// What the rows that moved into the cost add to it.
     pub fn constant(&self) -> f64 {
-        let moved = self.intervals.iter().zip(&self.offset).filter(|(own, _)| own.lower == own.upper);
-        moved.map(|(own, offset)| -own.lower * offset).sum()
+        let moved =
+            self.intervals.iter().zip(&self.offset).filter(|(interval, _)| interval.lower == interval.upper);
+        moved.map(|(interval, offset)| -interval.lower * offset).sum()
     }
 
     /// Gives the eliminated variables, which are 0 in `x`, their best values.
@@ -196,8 +200,9 @@ impl Eliminated {
             x.iter().zip(&self.is_eliminated).map(|(&value, &is_gone)| if is_gone { 0.0 } else { value });
         let mut values = problem.slacks(&kept.collect::<Vec<_>>());
         for bound in &self.bounds {
-            let Column { rows: [first, second], values: [own, other], .. } = self.columns[bound.variable];
-            values[first as usize] -= own / other * values[second as usize];
+            let Column { rows: [first, second], values: [interval, other], .. } =
+                self.columns[bound.variable];
+            values[first as usize] -= interval / other * values[second as usize];
         }
         values
     }

@@ -112,8 +112,9 @@ impl<'a> Iteration<'a> {
 
     /// What the residual is relative to.
     fn size(&self) -> f64 {
-        let [own, whole] = [&self.projected, &self.iterate].map(|values| dense::dot(values, values).sqrt());
-        own.max(1e-3 * whole).max(f64::MIN_POSITIVE)
+        let [projected_length, whole] =
+            [&self.projected, &self.iterate].map(|values| dense::dot(values, values).sqrt());
+        projected_length.max(1e-3 * whole).max(f64::MIN_POSITIVE)
     }
 
     /// Keeps the point and the multipliers.
@@ -122,7 +123,7 @@ impl<'a> Iteration<'a> {
         self.iterate
             .iter_mut()
             .zip(&self.projected)
-            .for_each(|(own, after)| *own = after + ratio * (*own - after));
+            .for_each(|(current, after)| *current = after + ratio * (*current - after));
         self.form
             .cones
             .semidefinite

@@ -29,6 +29,8 @@ mod stopping;
 
 use std::sync::Arc;
 
+use linalg::parallel;
+
 use super::{Answer, Claim, ConicSolver, Request};
 use crate::Result;
 use crate::cones::Cone;
@@ -94,7 +96,7 @@ impl ConicSolver for Splitting {
         };
         let run = |problem: &Problem, start: Option<[&[f64]; 2]>, measure: stopping::Measure<'_>| {
             // On one of the pool's threads, handing out work needs no wake-up of the caller.
-            rayon::scope(|_| iteration::run(problem, start, measure, self.most_iterations, request))
+            parallel::in_pool(|| iteration::run(problem, start, measure, self.most_iterations, request))
         };
         let start = request.warm_start();
         if matrix_entries(&problem.constraint_cones) <= matrix_entries(&problem.variable_cones) {

@@ -62,7 +62,7 @@ impl Roles {
         Self { eliminated, roles, trace_rows, limit, scales, row_scales }
     }
 
-    /// Whether the limit took kinks with it, and its multiplier reaches nothing outside the separable function.
+    /// Whether this row bounds a separable piecewise-linear function, such as sum(abs(X)) <= k.
     fn is_limit_separable(&self, problem: &Problem) -> bool {
         let Eliminated { cost, is_eliminated, matrix, intervals, .. } = &self.eliminated;
         let is_priced =
@@ -146,7 +146,7 @@ fn take_separable_rows(problem: &Problem, eliminated: &Eliminated, roles: &mut [
             }
         }
     }
-    for (row, role) in roles.iter_mut().enumerate().filter(|own| *own.1 == Role::Coupled) {
+    for (row, role) in roles.iter_mut().enumerate().filter(|numbered| *numbered.1 == Role::Coupled) {
         if matches!(eliminated.matrix.row_slices(row).0, &[variable] if !is_coupled[variable as usize]) {
             *role = Role::Separable;
         }
@@ -158,7 +158,7 @@ fn balance(problem: &Problem, eliminated: &Eliminated, roles: &[Role], scales: &
     const PASSES: usize = 3;
     let coupled = || (0..roles.len()).filter(|&row| roles[row] == Role::Coupled);
     let linear = || cone_ranges(&problem.variable_cones).filter(|block| block.0.is_linear());
-    let mut units = vec![1.0; roles.len()];
+    let mut scaling = vec![1.0; roles.len()];
     for pass in 1..=PASSES {
         for (cone, rows) in cone_ranges(&problem.constraint_cones) {
             let square = |row: usize| {
@@ -167,16 +167,19 @@ fn balance(problem: &Problem, eliminated: &Eliminated, roles: &[Role], scales: &
             let length = |square: f64| if square > 0.0 { square.sqrt() } else { 1.0 };
             if cone.is_linear() {
                 rows.filter(|&row| roles[row] == Role::Coupled)
-                    .for_each(|row| units[row] = length(square(row)));
+                    .for_each(|row| scaling[row] = length(square(row)));
             } else {
                 let used = rows.clone().filter(|&row| eliminated.matrix.row(row).len() > 0).count().max(1);
-                units[rows.clone()].fill(length(rows.map(square).sum::<f64>() / used as f64));
+                scaling[rows.clone()].fill(length(rows.map(square).sum::<f64>() / used as f64));
             }
         }
         if pass < PASSES {
             let mut squares = vec![0.0; scales.len()];
             for row in coupled() {
-                eliminated.matrix.row(row).for_each(|(j, value)| squares[j] += (value / units[row]).powi(2));
+                eliminated
+                    .matrix
+                    .row(row)
+                    .for_each(|(j, value)| squares[j] += (value / scaling[row]).powi(2));
             }
             let held = linear().flat_map(|block| block.1).filter(|&j| squares[j] > 0.0);
             held.for_each(|j| scales[j] = 1.0 / squares[j].sqrt());
@@ -186,6 +189,6 @@ fn balance(problem: &Problem, eliminated: &Eliminated, roles: &[Role], scales: &
     free.for_each(|j| scales[j] *= EMPHASIS);
     let equalities =
         linear_rows(problem).filter(|&row| eliminated.intervals[row] == Interval::of(Cone::Zero(1)));
-    equalities.filter(|&row| roles[row] == Role::Coupled).for_each(|row| units[row] /= EMPHASIS);
-    units
+    equalities.filter(|&row| roles[row] == Role::Coupled).for_each(|row| scaling[row] /= EMPHASIS);
+    scaling
 }

@@ -98,9 +98,10 @@ impl Semidefinite {
             #[inline(always)]
             || {
                 for j in 0..order {
-                    let (column, own) = (self.matrix.col_as_slice(j), &mut out[packed::index(0, j)..][..=j]);
-                    own.iter_mut().zip(column).for_each(|(packed, entry)| *packed = SQRT_2 * entry);
-                    own[j] = column[j];
+                    let (column, packed_column) =
+                        (self.matrix.col_as_slice(j), &mut out[packed::index(0, j)..][..=j]);
+                    packed_column.iter_mut().zip(column).for_each(|(packed, entry)| *packed = SQRT_2 * entry);
+                    packed_column[j] = column[j];
                 }
             },
         );
@@ -125,9 +126,13 @@ fn unpack_upper(point: &[f64], matrix: &mut Mat<f64>) {
         #[inline(always)]
         || {
             for j in 0..matrix.ncols() {
-                let (column, own) = (matrix.col_as_slice_mut(j), &point[packed::index(0, j)..][..=j]);
-                column.iter_mut().zip(own).for_each(|(entry, packed)| *entry = FRAC_1_SQRT_2 * packed);
-                column[j] = own[j];
+                let (column, packed_column) =
+                    (matrix.col_as_slice_mut(j), &point[packed::index(0, j)..][..=j]);
+                column
+                    .iter_mut()
+                    .zip(packed_column)
+                    .for_each(|(entry, packed)| *entry = FRAC_1_SQRT_2 * packed);
+                column[j] = packed_column[j];
             }
         },
     );

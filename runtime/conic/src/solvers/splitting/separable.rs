@@ -43,10 +43,10 @@ impl Separable {
 
     /// Takes in the row `coefficient (x - kink)`. All rows of one variable have the same kink.
     pub fn add(&mut self, row: usize, variable: usize, coefficient: f64, kink: f64, multipliers: Interval) {
-        let own = multipliers.times(coefficient);
+        let weighted = multipliers.times(coefficient);
         self.kinks[variable] = kink;
-        self.lower[variable] += own.lower;
-        self.upper[variable] += own.upper;
+        self.lower[variable] += weighted.lower;
+        self.upper[variable] += weighted.upper;
         self.rows.push(SingleRow { row: row as u32, variable: variable as u32, coefficient });
     }
 
@@ -91,8 +91,8 @@ impl Separable {
         const MOST_ROUNDS: usize = 60;
         let (mut short, mut long) = (0.0, f64::INFINITY);
         for _ in 0..MOST_ROUNDS {
-            let (own, terms, descent) = self.after_step(point, step);
-            let excess = own - value;
+            let (at_step, terms, descent) = self.after_step(point, step);
+            let excess = at_step - value;
             if excess.abs() <= 1e-14 * (terms + value.abs()) || (excess < 0.0 && step <= LEAST_PRICE) {
                 break;
             }
@@ -131,13 +131,15 @@ impl Separable {
         let mut left: Vec<f64> = (0..self.cost.len())
             .map(|j| total(j).clamp((self.kinks[j] - point[j]) / step + self.cost[j]))
             .collect();
-        let rows = || self.rows.iter().map(|own| (own.row as usize, own.variable as usize, own.coefficient));
+        let rows =
+            || self.rows.iter().map(|kink| (kink.row as usize, kink.variable as usize, kink.coefficient));
         let mut unlimited = Vec::new();
         for (row, variable, coefficient) in rows() {
-            let (own, Interval { lower, upper }) = (intervals[row].times(coefficient), total(variable));
+            let (weighted, Interval { lower, upper }) = (intervals[row].times(coefficient), total(variable));
             if (upper - lower).is_finite() {
                 let share = if upper > lower { (left[variable] - lower) / (upper - lower) } else { 0.0 };
-                y[row] = intervals[row].clamp(((1.0 - share) * own.lower + share * own.upper) / coefficient);
+                y[row] = intervals[row]
+                    .clamp(((1.0 - share) * weighted.lower + share * weighted.upper) / coefficient);
             } else {
                 y[row] = intervals[row].clamp(0.0);
                 unlimited.push((row, variable, coefficient));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use linalg::dense;
 use rand::Rng;
 use robust_sdp_conic::integer::tree;
-use robust_sdp_conic::integer::tree::{Open, Search};
+use robust_sdp_conic::integer::tree::{Open, TreeSearch};
 use robust_sdp_conic::solvers::Request;
 
 use super::bounding::{Iterate, Setting};
@@ -145,7 +145,7 @@ impl CutSearch<'_> {
     }
 }
 
-impl Search for CutSearch<'_> {
+impl TreeSearch for CutSearch<'_> {
     type Node = Node;
     type Finding = (Option<Cut>, Vec<Open<Node>>);
 

@@ -20,12 +20,12 @@ pub(super) struct Clique {
 impl Clique {
     fn new(members: &[Signed]) -> Self {
         let mut clique = Self { size: members.len() as u16, members: [0; LARGEST] };
-        let own = &mut clique.members[..members.len()];
-        own.copy_from_slice(members);
-        own.sort_unstable();
-        let flip = own[0] % 2;
-        own.iter_mut().for_each(|member| *member ^= flip);
-        own.sort_unstable();
+        let taken = &mut clique.members[..members.len()];
+        taken.copy_from_slice(members);
+        taken.sort_unstable();
+        let flip = taken[0] % 2;
+        taken.iter_mut().for_each(|member| *member ^= flip);
+        taken.sort_unstable();
         clique
     }
 

@@ -184,14 +184,14 @@ impl<'a> Lagrangian<'a> {
         let (gram, priced) = (&self.gram.entries[..], &mut self.priced.entries[..]);
         let (mut rest, mut constant, mut distance) = (&self.products[..], 0.0, 0.0);
         moved.resize(multipliers.len(), 0.0);
-        for ((&(count, own, rate), &old), new) in self.cliques.iter().zip(multipliers).zip(moved) {
+        for ((&(count, signed_members, rate), &old), new) in self.cliques.iter().zip(multipliers).zip(moved) {
             let products;
             (products, rest) = rest.split_at(count);
-            let slack =
-                own + 2.0 * products.iter().map(|product| product.signed(gram[product.place()])).sum::<f32>();
+            let slack = signed_members
+                + 2.0 * products.iter().map(|product| product.signed(gram[product.place()])).sum::<f32>();
             *new = (old - rate * slack).max(0.0);
             distance += f64::from((*new - old) * (*new - old) / (2.0 * rate));
-            constant += f64::from(*new) * f64::from(own);
+            constant += f64::from(*new) * f64::from(signed_members);
             let twice = 2.0 * *new;
             products.iter().for_each(|product| priced[product.place()] += product.signed(twice));
         }
@@ -208,8 +208,8 @@ impl<'a> Lagrangian<'a> {
         let (clique_constant, clique_distance) =
             self.price_cliques(&multipliers.cliques, &mut at.moved.cliques);
         for i in 1..order {
-            let (above, own) = self.priced.entries.split_at_mut(i * width);
-            above.chunks_exact_mut(width).zip(&*own).for_each(|(row, &entry)| row[i] = entry);
+            let (above, from_row) = self.priced.entries.split_at_mut(i * width);
+            above.chunks_exact_mut(width).zip(&*from_row).for_each(|(row, &entry)| row[i] = entry);
         }
         let weight: f64 = self
             .priced

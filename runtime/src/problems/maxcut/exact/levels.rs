@@ -1,9 +1,8 @@
 //! The values that cuts can have, and so the level that a bound must reach to show that no cut is better.
 
-use crate::problems::maxcut::weights::{Rank, Weights};
+use robust_sdp_conic::tolerances::CUT_GAP;
 
-/// Without a common step, values are proved to this share of the sum of all weights.
-const TOLERANCE: f64 = 1e-9;
+use crate::problems::maxcut::weights::{Rank, Weights};
 
 /// The three values that rank cuts. A node goes on to the next once it holds no cut that is better by this one.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -26,7 +25,7 @@ pub(super) struct Levels {
 impl Levels {
     pub fn new(weights: &Weights) -> Self {
         let sizes = [&weights.base, &weights.expected, &weights.unexpected, weights.loadings.values()];
-        let tolerance = TOLERANCE * sizes.into_iter().flatten().map(|weight| weight.abs()).sum::<f64>();
+        let tolerance = CUT_GAP * sizes.into_iter().flatten().map(|weight| weight.abs()).sum::<f64>();
         let nominal: Vec<_> =
             weights.base.iter().zip(&weights.expected).map(|(base, expected)| base + expected).collect();
         // A worst case is the base less whole slopes, and under a budget less a share of one more.
@@ -42,7 +41,8 @@ impl Levels {
             common_step(&terms.collect::<Vec<_>>(), tolerance)
         });
         let is_certain = weights.loadings.nonzero_count() == 0;
-        let follows_worst_case = |own: &[f64]| is_certain && is_multiple(own, &weights.base, weights.tie);
+        let follows_worst_case =
+            |values: &[f64]| is_certain && is_multiple(values, &weights.base, weights.tie);
         let stages = [
             (Stage::WorstCase, true),
             (Stage::Nominal, !follows_worst_case(&nominal)),

@@ -64,10 +64,10 @@ pub(super) fn search(weights: &Weights, known: Verdict, seed: u64, request: &Req
     let (partition, mut bound, mut stop) = (parts::Partition::new(weights), 0.0, None);
     for (edges, mut part) in partition.parts(weights) {
         let unit = part.normalize();
-        let own: Vec<_> = edges.iter().map(|&edge| is_cut[edge]).collect();
+        let part_is_cut: Vec<_> = edges.iter().map(|&edge| is_cut[edge]).collect();
         let found = branching::search(
             &part,
-            Cut::evaluate(&part, parts::sides(&part, |edge| Some(own[edge]))),
+            Cut::evaluate(&part, parts::sides(&part, |edge| Some(part_is_cut[edge]))),
             seed,
             request,
         );

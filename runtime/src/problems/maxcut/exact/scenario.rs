@@ -48,7 +48,7 @@ impl Scenario {
                     .iter()
                     .zip(slopes)
                     .zip(rates)
-                    .map(|((own, slope), rate)| own - rate * slope)
+                    .map(|((current, slope), rate)| current - rate * slope)
                     .collect();
                 let at = |price: f64| {
                     free.iter()

@@ -55,10 +55,10 @@ fn all_three_values_agree_with_enumeration() {
         let best = enumeration::best_cut(&weights, &vec![0.0; weights.factor_count()], &empty).rank();
         let start = Verdict { cut: empty, bound: f64::INFINITY, is_proved: false, stop: None };
         let found = search(&weights, start, seed, &Request::unlimited());
-        let own = found.cut.rank();
+        let achieved = found.cut.rank();
         assert!(
-            found.is_proved && !best.beats(own, 1e-9) && !own.beats(best, 1e-9),
-            "{seed}: {own:?} for {best:?}"
+            found.is_proved && !best.beats(achieved, 1e-9) && !achieved.beats(best, 1e-9),
+            "{seed}: {achieved:?} for {best:?}"
         );
     }
 }

@@ -29,11 +29,11 @@ impl Clique {
 
     /// The packed entry of two of its nodes.
     pub fn position(&self, i: usize, j: usize) -> usize {
-        let (shared, own) = self.nodes.split_at(self.shared);
+        let (shared, unshared) = self.nodes.split_at(self.shared);
         let place = |node| {
             shared
                 .binary_search(&node)
-                .unwrap_or_else(|_| self.shared + own.partition_point(|&other| other < node))
+                .unwrap_or_else(|_| self.shared + unshared.partition_point(|&other| other < node))
         };
         packed::index(place(i), place(j))
     }
@@ -93,7 +93,7 @@ fn eliminate(
     let count = nodes.len();
     let (mut children, mut sizes, mut parts) = (vec![Vec::<usize>::new(); count], vec![1; count], Vec::new());
     // The turns that each clique eliminates. A clique that is merged into its parent has none.
-    let mut own: Vec<Vec<usize>> = (0..count).map(|turn| vec![turn]).collect();
+    let mut absorbed: Vec<Vec<usize>> = (0..count).map(|turn| vec![turn]).collect();
     for turn in 0..count {
         later[turn].sort_unstable();
         later[turn].dedup();
@@ -101,12 +101,12 @@ fn eliminate(
             return None;
         }
         for child in std::mem::take(&mut children[turn]) {
-            let order = |turn: usize| own[turn].len() + later[turn].len();
-            if clique_seconds(order(turn) + own[child].len())
+            let order = |turn: usize| absorbed[turn].len() + later[turn].len();
+            if clique_seconds(order(turn) + absorbed[child].len())
                 <= clique_seconds(order(turn)) + clique_seconds(order(child))
             {
-                let merged = std::mem::take(&mut own[child]);
-                own[turn].extend(merged);
+                let merged = std::mem::take(&mut absorbed[child]);
+                absorbed[turn].extend(merged);
             }
         }
         match later[turn].clone().split_first() {
@@ -119,15 +119,17 @@ fn eliminate(
         }
     }
     let (kept, mut holders): (Vec<usize>, _) =
-        ((0..count).filter(|&turn| !own[turn].is_empty()).collect(), vec![0; count]);
-    kept.iter().enumerate().for_each(|(k, &turn)| own[turn].iter().for_each(|&member| holders[member] = k));
+        ((0..count).filter(|&turn| !absorbed[turn].is_empty()).collect(), vec![0; count]);
+    kept.iter()
+        .enumerate()
+        .for_each(|(k, &turn)| absorbed[turn].iter().for_each(|&member| holders[member] = k));
     let sorted = |turns: &[usize]| {
         let mut found: Vec<usize> = turns.iter().map(|&turn| nodes[turn]).collect();
         found.sort_unstable();
         found
     };
     let clique = |&turn: &usize| Clique {
-        nodes: [sorted(&later[turn]), sorted(&own[turn])].concat(),
+        nodes: [sorted(&later[turn]), sorted(&absorbed[turn])].concat(),
         shared: later[turn].len(),
         parent: later[turn].first().map(|&parent| holders[parent]),
     };

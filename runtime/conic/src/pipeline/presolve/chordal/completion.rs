@@ -19,9 +19,9 @@ pub(super) fn complete(tree: &CliqueTree, mut blocks: &[f64], out: &mut Vec<f64>
     own_nodes.enumerate().for_each(|(place, &node)| places[node] = place);
     let mut matrix = Mat::zeros(tree.order, tree.order);
     for clique in &tree.cliques {
-        let own;
-        (own, blocks) = blocks.split_at(packed::length(clique.order()));
-        for ((i, j, _), value) in clique.entries().zip(own).filter(|(entry, _)| !entry.2) {
+        let given;
+        (given, blocks) = blocks.split_at(packed::length(clique.order()));
+        for ((i, j, _), value) in clique.entries().zip(given).filter(|(entry, _)| !entry.2) {
             let value = value * packed::inverse_weight(i, j);
             (matrix[(places[i], places[j])], matrix[(places[j], places[i])]) = (value, value);
         }

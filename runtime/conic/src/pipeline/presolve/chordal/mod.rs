@@ -48,9 +48,9 @@ impl Decomposition {
             // For each clique, what its children take from its entries. Children come first.
             let mut taken = vec![Vec::new(); cliques.len()];
             for (k, clique) in cliques.iter().enumerate() {
-                let mut own = std::mem::take(&mut taken[k]);
-                own.sort_unstable();
-                let mut own = own.into_iter().peekable();
+                let mut overlaps = std::mem::take(&mut taken[k]);
+                overlaps.sort_unstable();
+                let mut overlaps = overlaps.into_iter().peekable();
                 for (entry, (i, j, is_shared)) in clique.entries().enumerate() {
                     let row = rows.start + packed::index(i, j);
                     let mut terms: Vec<(usize, f64)> = Vec::new();
@@ -62,7 +62,8 @@ impl Decomposition {
                         terms.extend(problem.matrix.row(row));
                     }
                     terms.extend(
-                        std::iter::from_fn(|| own.next_if(|own| own.0 == entry)).map(|own| (own.1, -1.0)),
+                        std::iter::from_fn(|| overlaps.next_if(|overlaps| overlaps.0 == entry))
+                            .map(|overlaps| (overlaps.1, -1.0)),
                     );
                     reduced.push_row(terms, if is_shared { 0.0 } else { problem.offset[row] });
                     row_sources.push(row);
@@ -105,11 +106,11 @@ impl Reduction for Decomposition {
         let (mut whole, mut rest) =
             (Vec::with_capacity(self.blocks.last().map_or(0, |last| last.0.end)), &y[..]);
         for (rows, tree) in &self.blocks {
-            let own;
-            (own, rest) = rest.split_at(tree.as_ref().map_or(rows.len(), CliqueTree::entry_count));
+            let of_cone;
+            (of_cone, rest) = rest.split_at(tree.as_ref().map_or(rows.len(), CliqueTree::entry_count));
             match tree {
-                Some(tree) => completion::complete(tree, own, &mut whole),
-                None => whole.extend(own),
+                Some(tree) => completion::complete(tree, of_cone, &mut whole),
+                None => whole.extend(of_cone),
             }
         }
         whole

@@ -15,13 +15,13 @@ pub(super) fn from_answer(
     residuals: Residuals,
     is_in_doubt: bool,
 ) -> Option<Scaling> {
-    let Scaled { problem, units, floors } = scaled;
+    let Scaled { problem, scaling, floors } = scaled;
     let (least, gap) = (floors.sizes(problem, x).least(), residuals.gap * scaled.value_size(x));
     if is_in_doubt {
         return (least < TINY.sqrt()).then(|| floors.units_at(problem, x, gap));
     }
     // An answer that passes may still be too coarse to show its face, but only if the data are that fine.
-    let of_data = (least < TINY).then(|| Floors(floors.0.zip(&Floors::new(problem, units).0, f64::max)))?;
+    let of_data = (least < TINY).then(|| Floors(floors.0.zip(&Floors::new(problem, scaling).0, f64::max)))?;
     (of_data.sizes(problem, x).least() < TINY).then(|| of_data.units_at(problem, x, gap))
 }
 
@@ -45,9 +45,9 @@ pub(super) fn for_zero_value(
     residuals: Residuals,
     tolerance: f64,
 ) -> Option<Scaling> {
-    let (Scaled { problem, units, floors }, gap) = (scaled, residuals.gap * scaled.value_size(x));
-    (problem.value(x).abs() < TINY * floors.0.objective && gap * units.objective > tolerance)
-        .then(|| Floors(floors.0.zip(units, |floor, unit| floor.min(1.0 / unit))).units_at(problem, x, gap))
+    let (Scaled { problem, scaling, floors }, gap) = (scaled, residuals.gap * scaled.value_size(x));
+    (problem.value(x).abs() < TINY * floors.0.objective && gap * scaling.objective > tolerance)
+        .then(|| Floors(floors.0.zip(scaling, |floor, unit| floor.min(1.0 / unit))).units_at(problem, x, gap))
 }
 
 /// Units that magnify the `charged` variables, to the distance at which their residuals would make up the value.
@@ -75,8 +75,8 @@ pub(crate) fn finer_floors(Scaled { problem, floors, .. }: &Scaled, x: &[f64], y
         && dense::dot_terms(&problem.objective, x).max(dense::dot_terms(&problem.offset, y))
             < TINY * floors.0.objective;
     let sizes = is_lost.then(|| floors.sizes(problem, x).rows)?;
-    let mut own: Vec<f64> = problem.row_terms(x).collect();
-    fit_to_rows(&problem.constraint_cones, &mut own);
+    let mut row_terms: Vec<f64> = problem.row_terms(x).collect();
+    fit_to_rows(&problem.constraint_cones, &mut row_terms);
     let mut share = 1.0_f64;
     for (cone, rows) in cone_ranges(&problem.constraint_cones) {
         // A constant off the diagonal asks for its square on it.
@@ -84,7 +84,7 @@ pub(crate) fn finer_floors(Scaled { problem, floors, .. }: &Scaled, x: &[f64], y
         let mut powers = vec![if is_product { 2 } else { 1 }; rows.len()];
         cone.diagonal().for_each(|entry| powers[entry] = 1);
         for (row, power) in rows.zip(powers) {
-            if problem.offset[row] != 0.0 && own[row] < TINY * sizes[row] {
+            if problem.offset[row] != 0.0 && row_terms[row] < TINY * sizes[row] {
                 share = share.min((problem.offset[row].abs() / sizes[row]).powi(power));
             }
         }

@@ -5,8 +5,7 @@ use std::cell::RefCell;
 use linalg::{SparseRows, dense};
 
 use super::driver::Driver;
-use super::face::Extent;
-use super::outcome::{Failure, Goal, Optimum, Outcome};
+use super::outcome::{Failure, Goal, OptimalSet, Optimum, Outcome};
 use super::presolve::{Omitted, Options, Presolved};
 use crate::cones::{Cone, cone_ranges, push_cone};
 use crate::problem::Problem;
@@ -17,14 +16,7 @@ use crate::tolerances::{FACE_CONSTANT, ROUNDING, TINY};
 #[derive(Clone)]
 pub struct Solved {
     pub optimum: Optimum,
-    pub optima: OptimalSet,
-}
-
-#[derive(Clone)]
-pub enum OptimalSet {
-    Unknown,
-    Point,
-    Face(Face),
+    pub optima: OptimalSet<Face>,
 }
 
 /// Presolves, solves, postsolves and verifies.
@@ -44,8 +36,8 @@ pub fn solve(problem: &Problem, goal: Goal, request: &Request) -> Outcome<Solved
     })
     .run()
     {
-        Ok((optimum, extent)) => {
-            let mut solved = Solved::new(optimum, extent, &cost, request);
+        Ok((optimum, optima)) => {
+            let mut solved = Solved::new(optimum, optima, &cost, request);
             in_own_sense(&mut solved.optimum.bound);
             Ok(solved)
         }
@@ -90,11 +82,11 @@ pub fn solve_scaled(problem: &Problem, request: &Request) -> Outcome {
 }
 
 impl Solved {
-    fn new(optimum: Optimum, extent: Extent, cost: &[f64], request: &Request) -> Self {
-        let optima = match extent {
-            Extent::Unknown => OptimalSet::Unknown,
-            Extent::Point => OptimalSet::Point,
-            Extent::Set(mut presolved) => {
+    fn new(optimum: Optimum, optima: OptimalSet<Presolved>, cost: &[f64], request: &Request) -> Self {
+        let optima = match optima {
+            OptimalSet::Unknown => OptimalSet::Unknown,
+            OptimalSet::Point => OptimalSet::Point,
+            OptimalSet::Face(mut presolved) => {
                 // On the face the cost is constant, so the row that holds it there can be left out like
                 // a far bound. Later points and rays are still checked against it.
                 let mut omitted = Omitted::clone(&presolved.omitted);
@@ -128,7 +120,7 @@ impl Face {
             let presolved = on_face.with_restored(&options.restored);
             let has_far_rows =
                 dense::max_abs(&presolved.problem().offset[on_face.problem().row_count()..]) > 1.0 / TINY;
-            Ok(if has_far_rows { presolved.scaled_anew(options.scaling) } else { presolved })
+            Ok(if has_far_rows { presolved.scaled_anew(options.scaling_method) } else { presolved })
         };
         let driver = Driver {
             presolve: &presolve,
@@ -140,7 +132,7 @@ impl Face {
             memory: RefCell::default(),
         };
         match driver.run() {
-            Ok((optimum, extent)) => Ok(Some(Solved::new(optimum, extent, cost, request))),
+            Ok((optimum, optima)) => Ok(Some(Solved::new(optimum, optima, cost, request))),
             Err(Failure::Infeasible(_)) => Err(Failure::unknown("the optimal face came out empty")),
             Err(failure) => Err(failure),
         }
@@ -163,13 +155,13 @@ impl Face {
         }
         // The error of a polished face is relative to the whole function, on the face or off it. The held
         // cost is constant there, so taking out its share keeps a large common term from hiding the rest.
-        let units = &self.presolved.whole.units;
+        let scaling = &self.presolved.original_scaled.scaling;
         let (mut rest, held) =
-            (units.scaled_cost(function.to_vec()), dense::unit(units.scaled_cost(self.held.clone())));
-        let (whole, share) = (units.objective * dense::norm(&rest), dense::dot(&rest, &held));
+            (scaling.scaled_cost(function.to_vec()), dense::unit(scaling.scaled_cost(self.held.clone())));
+        let (whole, share) = (scaling.objective * dense::norm(&rest), dense::dot(&rest, &held));
         dense::add_scaled(&mut rest, -share, &held);
-        let length = units.objective * dense::norm(&rest);
-        rest.iter_mut().zip(&units.variables).for_each(|(value, unit)| *value *= units.objective / unit);
+        let length = scaling.objective * dense::norm(&rest);
+        rest.iter_mut().zip(&scaling.variables).for_each(|(value, unit)| *value *= scaling.objective / unit);
         let projected = self.presolved.varying_part(&carried(&rest));
         (dense::norm(&projected) > FACE_CONSTANT * length + ROUNDING * whole)
             .then(|| (projected.into_iter().map(|value| value / length).collect(), length))
@@ -182,16 +174,16 @@ impl Face {
 
     /// As [`varying_part`](Self::varying_part), for each of many sparse `functions` on a polished face, in time that grows with their entries.
     pub fn varying_parts(&self, functions: &SparseRows) -> Vec<Option<(Vec<f64>, f64)>> {
-        let units = &self.presolved.whole.units;
+        let scaling = &self.presolved.original_scaled.scaling;
         let (held, carried) =
-            (dense::unit(units.scaled_cost(self.held.clone())), self.presolved.carry(functions.clone()));
+            (dense::unit(scaling.scaled_cost(self.held.clone())), self.presolved.carry(functions.clone()));
         let densely = |rows: &SparseRows, row: usize, length: usize| {
             let mut function = vec![0.0; length];
             rows.row(row).for_each(|(variable, value)| function[variable] = value);
             function
         };
         let part = |row: usize| {
-            let scaled = || functions.row(row).map(|(j, value)| (j, value * units.variables[j]));
+            let scaled = || functions.row(row).map(|(j, value)| (j, value * scaling.variables[j]));
             let length = scaled().fold(0.0, |length, entry| entry.1.hypot(length));
             // Only a function that is mostly the held cost needs that taken out.
             if scaled().map(|(j, value)| value * held[j]).sum::<f64>().abs() > 0.5 * length {
