@@ -91,7 +91,8 @@ impl Solve {
         let destination = OutputFile::prepare(path, &[&self.file])?;
         let model = self.model()?;
         model.notes().iter().for_each(|note| output::note(format_args!("note: {note}")));
-        let (problem, mut bytes) = (model.counterpart()?, Vec::new());
+        let problem = model.counterpart()?;
+        let mut bytes = Vec::new();
         if has_extension(path, "cbf") {
             formats::write_cbf(&problem, &mut bytes)?;
         } else {

@@ -20,7 +20,8 @@ impl Matrices {
     pub fn read(&mut self, file: &Path) -> Result<CsrMatrix<f64>> {
         let MatrixFile { matrix, labels, notes, .. } =
             input::read(file, |path| formats::read_matrix_file(path), formats::parse_matrix_file)?;
-        let (name, differs) = (input::name(file), |cause| Err(Error::new(ErrorKind::InvalidModel, cause)));
+        let name = input::name(file);
+        let differs = |cause| Err(Error::new(ErrorKind::InvalidModel, cause));
         let (order, first) = self.order.get_or_insert_with(|| (matrix.nrows(), name.to_string()));
         if matrix.nrows() != *order {
             return differs(format!("{name} has order {}, but {first} has order {order}", matrix.nrows()));
@@ -28,7 +29,9 @@ impl Matrices {
         if let Some(labels) = labels {
             let (known, first) = self.labels.get_or_insert_with(|| (labels.clone(), name.to_string()));
             if let Some(place) = known.iter().zip(&labels).position(|(known, own)| known != own) {
-                let (row, own, known) = (place + 1, &labels[place], &known[place]);
+                let row = place + 1;
+                let own = &labels[place];
+                let known = &known[place];
                 return differs(format!(
                     "row {row} is {own:?} in {name}, but {known:?} in {first}; give both the same labels in the same order"
                 ));

@@ -87,7 +87,8 @@ impl Report<'_> {
     }
 
     fn eigenvalue(&self, page: &mut Page, solution: &EigenvalueSolution) {
-        let (value, parameters) = (number(solution.worst_case_value()), &self.command.parameters);
+        let value = number(solution.worst_case_value());
+        let parameters = &self.command.parameters;
         if solution.worst_case_scenario().is_empty() {
             page.section("eigenvalue", &value);
         } else {

@@ -37,10 +37,11 @@ impl Writer<'_> {
     }
 
     fn input(&mut self, report: &Report) {
-        let (nodes, edges) =
-            (counted(self.graph.node_count(), "node"), counted(self.graph.edge_count(), "edge"));
+        let nodes = counted(self.graph.node_count(), "node");
+        let edges = counted(self.graph.edge_count(), "edge");
         self.page.row("graph", &format!("{nodes}, {edges}, read as {}", report.file.format));
-        let (factors, intervals) = (self.graph.factors(), self.interval_count());
+        let factors = self.graph.factors();
+        let intervals = self.interval_count();
         if intervals > 0 {
             self.page.row("intervals", &format!("on {}", counted(intervals, "edge")));
         }
@@ -150,9 +151,11 @@ impl Writer<'_> {
 }
 
 fn advice(solution: &MaxCutSolution) -> String {
-    let (cut, lottery) =
-        (solution.cut.performance().worst_case_value, solution.lottery.performance().worst_case_value);
-    let (is_better, cut, lottery) = (lottery > cut, number(cut), number(lottery));
+    let cut = solution.cut.performance().worst_case_value;
+    let lottery = solution.lottery.performance().worst_case_value;
+    let is_better = lottery > cut;
+    let cut = number(cut);
+    let lottery = number(lottery);
     if !is_better || cut == lottery {
         return "Use the cut: no lottery was found with a better worst case.".to_owned();
     }

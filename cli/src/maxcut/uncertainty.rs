@@ -34,7 +34,8 @@ impl Uncertainty {
             file.graph.set_factor_range(name, *lower, *upper)?;
         }
         if let Some(share) = self.deviation {
-            let (changed, edges) = (file.graph.set_deviation(share)?, file.graph.edge_count());
+            let changed = file.graph.set_deviation(share)?;
+            let edges = file.graph.edge_count();
             if changed < edges {
                 file.notes.push(format!(
                     "--deviation applies to {changed} of the {edges} edges: the others keep their own \

@@ -55,7 +55,8 @@ impl Checker<'_, '_> {
     }
 
     fn apply(&mut self, signature: &Signature, forms: &[Form], operands: &[Expr], extent: Extent) -> Form {
-        let (name, mut kind) = (signature.name(), Some(Kind::SCALAR));
+        let name = signature.name();
+        let mut kind = Some(Kind::SCALAR);
         let rules = match signature.arguments(forms.len()) {
             Ok(rules) => rules,
             Err(message) => return self.refuse(extent, message),

@@ -8,7 +8,8 @@ use crate::syntax::{Constraint, Link, Relation};
 
 impl Checker<'_, '_> {
     pub(super) fn constraint(&mut self, constraint: &Constraint) {
-        let (mut left, mut left_extent) = (self.expression(&constraint.first), constraint.first.extent);
+        let mut left = self.expression(&constraint.first);
+        let mut left_extent = constraint.first.extent;
         for link in &constraint.links {
             let right = self.expression(&link.right);
             if let Some((extent, message)) = misfit(left, link, right, left_extent.through(link.right.extent))

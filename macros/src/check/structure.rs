@@ -77,7 +77,8 @@ impl Checker<'_, '_> {
     pub(super) fn blocks(&mut self, rows: &[Vec<Expr>], extent: Extent) -> Form {
         let forms: Vec<Vec<Form>> =
             rows.iter().map(|row| row.iter().map(|block| self.expression(block)).collect()).collect();
-        let (mut height, mut width) = (Some(0), None);
+        let mut height = Some(0);
+        let mut width = None;
         for (number, row) in forms.iter().enumerate() {
             // A zero stretches, so it says nothing about sizes.
             let kinds = || row.iter().map(|form| form.kind.filter(|_| !form.may_be_zero()));

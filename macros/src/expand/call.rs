@@ -18,22 +18,23 @@ impl Expander {
         let operands: Vec<&Expr> = operands.iter().collect();
         match method {
             Method::Listed(name @ ("MAXIMUM" | "MINIMUM"), _) => {
-                let (method, list) =
-                    (Ident::new(&name.to_lowercase(), Span::mixed_site()), self.listed(&operands, clauses));
+                let method = Ident::new(&name.to_lowercase(), Span::mixed_site());
+                let list = self.listed(&operands, clauses);
                 hygienic!(({ let __sdp_arguments = #list; __sdp_builder.#method(__sdp_arguments) }))
             }
             Method::Listed(name, _) => self.method(&name.to_lowercase(), &operands),
             Method::Power => self.method("power", &operands),
             Method::QuadForm => self.method("quad_form", &operands),
             Method::Kron => {
-                let (runtime, operands) =
-                    (self.runtime.clone(), operands.iter().map(|operand| self.expression(operand)));
+                let runtime = self.runtime.clone();
+                let operands = operands.iter().map(|operand| self.expression(operand));
                 hygienic!(#runtime::kron(#(#operands),*))
             }
             Method::User => {
                 let callee =
                     call.path.as_ref().map_or_else(|| call.name.to_token_stream(), ToTokens::to_token_stream);
-                let (callee, list) = (self.respan(callee), self.listed(&operands, clauses));
+                let callee = self.respan(callee);
+                let list = self.listed(&operands, clauses);
                 hygienic!(at call.name.span() => ({
                     let __sdp_arguments = #list;
                     __sdp_support::apply(__sdp_builder, &#callee, __sdp_arguments)
@@ -60,7 +61,7 @@ impl Expander {
 
 /// The operands may need the builder too, so they are formed first.
 pub(super) fn method_on(name: &str, operands: Vec<TokenStream>) -> TokenStream {
-    let (method, positions) =
-        (Ident::new(name, Span::mixed_site()), (0..operands.len()).map(syn::Index::from));
+    let method = Ident::new(name, Span::mixed_site());
+    let positions = (0..operands.len()).map(syn::Index::from);
     hygienic!(({ let __sdp_arguments = (#(#operands,)*); __sdp_builder.#method(#(__sdp_arguments.#positions),*) }))
 }

@@ -104,7 +104,8 @@ impl Expander {
             && mirror.as_ref().is_none_or(|mirror| !mirror.is_quadratic.get())
             && let [middle @ .., (Scaling::Times, last)] = &rest[..]
         {
-            let (left, right) = (self.product(first, middle, None), self.expression(last));
+            let left = self.product(first, middle, None);
+            let right = self.expression(last);
             return hygienic!(#left.trace_of_product(#right));
         }
         let argument = self.expression(argument);
@@ -127,7 +128,9 @@ impl Expander {
         if let (Node::Name { name, .. }, [index]) = (&base.node, subscripts)
             && self.arrays.contains(name)
         {
-            let (array, name, index) = (local(name), text_of(name), self.integer(index));
+            let array = local(name);
+            let name = text_of(name);
+            let index = self.integer(index);
             return hygienic!(__sdp_support::member(&#array, #name, #index));
         }
         let Some(data) = base.as_data() else {

@@ -18,7 +18,8 @@ impl Expander {
 
     pub(super) fn borrowed(&mut self, code: &syn::Expr) -> TokenStream {
         use syn::Expr::{Call, Field, Lit, Macro, MethodCall, Path};
-        let (tokens, span) = (self.rust(code), bare(code).span());
+        let tokens = self.rust(code);
+        let span = bare(code).span();
         match bare(code) {
             // With `&` on the user's span, a type error underlines all of the user's tokens.
             Call(_) | Field(_) | Lit(_) | Macro(_) | MethodCall(_) | Path(_) => {
@@ -110,8 +111,9 @@ impl Expander {
         }
         match ungrouped(code) {
             syn::Expr::Binary(binary) if is_arithmetic(code) => {
-                let (left, operator, right) =
-                    (self.exact(&binary.left), binary.op, self.exact(&binary.right));
+                let left = self.exact(&binary.left);
+                let operator = binary.op;
+                let right = self.exact(&binary.right);
                 hygienic!((#left #operator #right))
             }
             syn::Expr::Unary(negation) if is_arithmetic(code) => {
@@ -119,7 +121,8 @@ impl Expander {
                 hygienic!((-#operand))
             }
             operand => {
-                let (span, operand) = (operand.span(), self.borrowed(operand));
+                let span = operand.span();
+                let operand = self.borrowed(operand);
                 hygienic!(at span => __sdp_support::Exact::new(#operand))
             }
         }

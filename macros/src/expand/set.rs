@@ -22,7 +22,9 @@ impl Expander {
             Set::HullOfTable(table) => self.construct("Hull", &[table]),
             Set::Hull { scenarios, clauses } => self.hull(scenarios, clauses),
             Set::Intersection(first, second) => {
-                let (first, second, runtime) = (self.set(first), self.set(second), &self.runtime);
+                let first = self.set(first);
+                let second = self.set(second);
+                let runtime = &self.runtime;
                 hygienic!(#runtime::sets::Intersection::new(#first, #second))
             }
             Set::Rust(code) => {
@@ -33,7 +35,8 @@ impl Expander {
     }
 
     fn construct(&mut self, name: &str, arguments: &[&Expr]) -> TokenStream {
-        let (runtime, name) = (self.runtime.clone(), Ident::new(name, Span::mixed_site()));
+        let runtime = self.runtime.clone();
+        let name = Ident::new(name, Span::mixed_site());
         let arguments = arguments.iter().map(|argument| self.expression(argument));
         hygienic!(#runtime::sets::#name::new(#(#arguments),*))
     }

@@ -12,7 +12,8 @@ const FIELD_TYPES: [&str; 6] =
 
 /// The items that define or check a model's solution type, and the path of that type.
 pub(super) fn for_model(model: &Model, runtime: &TokenStream) -> (TokenStream, TokenStream) {
-    let (mut variables, mut named) = (Vec::new(), None);
+    let mut variables = Vec::new();
+    let mut named = None;
     for statement in &model.statements {
         match &statement.kind {
             StatementKind::Variable(variable) => variables.push(variable),
@@ -57,7 +58,8 @@ fn check_fields(path: &syn::Path, variables: &[&Variable]) -> TokenStream {
     let fields = hygienic!(at path.span() => <#path as __sdp_support::DeclaredSolution>::DECLARED);
     let names: Vec<String> = variables.iter().map(|variable| text_of(&variable.name)).collect();
     let present = variables.iter().zip(&names).map(|(variable, name)| {
-        let (axes, field) = (variable.axes(), format!("`pub {name}: {}`", FIELD_TYPES[variable.axes()]));
+        let axes = variable.axes();
+        let field = format!("`pub {name}: {}`", FIELD_TYPES[variable.axes()]);
         let missing = format!("`{type_name}` has no field for the variable `{name}`; add {field}");
         let mistyped = format!("the field `{name}` of `{type_name}` has the wrong type; write {field}");
         hygienic! { at variable.name.span() =>

@@ -60,8 +60,11 @@ impl Expander {
     }
 
     fn variable(&mut self, Variable { name, count, domain, sizes, rule }: &Variable) -> TokenStream {
-        let (shape, local, text) = (self.shape(sizes), local(name), text_of(name));
-        let (runtime, constructor) = (self.runtime.clone(), Ident::new(domain.name(), Span::mixed_site()));
+        let shape = self.shape(sizes);
+        let local = local(name);
+        let text = text_of(name);
+        let runtime = self.runtime.clone();
+        let constructor = Ident::new(domain.name(), Span::mixed_site());
         let domain = hygienic!(#runtime::Domain::#constructor(__sdp_shape));
         let variable = match count.as_ref().map(|count| self.size(count)) {
             Some(count) => {
@@ -88,7 +91,10 @@ impl Expander {
     }
 
     fn uncertain(&mut self, Uncertain { name, sizes, set, nominal }: &Uncertain) -> TokenStream {
-        let (shape, set, local, text) = (self.shape(sizes), self.set(set), local(name), text_of(name));
+        let shape = self.shape(sizes);
+        let set = self.set(set);
+        let local = local(name);
+        let text = text_of(name);
         let parameter = self.unwrap(hygienic!(__sdp_builder.uncertain(#text, __sdp_shape, __sdp_set)));
         let nominal = nominal.as_ref().map(|scenario| {
             let scenario = self.expression(scenario);
@@ -106,7 +112,9 @@ impl Expander {
         if let Some(data) = value.as_data() {
             return self.bind(name, &data);
         }
-        let (value, local, runtime) = (self.expression(value), local(name), &self.runtime);
+        let value = self.expression(value);
+        let local = local(name);
+        let runtime = &self.runtime;
         let checked = self.unwrap(hygienic!(#runtime::Expr::checked(#value)));
         let binding = rust_value.as_ref().filter(|_| is_used_by_rust.get()).map(|code| self.bind(name, code));
         hygienic!(let #local = (#checked).shared(); #binding)
@@ -116,7 +124,8 @@ impl Expander {
         let label = label.as_ref().map(text_of).map(|label| hygienic!(.label(#label)));
         let first = self.expression(first);
         let comparisons = links.iter().enumerate().map(|(number, link)| {
-            let (right, runtime) = (self.expression(&link.right), &self.runtime);
+let right = self.expression(&link.right);
+let runtime = &self.runtime;
             let relation = Ident::new(&format!("{:?}", link.relation), Span::mixed_site());
             // The middle of a chain is evaluated once, and lent to its first comparison.
             let (borrow, pass_on) = if number + 1 < links.len() {
@@ -151,13 +160,15 @@ impl Expander {
         let mark = self.quiet_bindings.len();
         let code = match clause {
             Clause::If(condition) => {
-                let (condition, body) = (self.rust(condition), body(self));
+                let condition = self.rust(condition);
+                let body = body(self);
                 hygienic!(if #condition { #body })
             }
             Clause::For { pattern, iterator } => {
                 let items = self.items(iterator);
                 let names: Vec<Ident> = clause.bindings().iter().map(|name| self.add_binding(name)).collect();
-                let (pattern, body) = (self.respan(hygienic!(#pattern)), body(self));
+                let pattern = self.respan(hygienic!(#pattern));
+                let body = body(self);
                 let mut indices: Vec<_> = names
                     .iter()
                     .map(|name| {

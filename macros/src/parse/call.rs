@@ -23,12 +23,14 @@ pub fn call(cursor: &mut Cursor) -> Result<Option<Call>> {
     else {
         return Ok(None);
     };
-    let (name, inner) = (name.clone(), &mut cursor.inside(group));
+    let name = name.clone();
+    let inner = &mut cursor.inside(group);
     let is_reserved = length == 1 && (name == "norm" || name == "abs");
     cursor.skip(length);
     let callee = rust::expression(cursor.since(start));
     cursor.skip(1);
-    let (end, code) = (cursor.position(), rust::expression(cursor.since(start)));
+    let end = cursor.position();
+    let code = rust::expression(cursor.since(start));
     while cursor.eat_group(Delimiter::Bracket).is_some() {}
     let goes_on = !is_reserved && (skip_rust_suffix(cursor) || cursor.at_word("as"));
     let Some(callee) = callee.ok().filter(|_| !goes_on) else {
@@ -36,7 +38,8 @@ pub fn call(cursor: &mut Cursor) -> Result<Option<Call>> {
         return Ok(None);
     };
     cursor.rewind(end);
-    let (rust, path) = (code.ok().filter(|_| !is_reserved), (length > 1).then_some(callee));
+    let rust = code.ok().filter(|_| !is_reserved);
+    let path = (length > 1).then_some(callee);
     let call = Call { is_model: Cell::new(rust.is_none()), name, path, rust, arguments: arguments(inner) };
     match (&call.rust, &call.arguments) {
         (None, Err(error)) if call.is_built_in() => Err(error.clone()),

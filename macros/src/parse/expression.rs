@@ -28,7 +28,8 @@ fn chain<Operator: Copy>(
 ) -> Result<Expr> {
     let start = cursor.position();
     let first = operand(cursor)?;
-    let (mut rest, mut ends) = (Vec::new(), vec![(start, cursor.position())]);
+    let mut rest = Vec::new();
+    let mut ends = vec![(start, cursor.position())];
     while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| cursor.eat_symbol(symbol)) {
         let own = cursor.position();
         rest.push((operator, operand(cursor)?));

@@ -179,7 +179,8 @@ export!(ssyevr_, dsyevr_ = fn syevr[call](
     isuppz: *mut i32, work: *mut T, lwork: &i32, iwork: *mut i32, liwork: &i32, info: &mut i32,
 ) {
     let with_vectors = call.letter("JOBZ", *jobz, "NV") == b'V';
-    let (range, n) = (call.letter("RANGE", *range, "AVI"), call.size("N", *n));
+let range = call.letter("RANGE", *range, "AVI");
+let n = call.size("N", *n);
     let lower = call.matrix("LDA", *lda, n, n).as_lower(call.triangle(*uplo));
     let basis = call.matrix("LDZ", *ldz, if with_vectors { n } else { 0 }, n);
     // SAFETY: the reference reads VL and VU for the range V, and IL and IU for the range I.
@@ -199,7 +200,8 @@ export!(ssyevr_, dsyevr_ = fn syevr[call](
         return unsafe { *m = 0 };
     };
     let chosen = interval.map_or(ranks, |(low, high)| eigen.within(low.into(), high.into()));
-    let (first, count) = (chosen.start, chosen.len());
+let first = chosen.start;
+let count = chosen.len();
     // SAFETY: M is one integer; W and Z have room for the M pairs, and ISUPPZ for two integers each.
     unsafe {
         *m = count as i32;
@@ -234,7 +236,8 @@ export!(sgesvd_, dgesvd_ = fn gesvd[call](
     let jobu = call.letter("JOBU", *jobu, "ASON");
     let jobvt = call.letter("JOBVT", *jobvt, if jobu == b'O' { "ASN" } else { "ASON" });
     let (m, n) = (call.size("M", *m), call.size("N", *n));
-    let (matrix, rank) = (call.matrix("LDA", *lda, m, n), m.min(n));
+let matrix = call.matrix("LDA", *lda, m, n);
+let rank = m.min(n);
     // Both sides are laid out with one vector in each column.
     let (left_array, left) = match jobu {
         b'A' => (u, call.matrix("LDU", *ldu, m, m)),

@@ -19,7 +19,9 @@ pub fn ensure_memory(bytes: f64, task: impl FnOnce() -> String) -> Result<()> {
     if bytes <= available {
         return Ok(());
     }
-    let (task, needed, available) = (task(), bytes / 1e9, available / 1e9);
+    let task = task();
+    let needed = bytes / 1e9;
+    let available = available / 1e9;
     let message = format!("{task} needs about {needed:.1} GB of memory, and {available:.1} GB is available");
     Err(Error::new(ErrorKind::TooLarge, message))
 }

@@ -147,11 +147,13 @@ impl Qr {
     }
 
     fn columns(&self, wanted: std::ops::Range<usize>) -> Mat<f64> {
-        let (rows, par) = (self.packed.nrows(), threads(self.packed.nrows(), self.rank(), wanted.len()));
+        let rows = self.packed.nrows();
+        let par = threads(self.packed.nrows(), self.rank(), wanted.len());
         let mut columns = Mat::from_fn(rows, wanted.len(), |i, k| f64::from(i == wanted.start + k));
         let mut memory =
             MemBuffer::new(reflections_scratch::<f64>(rows, self.coefficients.nrows(), wanted.len()));
-        let (reflections, stack) = (self.packed.subcols(0, self.rank()), MemStack::new(&mut memory));
+        let reflections = self.packed.subcols(0, self.rank());
+        let stack = MemStack::new(&mut memory);
         apply_reflections(reflections, self.coefficients.as_ref(), Conj::No, columns.as_mut(), par, stack);
         columns
     }
@@ -166,7 +168,8 @@ pub fn independent_columns(matrix: MatRef<'_, f64>, tolerance: f64) -> Vec<usize
     }
     let par = threads(rows, columns, rank);
     let block = no_pivoting::factor::recommended_block_size::<f64>(rows, columns);
-    let (mut packed, mut coefficients) = (matrix.to_owned(), Mat::zeros(block, rank));
+    let mut packed = matrix.to_owned();
+    let mut coefficients = Mat::zeros(block, rank);
     let (mut order, mut places) = (vec![0; columns], vec![0; columns]);
     let scratch = col_pivoting::factor::qr_in_place_scratch::<usize, f64>(
         rows,

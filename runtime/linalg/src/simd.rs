@@ -51,8 +51,8 @@ pub fn add_scaled(target: &mut [f64], factor: f64, values: &[f64]) {
 /// The sum of `value * entry(column)`.
 #[inline(always)]
 pub fn sparse_dot(columns: &[u32], values: &[f64], entry: impl Fn(usize) -> f64) -> f64 {
-    let ((columns, last_columns), (values, last_values)) =
-        (columns.as_chunks::<4>(), values.as_chunks::<4>());
+    let (columns, last_columns) = columns.as_chunks::<4>();
+    let (values, last_values) = values.as_chunks::<4>();
     let mut sums = [0.0; 4];
     for (columns, values) in columns.iter().zip(values) {
         (0..4).for_each(|lane| sums[lane] += values[lane] * entry(columns[lane] as usize));

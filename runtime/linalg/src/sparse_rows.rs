@@ -164,7 +164,8 @@ impl SparseRows {
 
     /// With each column that has a `replacement` replaced by that combination of columns.
     pub fn substituted<'a>(&self, replacement: impl Fn(usize) -> Option<(&'a [u32], &'a [f64])>) -> Self {
-        let (mut result, mut entries) = (Self::with_capacity(self.nonzero_count()), Vec::new());
+        let mut result = Self::with_capacity(self.nonzero_count());
+        let mut entries = Vec::new();
         for row in 0..self.row_count() {
             for (column, value) in self.row(row) {
                 match replacement(column) {

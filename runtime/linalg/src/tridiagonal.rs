@@ -70,7 +70,8 @@ impl Tridiagonal {
     }
 
     fn solve(&mut self) {
-        let (v, size) = (&mut self.vector, self.diagonal.len());
+        let v = &mut self.vector;
+        let size = self.diagonal.len();
         (1..size).for_each(|k| v[k] -= self.off_diagonal[k - 1] / self.pivots[k - 1] * v[k - 1]);
         v[size - 1] /= self.pivots[size - 1];
         (0..size - 1).rev().for_each(|k| v[k] = (v[k] - self.off_diagonal[k] * v[k + 1]) / self.pivots[k]);

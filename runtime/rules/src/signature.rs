@@ -267,7 +267,9 @@ impl Signature {
         if if inner == self.curvature { rises } else { falls } {
             return Ok(());
         }
-        let (name, own, other) = (self.name, self.curvature.word(), self.curvature.opposite().word());
+        let name = self.name;
+        let own = self.curvature.word();
+        let other = self.curvature.opposite().word();
         Err(match argument.monotonicity {
             Monotonicity::Neither => {
                 format!("`{name}` is not monotone in this argument, which must therefore be affine")

@@ -87,8 +87,8 @@ struct CuttingSet<'a> {
 
 impl CuttingSet<'_> {
     fn answer(&mut self, question: Question<'_>) -> Outcome<Answer> {
-        let (base, is_exact) =
-            (&self.definition.program, self.definition.reformulation() == Reformulation::ScenarioGeneration);
+        let base = &self.definition.program;
+        let is_exact = self.definition.reformulation() == Reformulation::ScenarioGeneration;
         let generated = match self.generate(question) {
             Ok(Some((points, program))) if is_exact => {
                 return Ok(Answer { points, bound: None, relaxation: Some(program) });
@@ -191,7 +191,8 @@ impl CuttingSet<'_> {
 
     /// Bounds the model around a safe `point`. That is Pareto optimal only if it ties with a relaxation's Pareto optimum.
     fn close_gap(&mut self, point: &mut RobustPoint) -> Outcome<()> {
-        let (proof, program) = (point.proof, &self.definition.program);
+        let proof = point.proof;
+        let program = &self.definition.program;
         if !matches!(proof, Proof::NotExamined | Proof::Certain) {
             point.proof = Proof::Failed;
         }
@@ -222,7 +223,8 @@ impl CuttingSet<'_> {
 
     /// Adds scenarios until the bound meets a `target` value of a given scale, or stalls. Tells whether it meets.
     fn raise_bound(&mut self, target: Option<(f64, f64)>) -> Outcome<bool> {
-        let (mut last_gap, mut stalls) = (f64::INFINITY, 0);
+        let mut last_gap = f64::INFINITY;
+        let mut stalls = 0;
         for _ in 0..MOST_ROUNDS_FOR_BOUND {
             let points = match self.ask(&plain, &self.relaxation.program()?) {
                 Ok(Some(points)) => points,

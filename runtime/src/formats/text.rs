@@ -34,7 +34,8 @@ pub fn read_stream(stream: impl Read) -> Result<Vec<u8>> {
 
 /// A pipe or a device gives its `length` as 0, and may never end.
 fn read_bytes(stream: impl Read, length: usize) -> Result<Vec<u8>> {
-    let (limit, mut bytes) = (length.max(MAX_STREAM_BYTES), Vec::with_capacity(length));
+    let limit = length.max(MAX_STREAM_BYTES);
+    let mut bytes = Vec::with_capacity(length);
     if stream.take(limit as u64 + 1).read_to_end(&mut bytes)? > limit {
         let message =
             format!("the stream is longer than the limit of {limit} bytes; save it as a file first");

@@ -29,8 +29,8 @@ pub(crate) fn lower_abbreviated(
 ) -> Result<(Layout, Terms, Abbreviations)> {
     if matches!(constraint.relation, Relation::SemidefiniteAtMost | Relation::SemidefiniteAtLeast) {
         let mut names = Abbreviations::starting_at(first_name);
-        let (left, right) =
-            (constraint.left.abbreviated(&mut names)?, constraint.right.abbreviated(&mut names)?);
+        let left = constraint.left.abbreviated(&mut names)?;
+        let right = constraint.right.abbreviated(&mut names)?;
         // Entries that differ by rounding get different names, and the matrix then looks asymmetric.
         if left.is_some() || right.is_some() {
             let [left, right] = [(left, &constraint.left), (right, &constraint.right)]
@@ -155,7 +155,8 @@ fn without_infinite_bounds(left: Expr, right: Expr, is_reversed: bool) -> Result
             true => entrywise_sides(signs, right.clone())?.0,
             false => entrywise_sides(left.clone(), signs)?.1,
         };
-        let (shape, is_larger_side) = (spread.shape(), is_left != is_reversed);
+        let shape = spread.shape();
+        let is_larger_side = is_left != is_reversed;
         for term in spread.into_merged_terms()? {
             let (row, column) = term.entry();
             if (term.coefficient > 0.0) != is_larger_side {

@@ -126,6 +126,8 @@ impl Definition {
 }
 
 fn not_convex(call: &Call, cause: &str) -> Error {
-    let (name, curvature, remark) = (call.signature.name(), call.signature.curvature().word(), call.remark);
+    let name = call.signature.name();
+    let curvature = call.signature.curvature().word();
+    let remark = call.remark;
     Error::invalid(format!("this use of the {curvature} function `{name}` is not convex; {cause}{remark}"))
 }

@@ -197,7 +197,8 @@ impl Definition {
 
 impl fmt::Debug for Definition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (variables, parameters) = (self.variables().count(), self.program.uncertainty.count());
+        let variables = self.variables().count();
+        let parameters = self.program.uncertainty.count();
         write!(
             f,
             "{variables} variables, {parameters} uncertain numbers, {} constraints",

@@ -135,7 +135,8 @@ fn fitted(signature: &Signature, rules: &[Argument], arguments: Vec<Expr>) -> Re
 /// For an operand that is data.
 fn ensure_inside(operand: &Operand) -> Result<()> {
     let entries = operand.at(&[]);
-    let (shortfall, is_number) = (operand.shortfall(&entries), operand.rule.layout == Layout::Number);
+    let shortfall = operand.shortfall(&entries);
+    let is_number = operand.rule.layout == Layout::Number;
     let cause = match operand.rule.region {
         Region::Definite if shortfall > NEARLY_DEFINITE * entries.amax() => {
             format!("its matrix has the eigenvalue {}", number(-shortfall))
@@ -150,8 +151,8 @@ fn ensure_inside(operand: &Operand) -> Result<()> {
 }
 
 fn value_of_data(function: &dyn Function, operands: &[Operand], shape: Shape) -> Result<Expr> {
-    let (arguments, mut values): (Vec<_>, _) =
-        (operands.iter().map(|operand| operand.at(&[])).collect(), vec![0.0; shape.count()]);
+    let arguments: Vec<_> = operands.iter().map(|operand| operand.at(&[])).collect();
+    let mut values = vec![0.0; shape.count()];
     evaluate(function, &arguments, &mut values);
     if let Some(value) = values.iter().find(|value| !value.is_finite()) {
         return Err(Error::invalid(format!(

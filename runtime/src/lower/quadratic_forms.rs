@@ -62,7 +62,8 @@ impl Lowering {
     fn uncertain_form(&mut self, x: &Expr, matrix: &Expr) -> Result<Expr> {
         self.ensure_own(matrix)?;
         self.definition.ensure_affine(&x.terms()?, "the vector of a quadratic form must be affine")?;
-        let (order, terms) = (x.shape().count(), matrix.clone().into_merged_terms()?);
+        let order = x.shape().count();
+        let terms = matrix.clone().into_merged_terms()?;
         if terms.iter().all(|term| term.row == term.column) {
             return matrix.diag().inner(self.power(x.flattened(), 2.to_expr())?).checked();
         }
@@ -94,7 +95,8 @@ impl Lowering {
 
 /// The terms in `Semidefinite` parameters are shown to be so by their form, and the rest by its worst scenario.
 fn ensure_semidefinite(order: usize, terms: Terms, uncertainty: &Uncertainty) -> Result<()> {
-    let (mut rest, mut by_block) = (Terms::new(), BTreeMap::<usize, Terms>::new());
+    let mut rest = Terms::new();
+    let mut by_block = BTreeMap::<usize, Terms>::new();
     for term in terms {
         let block = (term.parameter != NONE).then(|| uncertainty.block_of(term.parameter as usize));
         match block.filter(|block| block.set.is_semidefinite()) {
@@ -112,11 +114,9 @@ fn ensure_semidefinite(order: usize, terms: Terms, uncertainty: &Uncertainty) ->
     let (certain, uncertain): (Terms, Terms) = terms.into_iter().partition(|term| term.parameter == NONE);
     let mut constant_part = vec![0.0; packed::length(order)];
     certain.iter().for_each(|term| constant_part[term.row as usize] = term.coefficient);
-    let (lmi, request, size) = (
-        UncertainLmi::new(order, &uncertain, uncertainty)?,
-        Request::unlimited(),
-        dense::max_abs(&constant_part),
-    );
+    let lmi = UncertainLmi::new(order, &uncertain, uncertainty)?;
+    let request = Request::unlimited();
+    let size = dense::max_abs(&constant_part);
     let (found, is_proved) =
         ScenarioSearch::new((&lmi, &uncertain), (constant_part, Vec::new().into()), uncertainty, &request)
             .lowest_with_effort(0.0)?;

@@ -67,8 +67,8 @@ impl Definition {
         let Some(stated) = self.suprema.of_objective() else {
             return Ok(None);
         };
-        let (nominal, mut program) =
-            (stated.supremum.part_of(program.uncertainty.nominal()), program.clone());
+        let nominal = stated.supremum.part_of(program.uncertainty.nominal());
+        let mut program = program.clone();
         let nominal_value = self.extend(&mut program, |extension| {
             let nominal_value = extension.add_free(1)?;
             stated.supremum.represent_at(&nominal, nominal_value, extension, &self.calls)?;

@@ -141,7 +141,8 @@ impl Definition {
 
     /// Linear functions of the declared variables that settle the uncertain part of the objective in every scenario.
     pub fn objective_arguments(&self) -> SparseRows {
-        let (mut arguments, mut seen) = (SparseRows::new(), HashSet::new());
+        let mut arguments = SparseRows::new();
+        let mut seen = HashSet::new();
         let mut pending = Vec::from_iter(self.suprema.of_objective().map(|stated| stated.supremum.terms()));
         while let Some(terms) = pending.pop() {
             for slope in terms.chunk_by(|a, b| (a.entry(), a.parameter) == (b.entry(), b.parameter)) {

@@ -57,7 +57,8 @@ impl<T: Data> Cut for [T] {
     fn cut(&self, start: Option<i128>, end: Option<i128>) -> Expr {
         let bound =
             |bound: Option<i128>, open: usize| bound.map_or(Some(open), |bound| bound.try_into().ok());
-        let (first, past) = (bound(start, 0), bound(end, self.len()));
+        let first = bound(start, 0);
+        let past = bound(end, self.len());
         match first.zip(past).and_then(|(first, past)| self.get(first..past)) {
             Some(part) => part.to_expr(),
             // The range does not fit, and `select` words the fault.

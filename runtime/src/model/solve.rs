@@ -100,7 +100,8 @@ impl<S> Model<S> {
     /// Whether every robust optimum is Pareto robustly optimal, so that refinement cannot find a point that
     /// dominates one. It may still gain in the nominal scenario.
     pub fn all_robust_optima_are_pareto(&self) -> Result<bool> {
-        let (definition, request) = (&self.definition, self.request()?);
+        let definition = &self.definition;
+        let request = self.request()?;
         let is_affine = definition.has_affine_objective();
         let answer = match definition.reformulation() {
             Reformulation::Exact if is_affine => None,
@@ -264,7 +265,8 @@ impl<S: SolutionType> Model<S> {
     /// It must be feasible. With parameters inside a function of the objective, only the solution of
     /// [`solve`](Self::solve) can be decided.
     pub fn improve(&self, point: &impl AsPoint) -> Result<Option<S>> {
-        let (definition, request) = (&self.definition, self.request()?);
+        let definition = &self.definition;
+        let request = self.request()?;
         let mut x = point.to_point().scalars(definition)?;
         if let Some((cause, place)) = Feasibility::of(definition, &mut x, &request)?.0.fault {
             return Err(Error::invalid(format!("the point to improve is not feasible: {cause}")).at(place));
@@ -315,9 +317,11 @@ impl<S: SolutionType> Model<S> {
     }
 
     fn checked(&self, Answer { points, bound, .. }: Answer, request: &Request) -> Result<Vec<S>> {
-        let (definition, is_single) = (&self.definition, points.len() == 1);
+        let definition = &self.definition;
+        let is_single = points.len() == 1;
         let checked = |point: RobustPoint| {
-            let (mut found, budgeted) = (point.optimum.clone(), request.with_own_budget());
+            let mut found = point.optimum.clone();
+            let budgeted = request.with_own_budget();
             if let Some(bound) = bound {
                 (found.bound, found.has_bound) = (bound, bound.is_finite());
             }

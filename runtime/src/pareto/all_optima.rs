@@ -43,9 +43,8 @@ fn has_dominating_direction(
     let Some(Directions { program: search, basis }) = Directions::new(program, face)? else {
         return Ok(false);
     };
-    let (tie, unclear) = (tolerances::tie(request.tolerance()), || {
-        Failure::unknown("the search for a dominating direction fails the check")
-    });
+    let tie = tolerances::tie(request.tolerance());
+    let unclear = || Failure::unknown("the search for a dominating direction fails the check");
     let found = match RobustOptima::new(&search, Goal::Value, &request.for_interior()) {
         Ok(found) if found.point.optimum.residuals.largest() > tie => return Err(unclear()),
         Ok(found) if found.point.optimum.bound > tie => return Ok(false),
@@ -102,7 +101,8 @@ impl Directions {
         let Some((central, unit)) = face.varying_part(&program.cost_at(center)) else { return Ok(None) };
         let mut loadings = program.loadings.clone();
         loadings.rescale(|_| sign / unit, |_| 1.0);
-        let (mut certain, mut basis) = (Problem::default(), None);
+        let mut certain = Problem::default();
+        let mut basis = None;
         match face.directions(loadings.clone()) {
             Some((directions, carried)) => {
                 (certain, loadings) = (Problem { objective: central, ..directions }, carried)

@@ -17,7 +17,8 @@ use crate::{Error, ErrorKind};
 pub(crate) fn solve_within(program: &RobustProgram, share: f64, request: &Request) -> Outcome<RobustPoint> {
     let request = &request.without_gap();
     let best = solve_pareto(program, request)?;
-    let (loss, scale) = (share * best.optimum.bound.abs(), best.optimum.scale);
+    let loss = share * best.optimum.bound.abs();
+    let scale = best.optimum.scale;
     if !program.has_uncertain_costs() || loss <= request.tolerance() * scale {
         return Ok(best);
     }
@@ -46,7 +47,8 @@ pub(crate) fn frontier(
         let least = loss_of(&best)?.max(0.0) + tie;
         let last = best_nominal(program, &best, f64::INFINITY, request)?;
         let whole = loss_of(&last)?;
-        let (mut reached, mut start) = (whole, last.warm_start.clone());
+        let mut reached = whole;
+        let mut start = last.warm_start.clone();
         found.extend((whole > least).then_some(last));
         // From this end, a point that is well inside its limit also answers the next few limits.
         for step in (1..points - 1).rev() {
@@ -83,7 +85,8 @@ fn best_nominal(
     loss: f64,
     request: &Request,
 ) -> Outcome<RobustPoint> {
-    let (problem, mut costs) = (Counterpart::new(program)?.problem, program.preferred_costs());
+    let problem = Counterpart::new(program)?.problem;
+    let mut costs = program.preferred_costs();
     costs.insert(1, problem.cost());
     let most = problem.sense.cost_sign() * (best.optimum.bound - problem.constant) + loss;
     let known = (&best.optimum.x[..], best.optimum.scale);

@@ -24,8 +24,9 @@ pub(crate) fn improve(
 
 fn improve_convex(program: &RobustProgram, point: &[f64], request: &Request) -> Outcome<Option<RobustPoint>> {
     let best = solve_exactly(program, request)?;
-    let (relative, center, tolerance) =
-        (program.relative_to(point), program.uncertainty.center(), request.tolerance());
+    let relative = program.relative_to(point);
+    let center = program.uncertainty.center();
+    let tolerance = request.tolerance();
     let (bound, scale) = (best.optimum.bound, best.optimum.scale);
     let tie = tolerances::tie(tolerance) * scale.max((program.value_at(point, center) - bound).abs());
     let gain_at = |x: &[f64], scenario: &[f64]| program.improvement(0.0, relative.value_at(x, scenario));

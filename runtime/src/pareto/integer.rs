@@ -51,7 +51,8 @@ pub(super) fn all_optima_are_pareto(
     if !is_curved {
         hold(&mut problem, &x);
     }
-    let (pairs, same_pair) = (differences(program, problem)?, [&x[..], &x].concat());
+    let pairs = differences(program, problem)?;
+    let same_pair = [&x[..], &x].concat();
     let gain = [pairs.cost_at(program.uncertainty.center())];
     let found = match is_curved {
         true => best_curved_pair(&pairs, optimal, &gain, &same_pair, request),
@@ -118,7 +119,8 @@ fn dominates(difference: &RobustProgram, x: &[f64], scale: f64, request: &Reques
 /// The program with the objective `f(y, p) - f(x, p)`, for x among `optima` and any feasible y.
 fn differences(program: &RobustProgram, optima: Problem) -> Result<RobustProgram> {
     let feasible = Counterpart::new(program)?.problem;
-    let (first, mut pairs) = (optima.variable_count(), optima);
+    let first = optima.variable_count();
+    let mut pairs = optima;
     pairs.set_cost(Vec::new());
     for &cone in &feasible.variable_cones {
         pairs.add_variables(cone);

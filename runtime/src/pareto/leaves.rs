@@ -48,12 +48,14 @@ pub(super) fn best_leaf(
     start: &[f64],
     request: &Request,
 ) -> Outcome {
-    let (mut relaxed, request) = (problem.clone(), &request.aiming_at(FACE_ACCURACY));
+    let mut relaxed = problem.clone();
+    let request = &request.aiming_at(FACE_ACCURACY);
     relaxed.set_cost(limit.cost.clone());
     let restrictions =
         Restrictions::of(&relaxed, request.tolerance()).ok_or(Failure::Infeasible(Vec::new()))?;
     implied.iter().chain([limit]).for_each(|limit| limit.add_to(&mut relaxed, request));
-    let (mut held, mut best) = (Vec::<Limit>::new(), None::<Optimum>);
+    let mut held = Vec::<Limit>::new();
+    let mut best = None::<Optimum>;
     for cost in costs {
         let at = |x: &[f64], request: &Request| {
             let leaf =
@@ -83,9 +85,10 @@ pub(super) fn best_leaf(
 
 /// The best real variables for one choice of the integers. The cost of `node` is that of the limit.
 fn best_on(node: &Restriction, limit: &Limit, costs: &[Vec<f64>], request: &Request) -> Outcome<Leaf> {
-    let (problem, tolerance) = (&node.problem, request.tolerance());
-    let (unclear, beyond) =
-        (|| Failure::unknown("the optimal face is unclear"), || Failure::Infeasible(Vec::new()));
+    let problem = &node.problem;
+    let tolerance = request.tolerance();
+    let unclear = || Failure::unknown("the optimal face is unclear");
+    let beyond = || Failure::Infeasible(Vec::new());
     if problem.variable_count() == 0 {
         return limit
             .admits(problem.constant, request)

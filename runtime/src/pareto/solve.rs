@@ -88,10 +88,8 @@ fn by_weighted_sum(
     /// Less would drown in the solver's error, and more would give up more of the worst case.
     const WEIGHT: f64 = 1e-4;
     request.log(format_args!("the optimal face is unclear; solving for a weighted sum"));
-    let (request, weighted) = (
-        &request.aiming_at(FACE_ACCURACY).starting_from(robust.warm_start.clone()),
-        with_central_value(program, problem.clone(), WEIGHT),
-    );
+    let request = &request.aiming_at(FACE_ACCURACY).starting_from(robust.warm_start.clone());
+    let weighted = with_central_value(program, problem.clone(), WEIGHT);
     let unproved = || RobustPoint { proof: Proof::Failed, ..robust.clone() };
     match pipeline::solve(&weighted, Goal::ExactPoint, request) {
         Err(Failure::Unbounded(_)) => {

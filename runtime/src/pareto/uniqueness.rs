@@ -39,7 +39,8 @@ pub(crate) fn solve_best_nominal(
     arguments: &SparseRows,
     request: &Request,
 ) -> Outcome<RobustPoint> {
-    let (request, nominal) = (&request.without_gap(), program.preferred_costs().swap_remove(0));
+    let request = &request.without_gap();
+    let nominal = program.preferred_costs().swap_remove(0);
     let RobustOptima { problem, solved, point } = RobustOptima::new(program, Goal::Face, request)?;
     if matches!(solved.optima, OptimalSet::Point) {
         return Ok(RobustPoint { proof: Proof::Unique, ..point });

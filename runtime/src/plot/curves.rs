@@ -80,8 +80,8 @@ fn axis(values: impl Iterator<Item = f64> + Clone) -> Result<Range<f64>> {
 
 fn chart(title: &str, [across, up]: [String; 2], curves: &[Curve]) -> Result<String> {
     let points = curves.iter().flat_map(|curve| &curve.points);
-    let (horizontal, vertical) =
-        (axis(points.clone().map(|point| point.0))?, axis(points.clone().map(|point| point.1))?);
+    let horizontal = axis(points.clone().map(|point| point.0))?;
+    let vertical = axis(points.clone().map(|point| point.1))?;
     // The legend takes the upper corner that the curves leave empty.
     let highest = points.max_by(|a, b| a.1.total_cmp(&b.1));
     let peaks_left = highest.is_some_and(|point| point.0 < horizontal.start.midpoint(horizontal.end));

@@ -46,8 +46,8 @@ pub fn cut(graph: &Graph, cut: &Cut) -> Result<String> {
     };
     let anchored = |size, side| lettering(size).pos(Pos::new(side, VPos::Center));
     picture(TOP + depth + 50, |page| {
-        let (worst, nominal) =
-            (number(cut.performance().worst_case_value), number(cut.performance().nominal_value));
+        let worst = number(cut.performance().worst_case_value);
+        let nominal = number(cut.performance().nominal_value);
         let title = format!("The cut holds {} of {} edges", crossing.len(), links.len());
         let key = "Blue edges are cut and grey ones are not. Wider edges weigh more.";
         let weights = format!("worst-case weight {worst}, nominal weight {nominal}");

@@ -33,7 +33,8 @@ impl Solution {
     }
 
     fn corners(&self) -> Result<Sweep> {
-        let (program, request) = (&self.definition.program, &Request::unlimited());
+        let program = &self.definition.program;
+        let request = &Request::unlimited();
         let (uncertainty, nominal) = (&program.uncertainty, program.uncertainty.nominal().to_vec());
         match uncertainty.count() {
             0 => {
@@ -58,8 +59,8 @@ impl Solution {
             _ => {
                 let sign = program.certain.sense.cost_sign();
                 let benefit: Vec<f64> = program.slopes(&self.x).iter().map(|slope| -sign * slope).collect();
-                let (worst, best) =
-                    (self.worst_case_scenario.to_vec(), uncertainty.maximizer(&benefit, request)?);
+                let worst = self.worst_case_scenario.to_vec();
+                let best = uncertainty.maximizer(&benefit, request)?;
                 Ok(Sweep { parameter: None, stops: vec![(-1.0, worst), (0.0, nominal), (1.0, best)] })
             }
         }

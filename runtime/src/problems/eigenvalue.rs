@@ -142,7 +142,8 @@ impl RobustEigenvalue {
                 (next, value)
             }));
         }
-        let (mut base, mut loadings) = (vec![0.0; positions.len()], SparseRows::new());
+        let mut base = vec![0.0; positions.len()];
+        let mut loadings = SparseRows::new();
         let centers: Vec<f64> =
             std::iter::once(1.0).chain(ranges.iter().map(|&range| within(range, 0.0))).collect();
         rows.add_transposed_product(&mut base, 1.0, &centers);
@@ -150,7 +151,9 @@ impl RobustEigenvalue {
             loadings
                 .push_row(rows.row(row).map(|(position, value)| (position, 0.5 * (upper - lower) * value)));
         }
-        let (shifts, nominal, tie_break) = (vec![0.0; ranges.len()], vec![0.0; ranges.len()], Vec::new());
+        let shifts = vec![0.0; ranges.len()];
+        let nominal = vec![0.0; ranges.len()];
+        let tie_break = Vec::new();
         let normalization = Normalization::Trace;
         Ok(ParametricCost {
             normalization,
@@ -226,7 +229,8 @@ impl ProblemClass for RobustEigenvalue {
 
     fn solve_with(&self, settings: &Settings) -> Result<EigenvalueSolution> {
         ensure_gap(self.gap)?;
-        let (request, order) = (Request::start(&settings.0)?, self.matrices[0].shape().size().0);
+        let request = Request::start(&settings.0)?;
+        let order = self.matrices[0].shape().size().0;
         let route = LowRank { order, largest_refined: LowRank::LARGEST_REFINED, requirement: OTHER_SET };
         let suits = self.set.is_none() && route.suits_trace(self.lower.len(), &request);
         if route.choose(&request, || suits.then_some(()))?.is_none() {

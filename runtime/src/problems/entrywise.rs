@@ -24,8 +24,8 @@ impl Entrywise {
                 matrix.into_merged_terms()?.into_iter().filter(|term| term.row <= term.column).peekable(),
             )
         };
-        let (mut lower, mut upper) =
-            (triangle(lower, "the lower matrix")?, triangle(upper, "the upper matrix")?);
+        let mut lower = triangle(lower, "the lower matrix")?;
+        let mut upper = triangle(upper, "the upper matrix")?;
         let (mut fixed, mut moving) = (Terms::new(), Vec::new());
         while let Some((i, j)) = [lower.peek(), upper.peek()].into_iter().flatten().map(Term::entry).min() {
             let [low, high] = [&mut lower, &mut upper].map(|terms| {

@@ -64,13 +64,11 @@ impl Counterpart {
         largest.entries.iter().for_each(|&(variable, value)| objective[variable] += sign * value);
         program.loadings.add_transposed_product(objective, 1.0, &origin);
 
-        let (mut rows, mut copies) = (
-            Problem {
-                matrix: SparseRows::with_capacity(certain.matrix.nonzero_count()),
-                ..Problem::default()
-            },
-            Vec::new(),
-        );
+        let mut rows = Problem {
+            matrix: SparseRows::with_capacity(certain.matrix.nonzero_count()),
+            ..Problem::default()
+        };
+        let mut copies = Vec::new();
         let copy_up_to = |rows: &mut Problem, end: usize| {
             (rows.row_count()..end)
                 .for_each(|row| rows.push_row(certain.matrix.row(row), certain.offset[row]))
@@ -100,7 +98,8 @@ impl Counterpart {
                 if fits { matrices.remove(0) } else { vec![Affine::default(); constraint.rows.len()] };
             is_in_place[constraint.rows.clone()].fill(fits);
             for copy in matrices {
-                let (added, cone) = (&mut dualizer.added, Cone::Psd(packed::position(copy.len()).1));
+                let added = &mut dualizer.added;
+                let cone = Cone::Psd(packed::position(copy.len()).1);
                 copies.extend(constraint.rows.clone().zip(certain.row_count() + added.row_count()..));
                 added.add_rows(cone, copy.into_iter().map(|row| (row.entries, row.constant)));
             }
@@ -138,8 +137,8 @@ impl Counterpart {
     /// The scenario of the saddle point, from the multipliers of the counterpart. The auxiliary variables of the
     /// sets follow it.
     pub fn worst_scenario(&self, program: &RobustProgram, y: &[f64]) -> Vec<f64> {
-        let (mut scenario, mut origin) =
-            (program.uncertainty.center().to_vec(), program.uncertainty.origin());
+        let mut scenario = program.uncertainty.center().to_vec();
+        let mut origin = program.uncertainty.origin();
         [&mut scenario, &mut origin]
             .into_iter()
             .for_each(|all| all.resize(program.uncertainty.count_with_auxiliaries(), 0.0));

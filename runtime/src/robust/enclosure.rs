@@ -26,7 +26,8 @@ pub(crate) fn enclosing_scenarios(
     request: &Request,
 ) -> Result<Option<Vec<PartialScenario>>> {
     for most_normals in MOST_NORMALS {
-        let (mut vertices, mut first) = (Vertices::default(), 0);
+        let mut vertices = Vertices::default();
+        let mut first = 0;
         for (block, used) in uncertainty.by_block(parameters, |&parameter| parameter) {
             if !vertices.add(block, used, first)? {
                 let Some(polytope) = polytope_around(uncertainty, block, used, most_normals, request)? else {

@@ -46,10 +46,12 @@ impl LowRankProgram {
         else {
             return None;
         };
-        let (mut stretch, mut rows) = (vec![0.0; order], Vec::new());
+        let mut stretch = vec![0.0; order];
+        let mut rows = Vec::new();
         for row in 0..count {
             for (variable, value) in problem.matrix.row(row) {
-                let ((i, j), square) = (packed::position(variable), -problem.offset[row] / value);
+                let (i, j) = packed::position(variable);
+                let square = -problem.offset[row] / value;
                 (i == j && square > 0.0 && square.is_finite() && stretch[i] == 0.0)
                     .then(|| stretch[i] = square.sqrt())?;
                 rows.extend(
@@ -63,7 +65,8 @@ impl LowRankProgram {
         }
 
         // The low-rank form maximizes, with parameters in [-1, 1].
-        let (sign, center) = (-problem.sense.cost_sign(), program.uncertainty.center());
+        let sign = -problem.sense.cost_sign();
+        let center = program.uncertainty.center();
         let central = program.cost_at(center);
         let mut used: Vec<usize> = (0..central.len()).filter(|&variable| central[variable] != 0.0).collect();
         used.extend((0..ranges.len()).flat_map(|k| program.loadings.row(k).map(|entry| entry.0)));
@@ -73,7 +76,8 @@ impl LowRankProgram {
             let (i, j) = packed::position(variable);
             stretch[i] * stretch[j] * packed::weight(i, j)
         };
-        let (mut loadings, radius) = (SparseRows::new(), |k: usize| 0.5 * (ranges[k].1 - ranges[k].0));
+        let mut loadings = SparseRows::new();
+        let radius = |k: usize| 0.5 * (ranges[k].1 - ranges[k].0);
         for k in 0..ranges.len() {
             let entry = |(variable, value)| {
                 (used.partition_point(|&other| other < variable), sign * radius(k) * value * factor(variable))

@@ -148,8 +148,8 @@ impl RobustProgram {
 
     /// The program with every parameter at its nominal value.
     pub fn nominal(&self) -> Self {
-        let (scenario, sign): (Arc<[f64]>, _) =
-            (self.uncertainty.nominal().into(), self.certain.sense.cost_sign());
+        let scenario: Arc<[f64]> = self.uncertainty.nominal().into();
+        let sign = self.certain.sense.cost_sign();
         let certain = Problem {
             objective: self.cost_at(&scenario).into_iter().map(|cost| sign * cost).collect(),
             constant: self.certain.constant + dense::dot(&self.shifts, &scenario),

@@ -189,8 +189,10 @@ impl Uncertainty {
     pub fn add(&mut self, shape: Shape, set: Arc<dyn UncertaintySet>) -> Result<()> {
         let (set, description, center) = Vetted::new(set, shape)?;
         let entries = self.count()..self.count() + shape.count();
-        let (first, nominal) = (entries.start, set.own_nominal(shape)?.filter(|nominal| *nominal != center));
-        let (is_trusted, first_auxiliary) = (set.is_regular(), self.count_with_auxiliaries() - self.count());
+        let first = entries.start;
+        let nominal = set.own_nominal(shape)?.filter(|nominal| *nominal != center);
+        let is_trusted = set.is_regular();
+        let first_auxiliary = self.count_with_auxiliaries() - self.count();
         self.center.extend(&center);
         self.nominal.extend(nominal.as_ref().filter(|_| is_trusted).unwrap_or(&center));
         self.blocks.push(ParameterBlock {
@@ -298,9 +300,11 @@ impl Uncertainty {
         }
         let adverse_slopes: PartialScenario =
             slopes.iter().map(|&(parameter, slope)| (parameter, -slope)).collect();
-        let (lowest, mut least) = (self.partial_maximizer(&adverse_slopes, &Request::unlimited())?, constant);
+        let lowest = self.partial_maximizer(&adverse_slopes, &Request::unlimited())?;
+        let mut least = constant;
         for &(parameter, slope) in slopes {
-            let (value, is_exact) = (lookup(&lowest, parameter), self.block_of(parameter).set.is_regular());
+            let value = lookup(&lowest, parameter);
+            let is_exact = self.block_of(parameter).set.is_regular();
             let error =
                 if is_exact { 0.0 } else { NEARLY_IN_SET * (slope * (value - self.center[parameter])).abs() };
             least += slope * value + error;

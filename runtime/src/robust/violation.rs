@@ -53,7 +53,8 @@ impl RobustProgram {
         is_kept: &[bool],
         request: &Request,
     ) -> Result<(Cow<'_, Problem>, Vec<f64>, bool)> {
-        let (mut worst, mut is_proved) = (Cow::Borrowed(&self.certain), true);
+        let mut worst = Cow::Borrowed(&self.certain);
+        let mut is_proved = true;
         let mut sizes = vec![0.0; self.uncertain_rows.last().map_or(0, |last| last.rows.end)];
         let kept: Vec<&UncertainRows> =
             self.uncertain_rows.iter().filter(|uncertain| is_kept[uncertain.rows.start]).collect();

@@ -160,8 +160,8 @@ impl Dualizer<'_> {
         let margins: Vec<f64> =
             set.slacks(&origin).into_iter().zip(set.row_terms(&origin)).map(margin).collect();
         let mut multipliers = vec![None; set.row_count()];
-        let (columns, mut rest) =
-            (set.matrix.transposed(set.variable_count(), -1.0), slopes.iter().peekable());
+        let columns = set.matrix.transposed(set.variable_count(), -1.0);
+        let mut rest = slopes.iter().peekable();
         let parameter = |variable: usize| entries.get(variable).map(|entry| block.entries.start + entry);
         let slopes: Vec<Option<&Affine>> = (0..set.variable_count())
             .map(|variable| rest.next_if(|slope| Some(slope.0) == parameter(variable)).map(|slope| &slope.1))

@@ -43,7 +43,8 @@ pub(super) fn extents(set: &Problem, point: &[f64], count: usize) -> Option<Vec<
 impl Tableau {
     /// Moves from `point` along each variable in turn, until a row stops it.
     fn at_vertex(set: &Problem, point: &[f64]) -> Option<Self> {
-        let (count, row_count) = (point.len(), set.row_count());
+        let count = point.len();
+        let row_count = set.row_count();
         let width = count + 1;
         let mut tableau = Self {
             entries: vec![0.0; (row_count + count) * width],

@@ -30,7 +30,8 @@ fn spending(gamma: f64) -> impl Iterator<Item = f64> {
 
 impl UncertaintySet for Budget {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        let (count, gamma) = (shape.count(), self.gamma()?);
+        let count = shape.count();
+        let gamma = self.gamma()?;
         if let Some(ranges) = self.ranges(shape) {
             return Ok(description::of_box(ranges.into_iter()).into());
         }
@@ -67,7 +68,8 @@ impl UncertaintySet for Budget {
     }
 
     fn vertices(&self, shape: Shape) -> Option<Vec<Vec<f64>>> {
-        let (count, most) = (shape.count(), description::MOST_VERTEX_ENTRIES / shape.count().max(1));
+        let count = shape.count();
+        let most = description::MOST_VERTEX_ENTRIES / shape.count().max(1);
         // Each vertex as its nonzero entries. Whole units go to rising positions, to avoid repeats.
         let mut vertices: Vec<Vec<(usize, f64)>> = vec![Vec::new()];
         let gamma = self.gamma().ok()?.min(count as f64);
@@ -94,7 +96,8 @@ impl UncertaintySet for Budget {
     }
 
     fn ranges(&self, shape: Shape) -> Option<Vec<(f64, f64)>> {
-        let (count, gamma) = (shape.count(), self.gamma().ok()?);
+        let count = shape.count();
+        let gamma = self.gamma().ok()?;
         let is_box = gamma == 0.0 || count == 1 || gamma >= count as f64;
         is_box.then(|| vec![(-gamma.min(1.0), gamma.min(1.0)); count])
     }

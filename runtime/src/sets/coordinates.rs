@@ -107,7 +107,8 @@ impl Coordinates {
     }
 
     fn rescaled(&self, scaling: &Scaling) -> Self {
-        let (set, scaling) = (scaling.apply(self.set.clone()), self.scaling.times(scaling));
+        let set = scaling.apply(self.set.clone());
+        let scaling = self.scaling.times(scaling);
         Self { set, scaling, origin: self.origin.clone(), floors: self.floors.clone() }
     }
 

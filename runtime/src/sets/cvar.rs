@@ -42,7 +42,8 @@ impl UncertaintySet for Cvar {
         if let Some(ranges) = self.ranges(shape) {
             return Ok(description::of_box(ranges.into_iter()).into());
         }
-        let (weights, tail) = (self.center(shape)?, self.tail()?);
+        let weights = self.center(shape)?;
+        let tail = self.tail()?;
         let mut set = description::unconstrained(weights.len());
         set.add_row(Cone::Zero, (0..weights.len()).map(|entry| (entry, 1.0)), -1.0);
         for (entry, &weight) in weights.iter().enumerate() {
@@ -61,7 +62,9 @@ impl UncertaintySet for Cvar {
 
     fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
-        let (mut scenario, tail, mut left) = (self.center(shape)?, self.tail()?, 1.0);
+        let mut scenario = self.center(shape)?;
+        let tail = self.tail()?;
+        let mut left = 1.0;
         let mut steepest: Vec<usize> = (0..slopes.len()).collect();
         steepest.sort_by(|&a, &b| slopes[b].total_cmp(&slopes[a]));
         for entry in steepest {

@@ -107,7 +107,8 @@ impl Generators {
         let side = |sign: f64| {
             (0..products.len()).filter(|&k| sign * products[k] > RAY_ON_FACET).collect::<Vec<_>>()
         };
-        let (outside, least_common) = (side(-1.0), (normal.len() - self.lines.len()).saturating_sub(2));
+        let outside = side(-1.0);
+        let least_common = (normal.len() - self.lines.len()).saturating_sub(2);
         let mut rays = Vec::new();
         for a in side(1.0) {
             for &b in &outside {

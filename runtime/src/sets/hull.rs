@@ -54,7 +54,8 @@ impl Hull {
 
 fn mean(scenarios: &[Vec<f64>]) -> Vec<f64> {
     // Summing differences keeps an entry exact where all scenarios agree.
-    let (first, count) = (&scenarios[0], scenarios.len() as f64);
+    let first = &scenarios[0];
+    let count = scenarios.len() as f64;
     let shift =
         |entry: usize| scenarios.iter().map(|other| (other[entry] - first[entry]) / count).sum::<f64>();
     first.iter().enumerate().map(|(entry, value)| value + shift(entry)).collect()

@@ -163,7 +163,8 @@ fn with_tight_rows_as_equalities(cones: &[Cone], y: &[f64]) -> Result<Vec<Cone>>
     let inequalities = cone_ranges(cones).filter(|(cone, _)| !matches!(cone, Cone::Free(_) | Cone::Zero(_)));
     let least =
         POSITIVE_MULTIPLIER * inequalities.map(|(_, rows)| dense::max_abs(&y[rows])).fold(0.0, f64::max);
-    let (mut reduced, mut has_changed) = (Vec::new(), false);
+    let mut reduced = Vec::new();
+    let mut has_changed = false;
     let mut keep_or_tighten = |cone: Cone, y: &[f64]| {
         let lowered: Vec<f64> = y.iter().zip(identity(&[cone])).map(|(y, axis)| y - least * axis).collect();
         let is_tight = !matches!(cone, Cone::Free(_) | Cone::Zero(_)) && cone.violation(&lowered) == 0.0;

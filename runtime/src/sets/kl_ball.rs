@@ -37,7 +37,8 @@ impl UncertaintySet for KlBall {
         if let Some(ranges) = self.ranges(shape) {
             return Ok(description::of_box(ranges.into_iter()).into());
         }
-        let (weights, radius) = (self.center(shape)?, self.radius()?);
+        let weights = self.center(shape)?;
+        let radius = self.radius()?;
         let mut set = description::unconstrained(weights.len());
         set.add_row(Cone::Zero, (0..weights.len()).map(|entry| (entry, 1.0)), -1.0);
         // No distribution is further than this, so a larger ball is the simplex.
@@ -67,7 +68,8 @@ impl UncertaintySet for KlBall {
     /// It is proportional to `q exp(tilt * slopes)`, and its divergence rises with the tilt.
     fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
-        let (weights, radius) = (self.center(shape)?, self.radius()?);
+        let weights = self.center(shape)?;
+        let radius = self.radius()?;
         let possible =
             || slopes.iter().zip(&weights).filter(|outcome| *outcome.1 > 0.0).map(|outcome| *outcome.0);
         let top = possible().fold(f64::NEG_INFINITY, f64::max);

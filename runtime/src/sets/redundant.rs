@@ -40,7 +40,8 @@ pub(super) fn without_implied(description: &Problem, scaled: &Problem) -> Proble
 /// The `description` without its loose constraints, if it has any. `scaled` is the same set in
 /// scaled coordinates, and holds the point `x`.
 pub(super) fn without_loose(description: &Problem, scaled: &Problem, x: &[f64]) -> Option<Problem> {
-    let (slacks, mut is_loose) = (scaled.slacks(x), vec![false; scaled.row_count()]);
+    let slacks = scaled.slacks(x);
+    let mut is_loose = vec![false; scaled.row_count()];
     mark_held(scaled, &slacks, &vec![FAR; x.len()], &mut is_loose);
     let loose_rows = || (0..scaled.row_count()).filter(|&row| is_loose[row]);
     let mut used: Vec<_> = loose_rows().flat_map(|row| scaled.matrix.row(row).map(|entry| entry.0)).collect();
@@ -51,7 +52,8 @@ pub(super) fn without_loose(description: &Problem, scaled: &Problem, x: &[f64]) 
     }
 
     // They are proved loose if they hold on the bounding box of the set without them.
-    let (rest, mut reach) = (without(scaled, &is_loose), vec![0.0; x.len()]);
+    let rest = without(scaled, &is_loose);
+    let mut reach = vec![0.0; x.len()];
     let extents = queries::extents(used.len(), |slopes| {
         let mut all = vec![0.0; x.len()];
         used.iter().zip(slopes).for_each(|(&variable, &slope)| all[variable] = slope);

@@ -14,7 +14,8 @@ pub struct Simplex;
 
 impl UncertaintySet for Simplex {
     fn describe(&self, shape: Shape) -> Result<ConicProblem> {
-        let (count, mut set) = (self.center(shape)?.len(), Problem::default());
+        let count = self.center(shape)?.len();
+        let mut set = Problem::default();
         set.add_variables(Cone::Nonneg(count));
         set.add_row(Cone::Zero, (0..count).map(|entry| (entry, 1.0)), -1.0);
         Ok(set.into())

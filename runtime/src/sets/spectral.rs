@@ -36,7 +36,8 @@ impl UncertaintySet for SpectralBall {
         if let Some(ball) = self.as_ball(shape) {
             return ball.describe(shape);
         }
-        let (radius, (rows, columns)) = (self.radius()?, shape.size());
+        let radius = self.radius()?;
+        let (rows, columns) = shape.size();
         let order = rows.saturating_add(columns);
         ensure_within(order, MAX_ORDER, "the sum of the rows and columns of a matrix in a spectral ball")?;
         ensure_memory(40.0 * packed::length(order) as f64, || format!("a spectral ball for {shape}"))?;
@@ -59,7 +60,8 @@ impl UncertaintySet for SpectralBall {
             return ball.maximizer(shape, slopes);
         }
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
-        let (radius, (rows, columns)) = (self.radius()?, shape.size());
+        let radius = self.radius()?;
+        let (rows, columns) = shape.size();
         let slopes = MatRef::from_column_major_slice(slopes, rows, columns);
         let Some(svd) = spectra::thin_svd(slopes) else {
             return Err(Error::numerical("the slopes have no singular value decomposition"));

@@ -42,7 +42,8 @@ impl Wasserstein {
     }
 
     fn transport(&self, shape: Shape) -> Result<Transport> {
-        let (count, given) = (shape.count(), self.distances.shape());
+        let count = shape.count();
+        let given = self.distances.shape();
         self.distances.check_constant("the matrix of distances")?;
         if given.size() != (count, count) {
             return Err(Error::invalid(format!(
@@ -84,12 +85,14 @@ impl Transport {
     /// If no detour is ever shorter, probability may pass through other outcomes, and an arc with a detour of
     /// its own length is needless. On a line that leaves two arcs for each outcome.
     fn needed_arcs(&self) -> Option<Vec<(usize, usize)>> {
-        let (count, mut arcs) = (self.weights.len(), Vec::new());
+        let count = self.weights.len();
+        let mut arcs = Vec::new();
         if count > MOST_SEARCHED || self.radius == 0.0 {
             return None;
         }
         for i in 0..count {
-            let (direct, mut is_needed) = (self.from(i), vec![true; count]);
+            let direct = self.from(i);
+            let mut is_needed = vec![true; count];
             for (k, &first) in direct.iter().enumerate() {
                 let mut is_shorter = false;
                 for ((&second, &whole), is_needed) in self.from(k).iter().zip(direct).zip(&mut is_needed) {
@@ -147,7 +150,8 @@ impl UncertaintySet for Wasserstein {
         if *radius > 0.0 && !weights.contains(&0.0) {
             return Ok(transport.weights);
         }
-        let (arcs, mut center) = (transport.direct_arcs(), weights.clone());
+        let arcs = transport.direct_arcs();
+        let mut center = weights.clone();
         let cost: f64 = arcs.iter().map(|&(i, j)| weights[i] * transport.from(i)[j]).sum();
         let share = 0.5 * (radius / cost).min(1.0 / weights.len() as f64);
         for (i, j) in arcs {
@@ -165,7 +169,8 @@ impl UncertaintySet for Wasserstein {
     /// steps that gain most for their distance are taken first.
     fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
-        let (transport, mut steps) = (self.transport(shape)?, Vec::new());
+        let transport = self.transport(shape)?;
+        let mut steps = Vec::new();
         let mut rising: Vec<usize> = (0..slopes.len()).collect();
         rising.sort_by(|&a, &b| slopes[a].total_cmp(&slopes[b]));
         for source in 0..slopes.len() {
@@ -186,10 +191,11 @@ impl UncertaintySet for Wasserstein {
             steps.extend(hull.windows(2).map(|step| (price(step[0], step[1]), source, step[0], step[1])));
         }
         steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut scenario, mut left) = (transport.weights.clone(), transport.radius);
+        let mut scenario = transport.weights.clone();
+        let mut left = transport.radius;
         for (_, source, from, to) in steps {
-            let (weight, length) =
-                (transport.weights[source], transport.from(source)[to] - transport.from(source)[from]);
+            let weight = transport.weights[source];
+            let length = transport.from(source)[to] - transport.from(source)[from];
             let moved = if weight * length <= left { weight } else { left / length };
             (scenario[from], scenario[to]) = ((scenario[from] - moved).max(0.0), scenario[to] + moved);
             left -= weight * length;

@@ -23,7 +23,8 @@ pub(crate) fn check(
     outer_bound: Option<f64>,
     request: &Request,
 ) -> Outcome<Solution> {
-    let (program, tolerance) = (&definition.program, request.tolerance());
+    let program = &definition.program;
+    let tolerance = request.tolerance();
     let RobustPoint { optimum, start, proof, scenario, warm_start } = point;
     let point = evaluated(definition, Enforced::Always, &optimum, request)?;
     let mut loss = program.improvement(point.worst.value, optimum.bound);
@@ -166,7 +167,8 @@ fn evaluated(
         }
         Enforced::Always => Some(definition.violation(program, &x, request)?.0),
         Enforced::Nominally => {
-            let (mut at_nominal, nominal) = (x.clone(), program.uncertainty.nominal());
+            let mut at_nominal = x.clone();
+            let nominal = program.uncertainty.nominal();
             definition.suprema.iter().for_each(|stated| {
                 at_nominal[stated.variable()] = stated.supremum.value_at(&x, nominal, &definition.calls)
             });
@@ -199,7 +201,8 @@ impl Evaluated {
         bound: f64,
         optimum: &Optimum,
     ) -> Result<Solution> {
-        let (solver, residuals) = (optimum.source.name.clone(), evidence.residuals);
+        let solver = optimum.source.name.clone();
+        let residuals = evidence.residuals;
         let Some(Labels { status, pareto }) = labels(evidence) else {
             return Err(Error::numerical(format!(
                 "the answer from {solver} fails the check against the model ({residuals})"
@@ -248,7 +251,8 @@ fn prefer_saddle_point(
     tie: f64,
     request: &Request,
 ) -> Result<()> {
-    let (program, direct) = (&solution.definition.program, &mut solution.worst_case_scenario.entries);
+    let program = &solution.definition.program;
+    let direct = &mut solution.worst_case_scenario.entries;
     // An entry that the solver has all but put at an end of its range is shown at that end.
     for ((entry, &end), center) in scenario.iter_mut().zip(&*direct).zip(program.uncertainty.center()) {
         if (*entry - end).abs() <= request.tolerance() * (end - center).abs() {

@@ -58,7 +58,9 @@ pub(crate) fn explained(
     request: &Request,
 ) -> Error {
     let diagnosis = request.for_diagnosis();
-    let (mut lines, mut conflict, mut found) = (Vec::new(), None, None);
+    let mut lines = Vec::new();
+    let mut conflict = None;
+    let mut found = None;
     match &failure {
         Failure::Infeasible(ray) => {
             conflict = find_conflict(definition, program, ray, &diagnosis);

@@ -139,7 +139,9 @@ mod tests {
 
     #[test]
     fn each_kind_of_evidence_gets_its_labels() {
-        let (exact, rough, far) = ([1e-9; 3], [0.0, 0.0, 1e-5], [0.0, 0.0, 0.1]);
+        let exact = [1e-9; 3];
+        let rough = [0.0, 0.0, 1e-5];
+        let far = [0.0, 0.0, 0.1];
         for (residuals, program, shortfall, proof, expected) in [
             (exact, Exact, None, Proof::NotExamined, "Optimal NotExamined"),
             (exact, Exact, None, Proof::Certain, "Optimal Certain"),

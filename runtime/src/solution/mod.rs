@@ -148,7 +148,9 @@ impl Solution {
     /// of a linear constraint, and one for a whole matrix inequality. Parameters that a constraint
     /// does not depend on keep their nominal values.
     pub fn constraint_scenarios(&self, label: &str) -> Result<Vec<Scenario>> {
-        let (definition, request, mut scenarios) = (&self.definition, &Request::unlimited(), Vec::new());
+        let definition = &self.definition;
+        let request = &Request::unlimited();
+        let mut scenarios = Vec::new();
         let RobustProgram { certain, uncertainty, uncertain_rows, .. } = &definition.program;
         for stated in definition.labelled(label)? {
             let found =

@@ -48,10 +48,11 @@ impl Definition {
     /// Sets each supremum's variable to its value. Where that cannot be proved, it is the least known bound if the
     /// solver gave one, and else the highest value found.
     pub fn worst_case(&self, x: &mut [f64], origin: Origin, request: &Request) -> Result<WorstCase> {
-        let (mut of_objective, mut is_proved) = (Vec::new(), true);
+        let mut of_objective = Vec::new();
+        let mut is_proved = true;
         for stated in self.suprema.iter() {
-            let (worst, variable) =
-                (stated.supremum.worst(x, true, self.context(), request)?, stated.variable());
+            let worst = stated.supremum.worst(x, true, self.context(), request)?;
+            let variable = stated.variable();
             x[variable] = if origin == Origin::Solver {
                 x[variable].min(worst.limit).max(worst.value)
             } else {

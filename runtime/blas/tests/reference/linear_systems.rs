@@ -1,19 +1,24 @@
 use crate::stored::Stored;
 
 fn potrf(uplo: u8, a: &mut Stored) -> i32 {
-    let (lda, mut info) = (a.leading(), -99);
+    let lda = a.leading();
+    let mut info = -99;
     unsafe { lapack::dpotrf(uplo, a.rows as i32, &mut a.data, lda, &mut info) };
     info
 }
 
 fn potrs(uplo: u8, a: &Stored, b: &mut Stored) -> i32 {
-    let (ld, mut info) = (a.leading(), -99);
+    let ld = a.leading();
+    let mut info = -99;
     unsafe { lapack::dpotrs(uplo, a.rows as i32, b.columns as i32, &a.data, ld, &mut b.data, ld, &mut info) };
     info
 }
 
 fn gesv(a: &mut Stored, b: &mut Stored) -> (Vec<i32>, i32) {
-    let (n, ld, mut pivots, mut info) = (a.rows as i32, a.leading(), vec![0; a.rows], -99);
+    let n = a.rows as i32;
+    let ld = a.leading();
+    let mut pivots = vec![0; a.rows];
+    let mut info = -99;
     unsafe { lapack::dgesv(n, b.columns as i32, &mut a.data, ld, &mut pivots, &mut b.data, ld, &mut info) };
     (pivots, info)
 }
@@ -23,9 +28,11 @@ fn cholesky_recovers_a_planted_factor_and_solution() {
     for n in [0, 1, 5, 150] {
         let lower =
             Stored::scattered(n, n, 1).triangle(b'L', 0.0).blend(0.1, &Stored::diagonal(&vec![1.0; n]), 2.0);
-        let (matrix, x) = (lower.times(&lower.transposed()), Stored::scattered(n, 3, 2));
+        let matrix = lower.times(&lower.transposed());
+        let x = Stored::scattered(n, 3, 2);
         for (uplo, factor) in [(b'L', lower.clone()), (b'U', lower.transposed())] {
-            let (mut a, mut b) = (matrix.triangle(uplo, 9.0), matrix.times(&x));
+            let mut a = matrix.triangle(uplo, 9.0);
+            let mut b = matrix.times(&x);
             assert_eq!(potrf(uplo, &mut a), 0);
             a.assert_close(&factor.triangle(uplo, 9.0));
             assert_eq!(potrs(uplo, &a.triangle(uplo, f64::NAN), &mut b), 0);

@@ -1,7 +1,10 @@
 use crate::stored::Stored;
 
 fn gemm(trans: [u8; 2], alpha: f64, a: &Stored, b: &Stored, beta: f64, mut c: Stored) -> Stored {
-    let (m, n, k, ldc) = (c.rows as i32, c.columns as i32, a.columns as i32, c.leading());
+    let m = c.rows as i32;
+    let n = c.columns as i32;
+    let k = a.columns as i32;
+    let ldc = c.leading();
     let (a, b) = (a.stored_for(trans[0]), b.stored_for(trans[1]));
     let (lda, ldb) = (a.leading(), b.leading());
     unsafe {
@@ -34,9 +37,13 @@ fn rank_updates_write_one_triangle() {
         let (square, mixed) = (a.times(&a.transposed()), a.times(&b.transposed()));
         let mixed = mixed.blend(1.0, &mixed.transposed(), 1.0);
         for [uplo, trans] in [*b"UN", *b"UT", *b"LN", *b"LT"] {
-            let (a, b, ldc) = (a.stored_for(trans), b.stored_for(trans), c.leading());
+            let a = a.stored_for(trans);
+            let b = b.stored_for(trans);
+            let ldc = c.leading();
             let (mut once, mut twice) = (Stored::unset(n, n).triangle(uplo, 9.0), c.triangle(uplo, 9.0));
-            let (n, k, lda) = (n as i32, k as i32, a.leading());
+            let n = n as i32;
+            let k = k as i32;
+            let lda = a.leading();
             unsafe {
                 blas::dsyrk(uplo, trans, n, k, 1.0, &a.data, lda, 0.0, &mut once.data, ldc);
                 blas::dsyr2k(uplo, trans, n, k, 2.0, &a.data, lda, &b.data, lda, 3.0, &mut twice.data, ldc);

@@ -4,9 +4,16 @@ use crate::stored::Stored;
 
 /// Asks for the workspace first, as callers do. The interval is (1, 3], and the ranks are 2 to 3.
 fn syevr([jobz, range, uplo]: [u8; 3], mut a: Stored) -> Result<(Vec<f64>, Stored), i32> {
-    let (n, ld) = (a.rows, a.leading());
-    let (mut w, mut z, mut supports) = (vec![0.0; n], Stored::unset(n, n), vec![0; 2 * n]);
-    let (mut work, mut iwork, mut lengths, mut count, mut info) = (vec![0.0], vec![0], (-1, -1), 0, -99);
+    let n = a.rows;
+    let ld = a.leading();
+    let mut w = vec![0.0; n];
+    let mut z = Stored::unset(n, n);
+    let mut supports = vec![0; 2 * n];
+    let mut work = vec![0.0];
+    let mut iwork = vec![0];
+    let mut lengths = (-1, -1);
+    let mut count = 0;
+    let mut info = -99;
     for _ in 0..2 {
         unsafe {
             lapack::dsyevr(
@@ -44,11 +51,20 @@ fn syevr([jobz, range, uplo]: [u8; 3], mut a: Stored) -> Result<(Vec<f64>, Store
 /// Calls gesdd for one letter and gesvd for two. Returns the overwritten A, then S, U and VT.
 fn svd(jobs: &[u8], mut a: Stored) -> Result<(Stored, Vec<f64>, Stored, Stored), i32> {
     let (mut u, mut vt) = (Stored::unset(a.rows, a.rows), Stored::unset(a.columns, a.columns));
-    let (m, n, lda, ldvt) = (a.rows as i32, a.columns as i32, a.leading(), vt.leading());
+    let m = a.rows as i32;
+    let n = a.columns as i32;
+    let lda = a.leading();
+    let ldvt = vt.leading();
     let mut s = vec![0.0; a.rows.min(a.columns)];
-    let (mut work, mut iwork, mut length, mut info) = (vec![0.0], vec![0; 8 * s.len()], -1, -99);
+    let mut work = vec![0.0];
+    let mut iwork = vec![0; 8 * s.len()];
+    let mut length = -1;
+    let mut info = -99;
     for _ in 0..2 {
-        let (a, u, vt, info) = (&mut a.data, &mut u.data, &mut vt.data, &mut info);
+        let a = &mut a.data;
+        let u = &mut u.data;
+        let vt = &mut vt.data;
+        let info = &mut info;
         match *jobs {
             [job] => unsafe {
                 lapack::dgesdd(
@@ -112,7 +128,9 @@ fn singular_vectors_rebuild_the_matrix_for_every_job() {
     let degenerate =
         [Stored::diagonal(&[0.0; 5]), Stored::diagonal(&[3.0; 20]), Stored::new(20, 20, |_, _| 1.0)];
     for matrix in shapes.into_iter().chain(degenerate) {
-        let (m, n, rank) = (matrix.rows, matrix.columns, matrix.rows.min(matrix.columns));
+        let m = matrix.rows;
+        let n = matrix.columns;
+        let rank = matrix.rows.min(matrix.columns);
         for jobs in ["A", "S", "O", "AS", "SA", "OS", "SO"] {
             let (a, s, u, vt) = svd(jobs.as_bytes(), matrix.clone()).unwrap();
             assert!(s.is_sorted_by(|a, b| a >= b) && s[rank - 1] >= 0.0);
@@ -133,7 +151,8 @@ fn one_side_of_singular_vectors_can_be_left_out() {
     let matrix = Stored::scattered(7, 4, 1);
     let (_, s, u, vt) = svd(b"NS", matrix.clone()).unwrap();
     assert!(u.at(0, 0).is_nan());
-    let (image, s) = (matrix.times(&vt.transposed()), Stored::diagonal(&s));
+    let image = matrix.times(&vt.transposed());
+    let s = Stored::diagonal(&s);
     image.transposed().times(&image).assert_close(&s.times(&s));
 }
 

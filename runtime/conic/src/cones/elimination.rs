@@ -23,13 +23,13 @@ impl Elimination {
             diagonal.map(|((i, _), value)| (value > 0.0).then_some(i)).collect::<Option<_>>()?;
         let slot = |index: usize| support.binary_search(&index).ok();
         let placed = |((i, j), value)| Some((slot(i)?, slot(j)?, value * packed::inverse_weight(i, j)));
-        let (entries, n): (Vec<(usize, usize, f64)>, _) =
-            (entries.map(placed).collect::<Option<_>>()?, support.len());
+        let entries: Vec<(usize, usize, f64)> = entries.map(placed).collect::<Option<_>>()?;
+        let n = support.len();
         let mut a = Mat::zeros(n, n);
         entries.into_iter().for_each(|(i, j, value)| (a[(i, j)], a[(j, i)]) = (value, value));
 
-        let (roots, mut is_pivot): (Vec<f64>, _) =
-            ((0..n).map(|i| a[(i, i)].sqrt()).collect(), vec![false; n]);
+        let roots: Vec<f64> = (0..n).map(|i| a[(i, i)].sqrt()).collect();
+        let mut is_pivot = vec![false; n];
         let noise = |i: usize, j: usize| ZERO_PIVOT * roots[i] * roots[j];
         loop {
             let rest = || (0..n).filter(|&i| !is_pivot[i]);

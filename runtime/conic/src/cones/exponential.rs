@@ -128,10 +128,8 @@ impl Nonsymmetric for Exponential {
         let weights = |angle: f64| {
             [(angle - 1.0) * x + y, x - angle * y].map(|weight| weight / (angle * angle - angle + 1.0))
         };
-        let (least, most) = (
-            if x > 0.0 { 1.0 - y / x } else { f64::NEG_INFINITY },
-            if y > 0.0 { x / y } else { f64::INFINITY },
-        );
+        let least = if x > 0.0 { 1.0 - y / x } else { f64::NEG_INFINITY };
+        let most = if y > 0.0 { x / y } else { f64::INFINITY };
         let angle = root(least.max(most.min(0.0) - REACH), most.min(least.max(0.0) + REACH), |angle| {
             let [a, b] = weights(angle);
             a * angle.exp() - b * (-angle).exp() - z

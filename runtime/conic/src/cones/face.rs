@@ -169,7 +169,8 @@ impl ConeFace {
 
 /// Adds the packed `V' A V`, for the A whose only packed entry is `value` at (i, j).
 fn add_congruence((i, j): (usize, usize), value: f64, basis: &Mat<f64>, out: &mut [f64]) {
-    let (value, mut out) = (0.5 * value * packed::weight(i, j), out.iter_mut());
+    let value = 0.5 * value * packed::weight(i, j);
+    let mut out = out.iter_mut();
     for l in 0..basis.ncols() {
         for (k, out) in (0..=l).zip(&mut out) {
             *out += value
@@ -195,7 +196,8 @@ pub(crate) fn times_basis(
         entries.for_each(|(i, j, value)| (matrix[(i, j)], matrix[(j, i)]) = (value, value));
         return product(matrix, basis);
     }
-    let (entries, mut product): (Vec<_>, Mat<f64>) = (entries.collect(), Mat::zeros(order, rank));
+    let entries: Vec<_> = entries.collect();
+    let mut product: Mat<f64> = Mat::zeros(order, rank);
     for k in 0..rank {
         let (column, out) = (basis.col_as_slice(k), product.col_as_slice_mut(k));
         for &(i, j, value) in &entries {

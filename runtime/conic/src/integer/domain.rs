@@ -35,8 +35,10 @@ pub(super) struct Extreme {
 
 impl Extreme {
     pub fn new(entries: impl Iterator<Item = (usize, f64)>, constant: f64, bounds: &[Bounds]) -> Self {
-        let (mut unlimited, mut least_factor) = (0, f64::INFINITY);
-        let (mut largest, mut others) = ((usize::MAX, 0.0_f64), (constant, constant.abs()));
+        let mut unlimited = 0;
+        let mut least_factor = f64::INFINITY;
+        let mut largest = (usize::MAX, 0.0_f64);
+        let mut others = (constant, constant.abs());
         for (variable, factor) in entries {
             let mut term = factor * if factor > 0.0 { bounds[variable].1 } else { bounds[variable].0 };
             least_factor = least_factor.min(factor.abs());

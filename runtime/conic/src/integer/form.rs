@@ -112,7 +112,8 @@ fn is_wide(scaled: &Problem) -> bool {
 }
 
 fn implied_inequalities(problem: &Problem, pieces: &[(Cone, Range<usize>)]) -> (SparseRows, Vec<f64>) {
-    let (mut rows, mut constants) = (SparseRows::new(), Vec::new());
+    let mut rows = SparseRows::new();
+    let mut constants = Vec::new();
     let mut add = |parts: &[(usize, f64)]| {
         rows.push_row(parts.iter().flat_map(|&(row, sign)| {
             problem.matrix.row(row).map(move |(column, value)| (column, sign * value))

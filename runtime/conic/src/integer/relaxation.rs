@@ -61,7 +61,8 @@ impl Relaxation {
         }
         match pipeline::solve(&node.problem, Goal::Value, &request.with_own_budget()) {
             Ok(found) => {
-                let (bound, x) = (found.optimum.proved_bound(), node.lift(&found.optimum.x));
+                let bound = found.optimum.proved_bound();
+                let x = node.lift(&found.optimum.x);
                 Ok(if bound > quick.bound {
                     Self { bound, x: Some(x), ..Self::default() }
                 } else {

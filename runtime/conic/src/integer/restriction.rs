@@ -180,7 +180,8 @@ impl Builder<'_> {
 
     /// Adds the linear rows. One on a single variable becomes a bound, and one that the bounds imply is left out.
     fn finish(mut self) -> Option<Restriction> {
-        let (problem, mut long) = (&self.form.problem, Vec::new());
+        let problem = &self.form.problem;
+        let mut long = Vec::new();
         let signed = |row: usize, sign: f64| {
             problem.matrix.row(row).map(move |(variable, factor)| (variable, sign * factor))
         };
@@ -193,7 +194,8 @@ impl Builder<'_> {
                     (miss <= value.allowance()).then_some(())?;
                 }
                 (Some((variable, factor)), None) if !is_equality => {
-                    let (end, (low, high)) = (-sign * self.constant(row).0 / factor, self.stated[variable]);
+                    let end = -sign * self.constant(row).0 / factor;
+                    let (low, high) = self.stated[variable];
                     self.stated[variable] =
                         if factor > 0.0 { (low.max(end), high) } else { (low, high.min(end)) };
                 }

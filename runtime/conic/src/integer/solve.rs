@@ -155,8 +155,8 @@ fn presolved(problem: &Problem, request: &Request) -> Option<(Form, Domain)> {
 /// The best point, measured on the whole problem, with a `bound` on the cost.
 fn optimum(problem: &Problem, form: &Form, leaf: Leaf, bound: f64, nodes: usize) -> Optimum {
     let (cost, scale) = (form.problem.value(&leaf.x), form.scale(&leaf.x));
-    let (bound, primal) =
-        (bound.min(cost), own_violation(&form.problem, &leaf.x, &form.floors).relative.max(leaf.violation));
+    let bound = bound.min(cost);
+    let primal = own_violation(&form.problem, &leaf.x, &form.floors).relative.max(leaf.violation);
     Optimum {
         x: leaf.x,
         y: Vec::new(),

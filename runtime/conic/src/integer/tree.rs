@@ -90,7 +90,8 @@ fn explore_within<S: TreeSearch>(
     ensure_room: impl Fn(usize) -> Result<()>,
 ) -> End {
     let size = |open: &Open<S::Node>| S::bytes(&open.node) + 2 * size_of::<Queued<S::Node>>();
-    let (mut queue, mut dive) = (BinaryHeap::<Queued<S::Node>>::new(), Some(root));
+    let mut queue = BinaryHeap::<Queued<S::Node>>::new();
+    let mut dive = Some(root);
     let (mut nodes, mut serial, mut bytes, mut granted) = (0, 0, 0, 0);
     let mut first_gap = 1.0;
     loop {
@@ -132,7 +133,8 @@ fn explore_within<S: TreeSearch>(
             ));
         }
         nodes += batch.len();
-        let (mut left, mut stop) = (Vec::from_iter(dive.take()), None);
+        let mut left = Vec::from_iter(dive.take());
+        let mut stop = None;
         for (place, (open, finding)) in batch.into_iter().zip(findings).enumerate() {
             let mut parts = match finding {
                 Ok(finding) => search.absorb(finding),
@@ -213,7 +215,8 @@ mod tests {
     #[test]
     fn a_tree_that_outgrows_memory_stops_with_a_true_bound() {
         let run = |most: usize| {
-            let (mut search, root) = (Halving { best: f64::INFINITY }, Open { bound: 0.0, node: (0, 1023) });
+            let mut search = Halving { best: f64::INFINITY };
+            let root = Open { bound: 0.0, node: (0, 1023) };
             let room =
                 |bytes| if bytes > most { Err(Error::new(ErrorKind::TooLarge, "full")) } else { Ok(()) };
             (explore_within(&mut search, root, 0.0, &Request::unlimited(), room), search.best)

@@ -50,7 +50,9 @@ pub(crate) fn guarded(solver: &dyn ConicSolver, problem: &Problem, request: &Req
             if order > 0 { format!(", with a semidefinite block of order {order},") } else { String::new() };
         format!("solving this model by {name}{block}")
     })?;
-    let (call, variables, rows) = (request.count_call(), problem.variable_count(), problem.row_count());
+    let call = request.count_call();
+    let variables = problem.variable_count();
+    let rows = problem.row_count();
     request.log(format_args!("call {call}: {name}, on {variables} variables and {rows} rows"));
     let answer = catch_unwind(AssertUnwindSafe(|| solver.solve(problem, request))).unwrap_or_else(|panic| {
         let text =

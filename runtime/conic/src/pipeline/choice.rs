@@ -59,12 +59,13 @@ fn takes_cone(solver: &dyn ConicSolver, cone: Cone) -> bool {
 
 /// The interior-point solvers that take a problem, best first. Without BLAS there may be none.
 pub(super) fn interior_choices(problem: &Problem) -> Vec<Choice> {
-    let (dense, sparse) =
-        (Choice::new(Arc::new(InteriorPoint), problem), Choice::new(Arc::new(Clarabel::Usual), problem));
+    let dense = Choice::new(Arc::new(InteriorPoint), problem);
+    let sparse = Choice::new(Arc::new(Clarabel::Usual), problem);
     let [fine, coarse] =
         [Clarabel::Fine, Clarabel::Coarse].map(|effort| Choice::new(Arc::new(effort), problem));
     // Without a matrix, Clarabel is the more accurate, and gives way only where its sparse algebra is wasted.
-    let (nonzeros, (order, free, _)) = (problem.matrix.nonzero_count(), StandardForm::plan(problem));
+    let nonzeros = problem.matrix.nonzero_count();
+    let (order, free, _) = StandardForm::plan(problem);
     let is_dense = nonzeros > 20_000
         && 8 * nonzeros > (order + free).pow(2)
         && 20 * nonzeros > (order + free) * problem.row_count().max(problem.variable_count());
@@ -107,7 +108,8 @@ fn by_cost(presolved: &Presolved, request: &Request) -> Vec<Choice> {
 
 /// The solvers that take a problem, best first. There is at least one.
 pub(super) fn choices(presolved: &Presolved, request: &Request) -> Result<Vec<Choice>> {
-    let (problem, chosen) = (presolved.problem(), &request.settings.solver);
+    let problem = presolved.problem();
+    let chosen = &request.settings.solver;
     let choice = |solver: Arc<dyn ConicSolver>| Choice::new(solver, problem);
     let has_integers = !problem.integers.is_empty();
     let mut choices = match chosen {

@@ -99,7 +99,8 @@ impl Driver<'_> {
         mut presolved: Presolved,
         options: Options,
     ) -> Outcome<Attempt> {
-        let (mut solver, started) = (untried.remove(0), Instant::now());
+        let mut solver = untried.remove(0);
+        let started = Instant::now();
         let review = match solver.call(&presolved, self.request) {
             Ok(answer) if answer.claim == Claim::Stopped => {
                 let cause = match (self.request.proceed(), &answer.search_end) {
@@ -164,7 +165,8 @@ impl Driver<'_> {
 
     /// Applies a remedy, and leaves in `attempt` the one to go on from.
     fn apply(&self, remedy: Remedy, is_last_use: bool, attempt: &mut Attempt) -> Outcome<()> {
-        let (tolerance, mut options) = (self.request.tolerance(), attempt.options.clone());
+        let tolerance = self.request.tolerance();
+        let mut options = attempt.options.clone();
         let later = match remedy {
             Remedy::IdentifyFace => return self.identify_face(attempt),
             Remedy::SolveForRay => return self.solve_for_ray(attempt),
@@ -220,8 +222,9 @@ impl Driver<'_> {
         let Some(Point { x, y, iterations, local, .. }) = attempt.review.point.clone() else {
             return Ok(());
         };
-        let ((presolved, rotation), goal, request) =
-            (attempt.presolved.unrotated(), self.goal, self.request.clone());
+        let (presolved, rotation) = attempt.presolved.unrotated();
+        let goal = self.goal;
+        let request = self.request.clone();
         let rotated = |x, y| match &rotation {
             Some(rotation) => (rotation.old_point(x), rotation.old_multipliers(y)),
             None => (x, y),
@@ -294,7 +297,8 @@ impl Driver<'_> {
 
     fn reduce_to_face(&self, attempt: &mut Attempt) -> Outcome<()> {
         attempt.interior = InteriorSearch::Failed;
-        let (start, request) = (attempt.presolved.unrotated().0, self.request.clone());
+        let start = attempt.presolved.unrotated().0;
+        let request = self.request.clone();
         let curved = start.curved_dimension();
         let search = move || find_interior(&start, DATA_MARGIN, solve_margin_problem, &request);
         match self.request.abandon_on_stop(attempt.solver.seconds, search)?? {
@@ -370,7 +374,8 @@ impl Driver<'_> {
         if is_usable && is_infeasible && !self.is_auxiliary && !point.y.is_empty() {
             point.allow_for_violations(&presolved, self.request);
         }
-        let (name, residuals) = (solver.solver.name(), point.residuals());
+        let name = solver.solver.name();
+        let residuals = point.residuals();
         if residuals.largest() > INACCURATE_LIMIT {
             return Err(Failure::unknown(format!(
                 "the best answer, from {name}, fails the check ({residuals})"
@@ -381,6 +386,7 @@ impl Driver<'_> {
 }
 
 fn solve_margin_problem(problem: Problem, request: &Request) -> Outcome<Option<Optimum>> {
-    let (cost, presolved) = (problem.objective.clone(), Presolved::unchanged(problem));
+    let cost = problem.objective.clone();
+    let presolved = Presolved::unchanged(problem);
     Driver::auxiliary(&|_| Ok(presolved.clone()), &cost, Goal::Value, &request.for_interior())
 }

@@ -67,7 +67,8 @@ pub fn solve(problem: &Problem, goal: Goal, request: &Request) -> Outcome<Solved
 /// As [`solve`], with no presolve, for a bounded minimization whose typical number is 1 and whose
 /// errors are to be absolute.
 pub fn solve_scaled(problem: &Problem, request: &Request) -> Outcome {
-    let (presolved, cost) = (Presolved::unchanged(problem.clone()), &problem.objective);
+    let presolved = Presolved::unchanged(problem.clone());
+    let cost = &problem.objective;
     let presolve = |_: &Options| Ok(presolved.clone());
     let driver = Driver {
         presolve: &presolve,
@@ -91,8 +92,8 @@ impl Solved {
                 // a far bound. Later points and rays are still checked against it.
                 let mut omitted = Omitted::clone(&presolved.omitted);
                 let number = usize::MAX - presolved.depth();
-                let (limit, allowance) =
-                    (dense::dot(cost, &optimum.x), 0.5 * request.tolerance() * optimum.scale);
+                let limit = dense::dot(cost, &optimum.x);
+                let allowance = 0.5 * request.tolerance() * optimum.scale;
                 omitted.push(number, cost.iter().map(|cost| -cost).enumerate(), limit, allowance);
                 presolved.omitted = omitted.into();
                 OptimalSet::Face(Face { presolved, held: cost.to_vec() })
@@ -115,7 +116,8 @@ impl Face {
     /// optimum has no multipliers, and its bound is only right up to a constant.
     pub fn minimize(&self, cost: &[f64], goal: Goal, request: &Request) -> Outcome<Option<Solved>> {
         let Some((carried, length)) = self.varying_part(cost) else { return Ok(None) };
-        let (on_face, request) = (self.presolved.with_cost(carried, length), &request.for_interior());
+        let on_face = self.presolved.with_cost(carried, length);
+        let request = &request.for_interior();
         let presolve = |options: &Options| {
             let presolved = on_face.with_restored(&options.restored);
             let has_far_rows =
@@ -142,8 +144,8 @@ impl Face {
     /// length is at most 1. `None` if it is constant on the face.
     pub fn varying_part(&self, function: &[f64]) -> Option<(Vec<f64>, f64)> {
         let carried = |function: &[f64]| {
-            let (mut rows, mut carried) =
-                (SparseRows::new(), vec![0.0; self.presolved.problem().variable_count()]);
+            let mut rows = SparseRows::new();
+            let mut carried = vec![0.0; self.presolved.problem().variable_count()];
             rows.push_row(function.iter().copied().enumerate());
             self.presolved.carry(rows).row(0).for_each(|(variable, value)| carried[variable] = value);
             carried
@@ -156,9 +158,10 @@ impl Face {
         // The error of a polished face is relative to the whole function, on the face or off it. The held
         // cost is constant there, so taking out its share keeps a large common term from hiding the rest.
         let scaling = &self.presolved.original_scaled.scaling;
-        let (mut rest, held) =
-            (scaling.scaled_cost(function.to_vec()), dense::unit(scaling.scaled_cost(self.held.clone())));
-        let (whole, share) = (scaling.objective * dense::norm(&rest), dense::dot(&rest, &held));
+        let mut rest = scaling.scaled_cost(function.to_vec());
+        let held = dense::unit(scaling.scaled_cost(self.held.clone()));
+        let whole = scaling.objective * dense::norm(&rest);
+        let share = dense::dot(&rest, &held);
         dense::add_scaled(&mut rest, -share, &held);
         let length = scaling.objective * dense::norm(&rest);
         rest.iter_mut().zip(&scaling.variables).for_each(|(value, unit)| *value *= scaling.objective / unit);
@@ -175,8 +178,8 @@ impl Face {
     /// As [`varying_part`](Self::varying_part), for each of many sparse `functions` on a polished face, in time that grows with their entries.
     pub fn varying_parts(&self, functions: &SparseRows) -> Vec<Option<(Vec<f64>, f64)>> {
         let scaling = &self.presolved.original_scaled.scaling;
-        let (held, carried) =
-            (dense::unit(scaling.scaled_cost(self.held.clone())), self.presolved.carry(functions.clone()));
+        let held = dense::unit(scaling.scaled_cost(self.held.clone()));
+        let carried = self.presolved.carry(functions.clone());
         let densely = |rows: &SparseRows, row: usize, length: usize| {
             let mut function = vec![0.0; length];
             rows.row(row).for_each(|(variable, value)| function[variable] = value);

@@ -41,7 +41,9 @@ impl Compact {
         (0..form.b.len()).for_each(|row| {
             form.a.row_slices(row).0.iter().for_each(|&column| is_used[column as usize] = true)
         });
-        let (mut columns, mut c, mut blocks) = (vec![UNUSED; form.c.len()], Vec::new(), Vec::new());
+        let mut columns = vec![UNUSED; form.c.len()];
+        let mut c = Vec::new();
+        let mut blocks = Vec::new();
         let mut add = |cone: Cone, origin: &Range<usize>, nodes, positions, entries: Vec<usize>| {
             let first = c.len();
             for entry in entries {

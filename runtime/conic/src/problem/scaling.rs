@@ -74,7 +74,8 @@ impl Scaling {
         problem.offset.iter_mut().zip(&self.rows).for_each(|(offset, unit)| *offset /= unit);
         let shifts: Vec<_> = self.exponent_shifts(&problem.constraint_cones).collect();
         if !shifts.is_empty() {
-            let (mut matrix, mut shifts) = (SparseRows::new(), shifts.into_iter().peekable());
+            let mut matrix = SparseRows::new();
+            let mut shifts = shifts.into_iter().peekable();
             for row in 0..problem.row_count() {
                 let Some((_, shift)) = shifts.next_if(|next| next.0 == row) else {
                     matrix.push_row(problem.matrix.row(row));

@@ -66,7 +66,8 @@ impl StandardForm {
     pub fn new(problem: &Problem) -> Self {
         let is_dualized = Self::plan(problem).2;
         let side = if is_dualized { Cow::Owned(problem.dual()) } else { Cow::Borrowed(problem) };
-        let (roles, variable_count) = (roles(&side), side.variable_count());
+        let roles = roles(&side);
+        let variable_count = side.variable_count();
         let mut substitutions = Vec::new();
         let slack_rows =
             (0..roles.len()).filter(|&row| matches!(roles[row], Role::Slack | Role::Substituted));
@@ -102,7 +103,9 @@ impl StandardForm {
             .filter(has_slacks)
             .for_each(|&cone| push_cone(&mut cones, simplest(cone)));
 
-        let (mut a, mut b, mut next_slack) = (SparseRows::new(), Vec::new(), variable_count);
+        let mut a = SparseRows::new();
+        let mut b = Vec::new();
+        let mut next_slack = variable_count;
         for (row, &role) in roles.iter().enumerate() {
             if matches!(role, Role::Equality | Role::Slack) {
                 let mut right = -side.offset[row];
@@ -143,7 +146,8 @@ impl StandardForm {
             true => (multipliers, problem.reduced_costs(multipliers), variables),
             false => (variables, problem.slacks(variables), multipliers),
         };
-        let (mut x, mut y) = (primal.to_vec(), Vec::new());
+        let mut x = primal.to_vec();
+        let mut y = Vec::new();
         self.substitutions.iter().for_each(|substitution| x[substitution.variable] = 0.0);
         for (row, role) in self.roles.iter().enumerate() {
             x.extend(matches!(role, Role::Slack | Role::Substituted).then(|| slacks[row]));
@@ -165,7 +169,8 @@ impl StandardForm {
     /// For each entry of x, the entry of the original that it is or, if dualized, is dual to. The
     /// original's variables are counted first, and then its rows.
     pub fn sources(&self) -> Vec<usize> {
-        let (rows, variables) = (self.roles.len(), self.variable_count);
+        let rows = self.roles.len();
+        let variables = self.variable_count;
         let slacks = (0..rows).filter(|&row| matches!(self.roles[row], Role::Slack | Role::Substituted));
         match self.is_dualized {
             true => (rows..rows + variables).chain(slacks).collect(),

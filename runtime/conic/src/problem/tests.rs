@@ -77,7 +77,8 @@ fn the_standard_form_maps_a_solution_there_and_back() {
 fn units_change_no_value() {
     let (problem, x, _) = hyperbola();
     let scaling = Scaling { variables: vec![4.0, 0.25], rows: vec![16.0, 4.0, 1.0], objective: 8.0 };
-    let (scaled, own_x) = (scaling.apply(problem), vec![0.5, 2.0]);
+    let scaled = scaling.apply(problem);
+    let own_x = vec![0.5, 2.0];
     assert_near(&[scaling.objective * scaled.value(&own_x)], &[4.0]);
     assert_near(&[Cone::Psd(2).violation(&scaled.slacks(&own_x))], &[0.0]);
     assert_near(&scaling.original_point(own_x), &x);

@@ -49,7 +49,9 @@ impl ConicSolver for Clarabel {
     }
 
     fn solve(&self, problem: &Problem, request: &Request) -> Result<Answer> {
-        let (form, for_thread, effort) = (Form::new(problem), request.clone(), *self);
+        let form = Form::new(problem);
+        let for_thread = request.clone();
+        let effort = *self;
         // Nothing stops it within an iteration, and fill-in can make that far longer than estimated.
         request.abandon_on_stop(10.0 * self.iteration_seconds(problem), move || {
             form.solve(effort, &for_thread)

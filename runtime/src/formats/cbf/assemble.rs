@@ -103,7 +103,8 @@ fn constrain(problem: &mut Problem, cone: ScalarCone, size: usize, mut rows: imp
         rows.by_ref().collect::<Vec<_>>().into_iter().rev().for_each(|row| push(problem, row));
     }
     if let ScalarCone::Semidefinite = cone {
-        let (order, by_columns) = (order_of(size), rows.by_ref().collect::<Vec<_>>());
+        let order = order_of(size);
+        let by_columns = rows.by_ref().collect::<Vec<_>>();
         for (j, i) in (0..size).map(packed::position) {
             push(problem, by_columns[size - packed::length(order - j) + i - j].clone());
         }

@@ -49,8 +49,8 @@ impl PowerCones {
 
     /// The cone `@k:POW` or `@k:POW*`.
     pub fn named(&self, line: Line<'_>, name: &str) -> Result<Cone> {
-        let (is_dual, number) =
-            (name.ends_with('*'), name.strip_prefix('@').and_then(|rest| rest.split(':').next()));
+        let is_dual = name.ends_with('*');
+        let number = name.strip_prefix('@').and_then(|rest| rest.split(':').next());
         let number =
             number.ok_or_else(|| line.error(format_args!("{} is not the name of a cone", Quoted(name))))?;
         let of_kind = &self.0[usize::from(is_dual)];

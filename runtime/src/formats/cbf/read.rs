@@ -37,7 +37,9 @@ pub fn is_cbf(text: &str) -> bool {
 
 /// The program that the text of a CBF file states.
 pub fn parse(text: &str, notes: &mut Notes) -> Result<Problem> {
-    let (mut lines, mut contents, mut seen) = (records(text), Contents::default(), Vec::new());
+    let mut lines = records(text);
+    let mut contents = Contents::default();
+    let mut seen = Vec::new();
     while let Some(keyword) = lines.next() {
         check_order(keyword, &seen)?;
         if keyword.text == "CHANGE" {

@@ -35,7 +35,8 @@ impl<'a> Section<'a, '_> {
                 line.text, self.keyword.number
             )));
         }
-        let (mut fields, mut found) = ([""; 5], 0);
+        let mut fields = [""; 5];
+        let mut found = 0;
         for word in text::words(line.text) {
             if let Some(field) = fields.get_mut(found) {
                 *field = word;
@@ -43,7 +44,8 @@ impl<'a> Section<'a, '_> {
             found += 1;
         }
         if found != count {
-            let (text, plural) = (Quoted(line.text), if count == 1 { "" } else { "s" });
+            let text = Quoted(line.text);
+            let plural = if count == 1 { "" } else { "s" };
             return Err(
                 line.error(format_args!("{name} needs {count} field{plural} here, but {text} has {found}"))
             );

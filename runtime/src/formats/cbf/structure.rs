@@ -121,7 +121,8 @@ impl Side {
         let mut covered: usize = 0;
         for _ in 0..count(header, cone_count)? {
             let (line, [name, size, ..]) = section.fields(2)?;
-            let (cone, size) = (ScalarCone::named(line, name, powers)?, count(line, size)?);
+            let cone = ScalarCone::named(line, name, powers)?;
+            let size = count(line, size)?;
             if size < cone.least_size() {
                 return Err(
                     line.error(format_args!("the size of a {name} cone is at least {}", cone.least_size()))
@@ -154,7 +155,8 @@ impl Side {
             self.cones.push((cone, size));
         }
         if covered != self.scalar_count {
-            let (name, total) = (section.keyword.text, self.scalar_count);
+            let name = section.keyword.text;
+            let total = self.scalar_count;
             return Err(
                 header.error(format_args!("{name} declares {total} scalars, but its cones cover {covered}"))
             );

@@ -148,7 +148,8 @@ impl Builder {
         if let Some(combined) = &mut self.combined {
             return combined.add(edge, line, &listing);
         }
-        let (earlier, weight) = (self.graph.edges()[edge].weight, listing.weight);
+        let earlier = self.graph.edges()[edge].weight;
+        let weight = listing.weight;
         if earlier != weight
             && listing.last_digit.is_some_and(|digit| differ_by_rounding(earlier, weight, digit, 0.0))
         {

@@ -212,7 +212,8 @@ impl Columns {
         const CHOOSE: &str = "choose the weight with --weight NAME";
         const RENAME: &str = "keep one, or name the right ones source, target, weight, low and high";
         let &Names { line, names, holds_numbers, own_count, .. } = header;
-        let (simple, width) = (&simplify_all(names), names.len());
+        let simple = &simplify_all(names);
+        let width = names.len();
         let named =
             |wanted: &'static [&str]| (0..width).filter(move |&place| wanted.contains(&&*simple[place]));
         let mut columns = Self { width, factors: factors(line, names)?, ..Self::default() };

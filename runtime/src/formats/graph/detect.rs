@@ -42,7 +42,8 @@ fn adjacency_or_edges(grid: &Grid, format: GraphFormat) -> Result<(GraphFormat, 
     if grid.order > EDGE_COLUMNS {
         return refuse_wide_edges(grid).map(|()| adjacency);
     }
-    let (mut values, mut has_zero_diagonal) = (Vec::new(), true);
+    let mut values = Vec::new();
+    let mut has_zero_diagonal = true;
     let read = grid.for_each_entry(|entry| {
         has_zero_diagonal &= entry.row != entry.column || entry.value == 0.0 || entry.is_blank();
         values.push(entry);
@@ -59,8 +60,8 @@ fn adjacency_or_edges(grid: &Grid, format: GraphFormat) -> Result<(GraphFormat, 
         .all(|entry| entry.row == entry.column || at(entry.column, entry.row) == Some(entry.value));
     let has_whole_ends = values.iter().all(|entry| entry.column == 2 || entry.value.fract() == 0.0);
     let has_no_loops = has_zero_diagonal && grid.order == EDGE_COLUMNS;
-    let (edges, matrix) =
-        (format!("a list of edges (--format {format})"), "an adjacency matrix (--format adjacency)");
+    let edges = format!("a list of edges (--format {format})");
+    let matrix = "an adjacency matrix (--format adjacency)";
     let note = |taken: &str, other: &str| {
         Some(format!("read the square table as {taken}; it could also be {other}"))
     };
@@ -79,7 +80,9 @@ fn adjacency_or_edges(grid: &Grid, format: GraphFormat) -> Result<(GraphFormat, 
 /// judged by the sums of rows and columns, which takes no copy of the table.
 fn refuse_wide_edges(grid: &Grid) -> Result<()> {
     const MOST_IMBALANCE: f64 = 1e-3;
-    let (mut balances, mut size, mut has_loop) = (vec![0.0; grid.order], 0.0, false);
+    let mut balances = vec![0.0; grid.order];
+    let mut size = 0.0;
+    let mut has_loop = false;
     let read = grid.for_each_entry(|entry| {
         if !entry.is_blank() {
             balances[entry.row] += entry.value;
@@ -103,7 +106,9 @@ fn refuse_wide_edges(grid: &Grid) -> Result<()> {
 fn is_rudy(text: &str) -> Result<bool> {
     let Some(header) = rudy::Header::find(text) else { return Ok(false) };
     let (nodes, edges) = (header.nodes, header.edges);
-    let (mut count, mut has_node_zero, mut largest) = (0, false, 0);
+    let mut count = 0;
+    let mut has_node_zero = false;
+    let mut largest = 0;
     for line in header.edge_lines(text) {
         let [source, target, weight] = leading_words(line.text);
         let Some((source, target)) = source.and_then(parse_count).zip(target.and_then(parse_count)) else {

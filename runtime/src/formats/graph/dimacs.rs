@@ -41,7 +41,10 @@ pub fn parse(text: &str, repeats: Option<Repeats>) -> Result<Builder> {
     let mut builder = Builder::numbered(header, nodes, edges, text.len(), repeats)?;
     builder.notes.title(&title);
     let mut numbers = Numbers::default();
-    let (mut count, mut node_lines, mut last, mut is_weighted) = (0, 0, header, None);
+    let mut count = 0;
+    let mut node_lines = 0;
+    let mut last = header;
+    let mut is_weighted = None;
     for line in rest {
         last = line;
         let (source, target, weight) = match leading_words::<5>(line.text) {

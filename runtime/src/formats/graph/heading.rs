@@ -128,7 +128,8 @@ impl<'a> Heading<'a> {
         let (title, edges) =
             rows.split_at((0..rows.len().min(MOST_TITLE_LINES)).take_while(is_title).count());
         let first = edges.first().ok_or_else(|| invalid_file("the file holds no edges"))?;
-        let (line, mut fields) = (first.line, Vec::new());
+        let line = first.line;
+        let mut fields = Vec::new();
         let mut heading = Self::new(title, line, line.number - 1);
         if edges.iter().any(Row::has_dictionary) {
             heading.names = ["source", "target", "attributes"].map(Into::into).into();

@@ -21,7 +21,8 @@ pub fn parse_market(text: &str, repeats: Option<Repeats>) -> Result<Builder> {
 }
 
 pub fn parse_grid(text: &str, repeats: Option<Repeats>) -> Result<Builder> {
-    let (grid, mut blanks) = (Grid::find(text)?, 0);
+    let grid = Grid::find(text)?;
+    let mut blanks = 0;
     let mut builder = match grid.labels()? {
         Some(labels) => Builder::new(Graph::with_nodes(labels), repeats),
         None => Builder::numbered(grid.line, grid.order, 0, text.len(), repeats)?,

@@ -90,7 +90,8 @@ pub fn fit(text: &str) -> Fit {
     let (mut listed, mut mirrored) = (0, 0);
     let damaged = |mirrored: usize| if mirrored > 0 { Fit::Damaged } else { Fit::No };
     for (line, node) in header.node_lines(text).zip(1..) {
-        let (mut balance, mut lower) = (balances.remove(&node).unwrap_or(0), 0);
+        let mut balance = balances.remove(&node).unwrap_or(0);
+        let mut lower = 0;
         for (neighbour, _) in header.neighbours(line) {
             let is_other_node = |other: &usize| *other != node && (1..=header.nodes).contains(other);
             let Some(other) = parse_count(neighbour).filter(is_other_node) else { return damaged(mirrored) };

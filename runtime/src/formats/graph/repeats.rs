@@ -40,7 +40,8 @@ impl Combined {
                 "the weight {weight} is outside its own interval [{low}, {high}]"
             )));
         }
-        let (values, has_interval) = ([weight, low, high], interval.is_some());
+        let values = [weight, low, high];
+        let has_interval = interval.is_some();
         let Some(total) = self.edges.get_mut(edge) else {
             let loadings = loadings.iter().copied().collect();
             self.edges.push(Total { ends, first_line: line, count: 1, values, has_interval, loadings });

@@ -17,7 +17,8 @@ pub struct Row<'a> {
 impl<'a> Row<'a> {
     /// A fault is left for the reading of the edges to report, since a title may hold anything.
     fn split(line: Line<'a>, more: impl Iterator<Item = Line<'a>>, splitter: &mut Splitter) -> Self {
-        let (mut fields, mut end) = (Vec::new(), line.number);
+        let mut fields = Vec::new();
+        let mut end = line.number;
         let mut more = more.take(MOST_TITLE_LINES).inspect(|line| end = line.number);
         if splitter.split(line, &mut more, &mut fields).is_err() {
             return Self { line, end: line.number, fields: vec![line.text.into()] };
@@ -69,7 +70,9 @@ pub struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     pub fn new(text: &'a str, separator: Separator) -> Self {
-        let (mut comment, mut rows, mut splitter) = (None, Vec::<Row>::new(), Splitter::new(separator));
+        let mut comment = None;
+        let mut rows = Vec::<Row>::new();
+        let mut splitter = Splitter::new(separator);
         let mut rest = lines(text);
         while rows.len() < SAMPLE_ROWS
             && let Some(line) = rest.next()
@@ -112,7 +115,9 @@ pub fn for_each_row<'a>(
     header: Option<&Fields<'a>>,
     mut visit: impl FnMut(Line<'a>, &mut Fields<'a>) -> Result<()>,
 ) -> Result<Met> {
-    let (mut met, mut fields, mut splitter) = (Met::default(), Vec::new(), Splitter::new(separator));
+    let mut met = Met::default();
+    let mut fields = Vec::new();
+    let mut splitter = Splitter::new(separator);
     let mut rest = lines(text).skip(skipped);
     while let Some(line) = rest.next() {
         if is_skipped(line.text, separator) {

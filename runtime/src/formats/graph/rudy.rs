@@ -47,7 +47,9 @@ pub fn parse(text: &str, repeats: Option<Repeats>) -> Result<Builder> {
     let mut builder = Builder::numbered(header.line, header.nodes, header.edges, text.len(), repeats)?;
     builder.notes.title(&header.title);
     let mut numbers = Numbers::default();
-    let (mut count, mut last, mut is_weighted) = (0, header.line, None);
+    let mut count = 0;
+    let mut last = header.line;
+    let mut is_weighted = None;
     for line in header.edge_lines(text) {
         let [source, target, weight, extra] = leading_words(line.text);
         let is_weighted = *is_weighted.get_or_insert(weight.is_some());

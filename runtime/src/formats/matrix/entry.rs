@@ -39,7 +39,8 @@ pub fn differ_by_rounding(a: f64, b: f64, last_digit: i16, scale: f64) -> bool {
     const SINGLE: f64 = 1e-6;
     /// A step in the last digit that is a larger share than this is no rounding: think of 0.1 and 0.2.
     const COARSEST: f64 = 0.01;
-    let (difference, scale) = ((a - b).abs(), scale.max(a.abs()).max(b.abs()));
+    let difference = (a - b).abs();
+    let scale = scale.max(a.abs()).max(b.abs());
     let step = 10f64.powi(last_digit.into());
     difference <= SINGLE * scale + if step <= COARSEST * scale { step } else { 0.0 }
 }

@@ -43,13 +43,15 @@ impl<'a> Grid<'a> {
             true => Some((survey.rows.remove(0).line, survey.first)),
             false => survey.above.pop_if(fits),
         };
-        let (first, mut notes) = (survey.rows[0].line, Notes::default());
+        let first = survey.rows[0].line;
+        let mut notes = Notes::default();
         // `numpy.savetxt` writes its header as a comment. With spaces, any comment could have as many words.
         let header = header.or_else(|| {
             let line = lines(text)
                 .nth(first.number.checked_sub(2)?)
                 .filter(|line| is_comment(line.text) && rows.is_empty())?;
-            let (line, mut fields) = (Line { text: table::uncommented(line.text), ..line }, Vec::new());
+            let line = Line { text: table::uncommented(line.text), ..line };
+            let mut fields = Vec::new();
             Splitter::new(separator).split(line, &mut std::iter::empty(), &mut fields).ok()?;
             let is_distinct =
                 fields.iter().filter(|field| !field.is_empty()).collect::<foldhash::HashSet<_>>().len()
@@ -59,7 +61,8 @@ impl<'a> Grid<'a> {
         let has_blank_corner =
             header.as_ref().is_some_and(|(_, fields)| fields.first().is_some_and(|first| first.is_empty()));
         let columns = header.as_ref().map_or_else(Vec::new, |(_, fields)| last_filled(fields, order));
-        let (labels, line) = (Labels { rows, columns }, header.map_or(first, |(line, _)| line));
+        let labels = Labels { rows, columns };
+        let line = header.map_or(first, |(line, _)| line);
         notes.title(&survey.above.iter().map(|&(line, _)| line).collect::<Vec<_>>());
         if labels.rows.is_empty()
             && !labels.columns.is_empty()
@@ -74,8 +77,8 @@ impl<'a> Grid<'a> {
         if labels.columns.is_empty() && labels.rows.first().is_some_and(|label| is_number(label)) {
             notes.add("read the first column as the numbers of the rows");
         }
-        let (first_field, names_rows_and_columns) =
-            (survey.margin + usize::from(has_row_labels), labels.are_names(has_blank_corner));
+        let first_field = survey.margin + usize::from(has_row_labels);
+        let names_rows_and_columns = labels.are_names(has_blank_corner);
         Ok(Self {
             text,
             separator,
@@ -95,9 +98,10 @@ impl<'a> Grid<'a> {
 
     /// Hands every cell to `visit`, blank ones too. Columns are put in the order of the rows' labels.
     pub fn for_each_entry(&self, mut visit: impl FnMut(Entry<'a>) -> Result<()>) -> Result<()> {
-        let (mut rest, mut numbers) =
-            (rows_of(self.text, self.separator, self.start - 1), Numbers::default());
-        let (places, width) = (self.labels.places(self.order), self.first_field + self.order);
+        let mut rest = rows_of(self.text, self.separator, self.start - 1);
+        let mut numbers = Numbers::default();
+        let places = self.labels.places(self.order);
+        let width = self.first_field + self.order;
         for row in 0..self.order {
             let line = rest.advance()?.ok_or_else(|| invalid_file("the file is cut short"))?;
             let Some(cells) = rest.fields.get(self.first_field..width) else {

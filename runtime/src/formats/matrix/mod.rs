@@ -71,6 +71,7 @@ pub fn parse_matrix_file(bytes: &[u8]) -> Result<MatrixFile> {
     }
     foreign::refuse_text(&text, "the matrix")?;
     let grid = Grid::find(&text)?;
-    let (labels, mut notes) = (grid.labels()?, grid.notes.clone());
+    let labels = grid.labels()?;
+    let mut notes = grid.notes.clone();
     Ok(MatrixFile { matrix: symmetric::from_grid(&grid, &mut notes)?, labels, notes: notes.0 })
 }

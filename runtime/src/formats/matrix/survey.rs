@@ -51,7 +51,9 @@ impl<'a, L: Iterator<Item = Line<'a>>> Rows<'a, L> {
 /// The separator that leaves the most numbers, and the least else, after the first field of the first rows.
 pub fn separator_of(text: &str) -> Separator {
     let score = |&separator: &Separator| {
-        let (mut splitter, mut fields, mut score) = (Splitter::new(separator), Vec::new(), 0);
+        let mut splitter = Splitter::new(separator);
+        let mut fields = Vec::new();
+        let mut score = 0;
         for line in
             lines(text).filter(|line| !line.text.trim().is_empty() && !is_comment(line.text)).take(FIRST_ROWS)
         {
@@ -91,7 +93,8 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(text: &'a str, separator: Separator) -> Result<Self> {
-        let (mut rest, mut above) = (rows_of(text, separator, 0), Vec::new());
+        let mut rest = rows_of(text, separator, 0);
+        let mut above = Vec::new();
         while above.len() < FIRST_ROWS
             && let Some(line) = rest.advance()?
         {
@@ -135,7 +138,8 @@ impl<'a> Survey<'a> {
     /// Whether the first row of numbers is a header, and whether the first column holds labels. The rules are
     /// those of `docs/formats.md`, in its order.
     pub fn layout(&self) -> Result<(bool, bool)> {
-        let (count, width) = (self.rows.len(), self.width);
+        let count = self.rows.len();
+        let width = self.width;
         let is_text = |row: &Outline| !is_blank(&row.first) && !is_number(&row.first);
         let has_names = self.rows[count.min(2) - 1..].iter().all(is_text);
         let corner_is_empty = |fields: &Fields| {
@@ -171,8 +175,8 @@ impl<'a> Survey<'a> {
             () if count == width && !has_names => Ok((false, false)),
             () if count == width + 1 && first_counts && !has_names && !has_text_header => Ok((true, false)),
             () => {
-                let (columns, longest) =
-                    (width - usize::from(has_names), self.rows.iter().find(|row| row.filled == width));
+                let columns = width - usize::from(has_names);
+                let longest = self.rows.iter().find(|row| row.filled == width);
                 if let Some((short, longest)) =
                     self.rows.iter().skip(1).find(|row| row.length < width).zip(longest)
                 {

@@ -46,7 +46,9 @@ pub fn from_grid(grid: &Grid, notes: &mut Notes) -> Result<CsrMatrix<f64>> {
     let order = grid.order;
     check_sizes(order, order.saturating_mul(order), usize::MAX).map_err(|error| grid.line.locate(error))?;
     let both = Given::Both("if one triangle stands for both, leave the other blank");
-    let (mut listings, mut first_blank, mut blanks) = (Vec::new(), None, [0; 3]);
+    let mut listings = Vec::new();
+    let mut first_blank = None;
+    let mut blanks = [0; 3];
     grid.for_each_entry(|entry| {
         if entry.is_blank() {
             first_blank.get_or_insert(entry);
@@ -77,9 +79,12 @@ fn assemble(listings: Vec<Listing>, order: usize, given: Given, notes: &mut Note
     {
         roots[listing.row as usize] = listing.value.abs().sqrt();
     }
-    let (mut triangle, mut averaged, mut largest) = (Vec::with_capacity(listings.len()), 0, 0.0_f64);
+    let mut triangle = Vec::with_capacity(listings.len());
+    let mut averaged = 0;
+    let mut largest = 0.0_f64;
     for pair in sorted(listings, order).chunk_by(|a, b| (a.row, a.column) == (b.row, b.column)) {
-        let (first, mirror) = (pair[0], mirror_of(pair, given)?);
+        let first = pair[0];
+        let mirror = mirror_of(pair, given)?;
         let (row, column, mut value) = (first.row as usize, first.column as usize, first.value);
         if let Given::Both(advice) = given
             && row != column
@@ -188,7 +193,8 @@ fn sorted(listings: Vec<Listing>, order: usize) -> Vec<Listing> {
 
 /// The mirror image of the first of the `listings` of an entry. Any other is a repeat.
 fn mirror_of(listings: &[Listing], given: Given) -> Result<Option<Listing>> {
-    let (first, mut mirror) = (listings[0], None);
+    let first = listings[0];
+    let mut mirror = None;
     for &listing in &listings[1..] {
         let earlier = if given == Given::Triangle || listing.was_upper == first.was_upper {
             Some(first)
@@ -230,7 +236,8 @@ fn repeated(earlier: Listing, later: Listing) -> Error {
         true => "keep one, or give their sum",
         false => "a `symmetric` file lists one triangle, so keep one, or change the banner to `general`",
     };
-    let (place, line) = (later.place(), earlier.line);
+    let place = later.place();
+    let line = earlier.line;
     later.error(format!("entry {place:?} repeats entry {:?} on line {line}; {advice}", earlier.place()))
 }
 

@@ -103,7 +103,8 @@ fn read_list<'a, T>(
     what: &str,
     mut parse: impl FnMut(Line<'a>, &'a str) -> Result<T>,
 ) -> Result<Vec<T>> {
-    let (mut items, mut first_line) = (Vec::new(), None);
+    let mut items = Vec::new();
+    let mut first_line = None;
     while items.len() < count {
         let Some(line) = lines.next().transpose()? else {
             return Err(match first_line {
@@ -114,7 +115,8 @@ fn read_list<'a, T>(
                 ),
             });
         };
-        let (first, earlier) = (*first_line.get_or_insert(line), items.len());
+        let first = *first_line.get_or_insert(line);
+        let earlier = items.len();
         let mut rest = fields(line);
         for field in rest.by_ref().take(count - earlier) {
             items.push(parse(line, field)?);

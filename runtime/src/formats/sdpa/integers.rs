@@ -6,7 +6,9 @@ use crate::formats::text::{Line, Quoted, lines};
 
 /// The integer variables, counted from 0 and in rising order.
 pub(super) fn read(text: &str, variable_count: usize) -> Result<Vec<usize>> {
-    let (mut integers, mut is_past_title, mut is_open) = (Vec::new(), false, false);
+    let mut integers = Vec::new();
+    let mut is_past_title = false;
+    let mut is_open = false;
     for line in lines(text) {
         let Some(remark) = as_remark(line) else {
             is_past_title = true;

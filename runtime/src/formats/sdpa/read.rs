@@ -18,7 +18,8 @@ pub fn parse(text: &str, notes: &mut Notes) -> Result<Problem> {
     let Header { blocks, objective } = header::read(&mut lines, text.len())?;
     let mut problem =
         Problem { variable_cones: vec![Cone::Free(objective.len())], objective, ..Default::default() };
-    let (mut placed, mut row_count) = (Vec::with_capacity(blocks.len()), 0);
+    let mut placed = Vec::with_capacity(blocks.len());
+    let mut row_count = 0;
     for block in blocks {
         placed.push((block, row_count));
         row_count += block.cone().dimension();
@@ -55,7 +56,8 @@ fn parse_entry(line: Line<'_>, variable_count: usize, blocks: &[(Block, usize)])
     let mut rest = fields(line);
     let [Some(matrix), Some(block), Some(i), Some(j), Some(value), None] = [(); 6].map(|()| rest.next())
     else {
-        let (count, text) = (fields(line).count(), Quoted(line.text.trim()));
+        let count = fields(line).count();
+        let text = Quoted(line.text.trim());
         let hint = if count < 5 { "; is the file cut short?" } else { "" };
         return Err(line.error(format_args!(
             "an entry has 5 fields (matrix, block, row, column, value), but {text} has {count}{hint}"

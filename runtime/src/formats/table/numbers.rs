@@ -53,7 +53,8 @@ impl<'a> Numbers<'a> {
             (None, Some(comma)) if !has_semicolons && !comma.is_decimal => comma,
             _ => return Ok(()),
         };
-        let (number, whole) = (&doubtful.first, doubtful.first.replace(['.', ','], ""));
+        let number = &doubtful.first;
+        let whole = doubtful.first.replace(['.', ','], "");
         Err(doubtful.line.error(format_args!(
             "`{number}` is ambiguous: if it means {whole}, remove the thousands separators; if it is a \
              decimal, write `{number}0`"

@@ -2,7 +2,9 @@
 
 /// The characters of `text` outside strings, each with its place and the number of brackets open after it.
 fn with_depth(text: &str) -> impl Iterator<Item = (usize, u8, isize)> {
-    let (mut depth, mut quote, mut is_escaped) = (0, None, false);
+    let mut depth = 0;
+    let mut quote = None;
+    let mut is_escaped = false;
     text.bytes().enumerate().filter_map(move |(place, byte)| {
         match (quote, byte) {
             (Some(_), _) if is_escaped => is_escaped = false,
@@ -41,7 +43,9 @@ impl Literals {
 /// The line with `_` for all but the spaces of each literal, so that their commas do not count as separators.
 pub fn masked(line: &str) -> String {
     let divides = |letter: char| letter.is_whitespace() || ",;|".contains(letter);
-    let (mut rest, mut masked, mut literals) = (line, String::new(), Literals::default());
+    let mut rest = line;
+    let mut masked = String::new();
+    let mut literals = Literals::default();
     while !rest.is_empty() {
         let literal = literals.length(rest, |after| after.chars().next().is_none_or(divides));
         let plain = rest[literal..].split_inclusive(divides).next().unwrap_or_default();
@@ -62,7 +66,9 @@ pub fn is_dictionary(field: &str) -> bool {
 
 /// The keys and values of a dictionary, without quotes and wrappers. `None` if it is not one.
 pub fn items(dictionary: &str) -> Option<Vec<(&str, &str)>> {
-    let (mut items, mut start, mut colon) = (Vec::new(), 1, None);
+    let mut items = Vec::new();
+    let mut start = 1;
+    let mut colon = None;
     for (place, byte, depth) in with_depth(dictionary) {
         match (byte, depth) {
             (b':', 1) if colon.is_none() => colon = Some(place),

@@ -64,7 +64,8 @@ impl Splitter {
         // A row of a Markdown table has a bar at each end.
         let framed = line.text.trim().strip_prefix('|').and_then(|row| row.strip_suffix('|'));
         let framed = framed.filter(|row| mark == b'|' && row.starts_with([' ', ':', '-']));
-        let (mut rest, mut literals) = (framed.or(Some(line.text)), python::Literals::default());
+        let mut rest = framed.or(Some(line.text));
+        let mut literals = python::Literals::default();
         while let Some(text) = rest {
             let text =
                 text.trim_start_matches(|letter: char| letter != mark as char && letter.is_whitespace());
@@ -97,7 +98,9 @@ impl Splitter {
     ) -> Result<(Cow<'a, str>, Option<&'a str>)> {
         let reader = self.quoted.get_or_insert_with(|| ReaderBuilder::new().delimiter(mark).build());
         reader.reset();
-        let (first, mut length, buffer) = (text, 0, &mut self.unquoted);
+        let first = text;
+        let mut length = 0;
+        let buffer = &mut self.unquoted;
         let (raw, rest) = loop {
             if buffer.len() < length + text.len() + 2 {
                 buffer.resize(length + text.len() + 2, 0);
@@ -137,7 +140,8 @@ impl Splitter {
 
 /// A name with spaces is in double quotes.
 fn split_at_spaces<'a>(line: Line<'a>, fields: &mut Fields<'a>) -> Result<()> {
-    let (mut rest, mut literals) = (line.text.trim(), python::Literals::default());
+    let mut rest = line.text.trim();
+    let mut literals = python::Literals::default();
     // Before the third field, `#` is part of a name.
     while !rest.is_empty() && (fields.len() < 2 || !rest.starts_with('#')) {
         let (field, after) = match rest.strip_prefix('"') {

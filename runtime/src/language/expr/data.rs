@@ -212,7 +212,9 @@ macro_rules! compressed {
 
             fn select(&self, rows: Selection, columns: Selection) -> Expr {
                 from_entries(Window::new(Shape::Matrix(self.nrows(), self.ncols()), rows, columns), |window| {
-                    let (offsets, indices, minor) = (self.$offsets(), self.$indices(), window.$minor.clone());
+let offsets = self.$offsets();
+let indices = self.$indices();
+let minor = window.$minor.clone();
                     window.$major.clone().flat_map(move |major| {
                         let lane = &indices[offsets[major]..offsets[major + 1]];
                         let from = |bound: usize| offsets[major] + lane.partition_point(|&index| index < bound);
@@ -236,7 +238,8 @@ where
     Expr::attempt(|| {
         let window = window?;
         ensure_addressable(window.shape)?;
-        let (mut terms, mut all_finite) = (Terms::new(), true);
+        let mut terms = Terms::new();
+        let mut all_finite = true;
         entries(&window).into_iter().for_each(|(row, column, value)| {
             let value = value.as_number().unwrap_or(f64::NAN);
             if value != 0.0 {

@@ -68,14 +68,15 @@ impl Expr {
 
     /// `self * other`, for an `other` with no parameter.
     pub(super) fn deferred_product(self, other: Self, shape: Shape, origin: Origin) -> Result<Self> {
-        let (own_shape, own_origin) = (self.shape, self.origin);
+        let own_shape = self.shape;
+        let own_origin = self.origin;
         let mut parts = match self.is_deferred() {
             true => self.into_parts()?,
             false => {
                 let (middle, rest) =
                     self.into_merged_terms()?.into_iter().partition(|term| term.parameter != NONE);
-                let ((rows, columns), middle) =
-                    (own_shape.size(), Self::new(own_shape, own_origin, middle).shared());
+                let (rows, columns) = own_shape.size();
+                let middle = Self::new(own_shape, own_origin, middle).shared();
                 let product =
                     Product { factor: 1.0, left: Self::eye(rows), middle, right: Self::eye(columns) };
                 Deferred { rest, products: vec![product], ..Deferred::default() }
@@ -99,7 +100,9 @@ impl Expr {
     }
 
     pub(super) fn deferred_multiple(self, factor: f64) -> Result<Self> {
-        let (shape, origin, mut parts) = (self.shape, self.origin, self.into_parts()?);
+        let shape = self.shape;
+        let origin = self.origin;
+        let mut parts = self.into_parts()?;
         parts.rest.iter_mut().for_each(|term| term.coefficient *= factor);
         parts.products.iter_mut().for_each(|product| product.factor *= factor);
         Self::from_parts(shape, origin, parts)

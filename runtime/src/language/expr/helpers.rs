@@ -23,8 +23,8 @@ pub fn kron(left: impl Data, right: impl Data) -> Expr {
         let times = |a: Option<usize>, b: Option<usize>| {
             a.or(b).map(|_| a.unwrap_or(1).saturating_mul(b.unwrap_or(1)))
         };
-        let (shape, (height, width)) =
-            (Shape::from_extents(times(rows, height), times(columns, width)), right.shape.size());
+        let shape = Shape::from_extents(times(rows, height), times(columns, width));
+        let (height, width) = right.shape.size();
         ensure_addressable(shape)?;
         let (left, right) = (left.into_merged_terms()?, right.into_merged_terms()?);
         let mut terms = reserve(left.len().saturating_mul(right.len()))?;

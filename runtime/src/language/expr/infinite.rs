@@ -39,7 +39,8 @@ impl Expr {
         if self.origin.infinite.is_none() {
             return Ok((self, None));
         }
-        let (shape, mut terms) = (self.shape, self.into_terms()?);
+        let shape = self.shape;
+        let mut terms = self.into_terms()?;
         merge(&mut terms);
         let (finite, mut signs): (Terms, Terms) =
             terms.into_iter().partition(|term| term.coefficient.is_finite());

@@ -104,7 +104,9 @@ pub(super) fn product_origin(left: &Expr, right: &Expr) -> Result<Origin> {
 }
 
 fn scalar_product(scalar: Expr, other: Expr, origin: Origin) -> Result<Expr> {
-    let (shape, is_data, factors) = (other.shape, scalar.is_data(), scalar.into_merged_terms()?);
+    let shape = other.shape;
+    let is_data = scalar.is_data();
+    let factors = scalar.into_merged_terms()?;
     if let [factor] = factors[..] {
         if is_data && other.is_deferred() {
             return other.deferred_multiple(factor.coefficient);
@@ -140,7 +142,8 @@ fn product_shape(left: &Expr, right: &Expr) -> Shape {
 
 /// The matrix product of factors that are known to fit.
 pub(super) fn multiplied_out(left: Expr, right: Expr) -> Result<Expr> {
-    let (shape, origin) = (product_shape(&left, &right), left.origin.join(right.origin)?);
+    let shape = product_shape(&left, &right);
+    let origin = left.origin.join(right.origin)?;
     if left.symbol().is_some() && right.symbol().is_none() {
         return Ok(multiplied_out(right.transpose(), left.transpose())?.transpose());
     }

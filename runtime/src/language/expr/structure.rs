@@ -120,9 +120,12 @@ impl Expr {
             let is_column = grid.iter().all(|row| row.len() == 1 && row[0].shape.extents().1.is_none());
             let is_row = grid.len() == 1 && grid[0].iter().all(|block| block.shape.extents().0.is_none());
             let sizes = block_sizes(&grid);
-            let (mut placed, mut top, mut width) = (Vec::new(), 0, None);
+            let mut placed = Vec::new();
+            let mut top = 0;
+            let mut width = None;
             for (number, (row, sizes)) in grid.into_iter().zip(sizes).enumerate() {
-                let (height, mut left) = (sizes.first().map_or(0, |size| size.0), 0);
+                let height = sizes.first().map_or(0, |size| size.0);
+                let mut left = 0;
                 for (block, size) in row.into_iter().zip(sizes) {
                     if size.0 != height {
                         return Err(Error::invalid(format!(
@@ -163,7 +166,8 @@ impl Expr {
 
     /// All entries in one vector, by columns.
     pub(crate) fn flattened(&self) -> Self {
-        let (shape, rows) = (Shape::Vector(self.shape.count()), self.shape.size().0);
+        let shape = Shape::Vector(self.shape.count());
+        let rows = self.shape.size().0;
         Self::attempt(|| {
             ensure_addressable(shape)?;
             Ok(self.rearranged(shape, |row, column| Some((column * rows + row, 0))))

@@ -8,7 +8,8 @@ use crate::{Error, Result};
 impl Expr {
     /// The scalar `self` in every entry of `shape`.
     pub(crate) fn repeated(self, shape: Shape) -> Result<Self> {
-        let (origin, scalar) = (self.origin, self.into_merged_terms()?);
+        let origin = self.origin;
+        let scalar = self.into_merged_terms()?;
         let mut terms = reserve(scalar.len().saturating_mul(shape.count()))?;
         let (rows, columns) = if scalar.is_empty() { (0, 0) } else { shape.size() };
         for row in 0..rows {
@@ -26,7 +27,9 @@ impl Expr {
         if self.is_deferred() {
             return self.deferred_multiple(factor);
         }
-        let (shape, origin, mut terms) = (self.shape, self.origin, self.into_terms()?);
+        let shape = self.shape;
+        let origin = self.origin;
+        let mut terms = self.into_terms()?;
         terms.iter_mut().for_each(|term| term.coefficient *= factor);
         Ok(Self::new(shape, origin, terms))
     }
@@ -62,7 +65,9 @@ impl Expr {
 
     /// The norm of plain data, or the absolute value of each entry.
     pub(crate) fn magnitude(self, is_norm: bool) -> Result<Self> {
-        let (shape, origin, mut terms) = (self.shape, self.origin, self.into_merged_terms()?);
+        let shape = self.shape;
+        let origin = self.origin;
+        let mut terms = self.into_merged_terms()?;
         if is_norm {
             return terms.iter().fold(0.0, |norm, term| term.coefficient.hypot(norm)).to_expr().checked();
         }
@@ -72,7 +77,8 @@ impl Expr {
 
     /// Each entry of plain data to a power.
     pub(crate) fn powers(self, exponent: f64) -> Result<Self> {
-        let (mut terms, rows) = (reserve(self.shape.count())?, self.shape.size().0);
+        let mut terms = reserve(self.shape.count())?;
+        let rows = self.shape.size().0;
         for (position, base) in self.to_numbers("the base of a power")?.into_iter().enumerate() {
             let power = Some(base.powf(exponent)).filter(|power| power.is_finite());
             let power = power.ok_or_else(|| {
@@ -89,7 +95,9 @@ impl Expr {
             [0.0] => Err(Error::invalid("division by zero")),
             [number] if self.is_deferred() => self.deferred_multiple(number.recip()),
             [number] => {
-                let (shape, origin, mut terms) = (self.shape, self.origin, self.into_terms()?);
+                let shape = self.shape;
+                let origin = self.origin;
+                let mut terms = self.into_terms()?;
                 terms.iter_mut().for_each(|term| term.coefficient /= number);
                 Ok(Self::new(shape, origin, terms))
             }
@@ -105,7 +113,8 @@ macro_rules! operators {
         impl<T: Data> $trait<T> for Expr {
             type Output = Expr;
             fn $method(self, right: T) -> Expr {
-                let ($left, $right) = (self, right.into_expr());
+let $left = self;
+let $right = right.into_expr();
                 Expr::attempt(|| $result)
             }
         }

@@ -82,7 +82,8 @@ impl Operand {
             Region::Any => 0.0,
             Region::Nonneg | Region::Positive => Cone::Nonneg(entries.len()).violation(entries.as_slice()),
             Region::Definite => {
-                let (order, mut values) = (entries.nrows(), vec![0.0; packed::length(entries.nrows())]);
+                let order = entries.nrows();
+                let mut values = vec![0.0; packed::length(entries.nrows())];
                 packed::pack(
                     linalg::MatRef::from_column_major_slice(entries.as_slice(), order, order),
                     &mut values,
@@ -133,7 +134,8 @@ impl Call {
     /// One value, which outside the domain is infinite on the side that hurts. An argument is judged by the size of
     /// its `terms`, where that is given.
     pub fn extended_value(&self, arguments: &mut [DMatrix<f64>], terms: &[f64]) -> f64 {
-        let (mut value, mut is_inside) = ([f64::NAN], true);
+        let mut value = [f64::NAN];
+        let mut is_inside = true;
         let terms = || terms.iter().copied().chain(std::iter::repeat(0.0));
         for ((operand, entries), terms) in self.operands.iter().zip(&mut *arguments).zip(terms()) {
             is_inside &= !operand.is_outside(operand.shortfall(entries), entries.amax().max(terms));
@@ -160,7 +162,8 @@ impl Call {
         target: &mut dyn Target,
     ) -> Result<()> {
         let expression = |(shape, mut terms): (Shape, Terms)| {
-            let (height, count) = (shape.size().0, shape.count());
+            let height = shape.size().0;
+            let count = shape.count();
             terms.iter_mut().for_each(|term| {
                 *term = term.moved_to(term.row as usize % count % height, term.row as usize % count / height)
             });
@@ -169,8 +172,8 @@ impl Call {
                 false => target.expression(shape, terms),
             }
         };
-        let (arguments, bound): (Vec<Expr>, _) =
-            (arguments.into_iter().map(expression).collect(), target.expression(Shape::Scalar, bound));
+        let arguments: Vec<Expr> = arguments.into_iter().map(expression).collect();
+        let bound = target.expression(Shape::Scalar, bound);
         let named =
             |error: Error| Error::new(error.kind(), format!("in `{}`: {error}", self.signature.name()));
         self.function.represent(&mut ConicForm(target), &arguments, &bound).map_err(named)
@@ -237,7 +240,8 @@ impl Calls {
         let weights = curved
             .chunk_by(|a, b| (a.0.entry(), a.0.variable) == (b.0.entry(), b.0.variable))
             .filter_map(|same_value| {
-                let (call, mut terms) = (same_value[0].1, same_value.iter().map(|same_value| same_value.0));
+                let call = same_value[0].1;
+                let mut terms = same_value.iter().map(|same_value| same_value.0);
                 if let Some(reference) = call.reference {
                     let term = terms.find(|term| {
                         (term.parameter, term.variable) == (reference.parameter, reference.variable)
@@ -262,10 +266,8 @@ impl Calls {
     /// That of `terms` which follow the rules, as their weights show in the `center` scenario. `None` if they are affine.
     pub fn curvature(&self, terms: &[Term], center: &[f64]) -> Option<Curvature> {
         self.weights(terms).into_iter().find_map(|Weight { call, constant, slopes }| {
-            let (weight, curvature) = (
-                constant + slopes.iter().map(|&(k, slope)| slope * center[k]).sum::<f64>(),
-                call.signature.curvature(),
-            );
+            let weight = constant + slopes.iter().map(|&(k, slope)| slope * center[k]).sum::<f64>();
+            let curvature = call.signature.curvature();
             (weight != 0.0).then_some(if weight > 0.0 { curvature } else { curvature.opposite() })
         })
     }
@@ -274,8 +276,8 @@ impl Calls {
     pub fn tighten(&self, x: &mut [f64]) -> Option<Outside> {
         let mut furthest: Outside = ("", 0.0);
         for call in self.0.iter().filter(|call| call.depth == 0) {
-            let (mut arguments, mut share): (Vec<_>, f64) =
-                (call.operands.iter().map(|operand| operand.at(x)).collect(), 0.0);
+            let mut arguments: Vec<_> = call.operands.iter().map(|operand| operand.at(x)).collect();
+            let mut share: f64 = 0.0;
             for (operand, entries) in call.operands.iter().zip(&mut arguments) {
                 share = share
                     .max(operand.shortfall(entries) / dense::max_abs(entries.as_slice()).max(operand.floor));

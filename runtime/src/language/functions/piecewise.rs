@@ -80,7 +80,8 @@ pub const SUM_LARGEST: BuiltIn = BuiltIn {
         entries.iter().zip(0..).map(|(entry, rank)| entry * (e[1][0] - f64::from(rank)).clamp(0.0, 1.0)).sum()
     },
     represent: |form, e, t| {
-        let (count, k) = (e[0].shape().count(), number(&e[1])?);
+        let count = e[0].shape().count();
+        let k = number(&e[1])?;
         if k >= count as f64 {
             return form.constrain(t.at_least(e[0].sum()));
         }

@@ -47,12 +47,13 @@ pub const QUAD_OVER_LIN: BuiltIn = BuiltIn {
 pub const HUBER: BuiltIn = BuiltIn {
     signature: signatures::HUBER,
     value: |e| {
-        let (size, knee) = (e[0][0].abs(), e[1][0]);
+        let size = e[0][0].abs();
+        let knee = e[1][0];
         if size <= knee { size * size } else { knee * (2.0 * size - knee) }
     },
     represent: |form, e, t| {
-        let (beyond, size) =
-            (form.variable(Domain::real(t.shape()))?, form.variable(Domain::real(t.shape()))?);
+        let beyond = form.variable(Domain::real(t.shape()))?;
+        let size = form.variable(Domain::real(t.shape()))?;
         bound_size(form, &beyond, &size)?;
         form.each_in_cone(PRODUCT, &[&(t - 2.0 * number(&e[1])? * size), &0.5, &(&e[0] - beyond)])
     },

@@ -58,8 +58,8 @@ pub const NORM_NUCLEAR: BuiltIn = BuiltIn {
     value: |e| singular_values(&e[0]).iter().sum(),
     represent: |form, e, t| {
         let (rows, columns) = e[0].shape().size();
-        let (left, right) =
-            (form.variable(Domain::symmetric(rows))?, form.variable(Domain::symmetric(columns))?);
+        let left = form.variable(Domain::symmetric(rows))?;
+        let right = form.variable(Domain::symmetric(columns))?;
         form.constrain(t.at_least(0.5 * (left.trace() + right.trace())))?;
         bordered(form, left, &e[0], right)
     },
@@ -75,8 +75,8 @@ pub const MATRIX_FRAC: BuiltIn = BuiltIn {
             return f64::NAN;
         };
         // An eigenvalue that is 0 but for a solver's error counts by its size.
-        let (along, least) =
-            (linalg::product(vectors.transpose(), copied(&e[0])), f64::EPSILON * dense::max_abs(&values));
+        let along = linalg::product(vectors.transpose(), copied(&e[0]));
+        let least = f64::EPSILON * dense::max_abs(&values);
         let squares =
             along.row_iter().map(|row| row.squared_norm_l2()).zip(values).filter(|pair| pair.0 > 0.0);
         squares.map(|(square, value)| square / value.abs().max(least)).sum()
@@ -104,8 +104,8 @@ pub const LOG_DET: BuiltIn = BuiltIn {
     },
     represent: |form, e, t| {
         let order = e[0].shape().size().0;
-        let (entries, logs) =
-            (form.variable(Domain::real(packed::length(order)))?, form.variable(Domain::real(order))?);
+        let entries = form.variable(Domain::real(packed::length(order)))?;
+        let logs = form.variable(Domain::real(order))?;
         let triangle =
             entries.rearranged((order, order).into(), |position, _| Some(packed::position(position)));
         form.each_in_cone(Cone::Exponential, &[&logs, &1, &triangle.diag()])?;

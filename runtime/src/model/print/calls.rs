@@ -10,7 +10,8 @@ const MOST_DEPTH: usize = 3;
 impl Printer<'_> {
     /// The function value that a scalar stands for.
     pub fn call(&self, variable: u32) -> Option<String> {
-        let (call, notation) = (self.definition.calls.holding(variable)?, self.notation);
+        let call = self.definition.calls.holding(variable)?;
+        let notation = self.notation;
         let depth = self.depth.replace(self.depth.get() + 1);
         let arguments = match depth < MOST_DEPTH {
             true => self.listed(call.operands.len(), |k| {

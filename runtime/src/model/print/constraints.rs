@@ -28,7 +28,8 @@ fn formula_count(cone: Cone) -> usize {
 impl Printer<'_> {
     pub fn constraints(&self) -> Vec<Line> {
         // One long loop must not crowd out the statements after it.
-        let (mut groups, mut positions) = (Vec::<Vec<&Stated>>::new(), HashMap::new());
+        let mut groups = Vec::<Vec<&Stated>>::new();
+        let mut positions = HashMap::new();
         for (number, stated) in self.definition.constraints.iter().enumerate() {
             let source = stated.place.statement.map(|statement| (statement.line, statement.text));
             let alone = (source.is_none() && stated.place.label.is_none()).then_some(number);
@@ -43,7 +44,8 @@ impl Printer<'_> {
     }
 
     pub fn conic_constraints(&self) -> Vec<Line> {
-        let (cones, mut lines) = (&self.definition.program.certain.constraint_cones, Vec::new());
+        let cones = &self.definition.program.certain.constraint_cones;
+        let mut lines = Vec::new();
         for (cone, rows) in cone_ranges(cones).take(MOST_ITEMS) {
             let count = formula_count(cone);
             let formulas =
@@ -60,7 +62,8 @@ impl Printer<'_> {
         let entries = group
             .iter()
             .flat_map(|stated| (0..formula_count(stated.layout.cone)).map(move |entry| (stated, entry)));
-        let (mut lines, mut is_cut) = (Vec::new(), false);
+        let mut lines = Vec::new();
+        let mut is_cut = false;
         for (stated, entry) in entries.take(MOST_LINES) {
             let layout = stated.layout;
             let (i, j) = if layout.packed { packed::position(entry) } else { (0, 0) };
@@ -116,7 +119,8 @@ impl Printer<'_> {
 
     /// A symmetric matrix from its packed rows: whole if it is small, and otherwise its top left corner.
     fn matrix(&self, first: usize, order: usize) -> String {
-        let (notation, is_whole) = (self.notation, order <= MOST_ENTRIES);
+        let notation = self.notation;
+        let is_whole = order <= MOST_ENTRIES;
         let shown = if is_whole { order } else { 2 };
         let more = || (!is_whole).then(|| notation.dots().to_owned());
         let entry = |i, j| self.sum(&self.row(first + packed::index(i, j)), packed::inverse_weight(i, j));

@@ -98,7 +98,8 @@ impl Printer<'_> {
 
     /// The one vector of a conic program, cone by cone.
     pub fn conic_variables(&self) -> Vec<Line> {
-        let (problem, notation) = (&self.definition.program.certain, self.notation);
+        let problem = &self.definition.program.certain;
+        let notation = self.notation;
         let mut lines = Vec::new();
         for (cone, range) in cone_ranges(&problem.variable_cones).take(MOST_ITEMS) {
             let slice =
@@ -139,7 +140,8 @@ impl Printer<'_> {
     }
 
     fn parameter(&self, uncertainty: &Uncertainty, position: usize) -> Vec<Line> {
-        let (notation, block) = (self.notation, &uncertainty.blocks()[position]);
+        let notation = self.notation;
+        let block = &uncertainty.blocks()[position];
         let name = notation.name(&self.parameters[position].name);
         let Some(ranges) = block.ranges.as_deref().filter(|ranges| !ranges.is_empty()) else {
             let rows = || format!("a convex set with rows: {}", summary(&block.description.constraint_cones));

@@ -81,7 +81,8 @@ impl<'a> Printer<'a> {
     pub fn sum(&self, terms: &[Term], scale: f64) -> String {
         let mut text = String::new();
         for term in terms.iter().take(MOST_TERMS) {
-            let (mut coefficient, mut factors) = (scale * term.coefficient, Vec::new());
+            let mut coefficient = scale * term.coefficient;
+            let mut factors = Vec::new();
             let parameter = self.entry(&self.parameters, term.parameter);
             let variable = self
                 .entry(&self.variables, term.variable)

@@ -54,7 +54,8 @@ fn print_conic(problem: &ConicProblem, notation: Notation) -> String {
 }
 
 fn print_model(definition: &Definition, notation: Notation) -> String {
-    let (printer, program) = (Printer::new(definition, notation), &definition.program);
+    let printer = Printer::new(definition, notation);
+    let program = &definition.program;
     let sense = match program.certain.sense {
         Sense::Minimize => "minimize",
         Sense::Maximize => "maximize",

@@ -127,7 +127,8 @@ impl Table {
     /// The weight of the cut with these high bits, for each setting of the low bits.
     fn values(&self, high: usize) -> Vec<f64> {
         let code = high << self.bits;
-        let (mut values, mut steps) = (vec![0.0; self.low.len()], [0.0; MOST_LOW_BITS]);
+        let mut values = vec![0.0; self.low.len()];
+        let mut steps = [0.0; MOST_LOW_BITS];
         for &(u, v, weight) in &self.edges {
             let is_cut = (code >> u ^ code >> v) & 1 == 1;
             values[0] += if is_cut { weight } else { 0.0 };

@@ -56,7 +56,9 @@ struct Factors {
 impl Factors {
     fn new(weights: &Weights, adjacency: &Adjacency) -> Self {
         let by_edge = weights.loadings.transposed(weights.ends.len(), 1.0);
-        let (mut slot_starts, mut slot_factors, mut node_factors) = (vec![0], Vec::new(), Vec::<u32>::new());
+        let mut slot_starts = vec![0];
+        let mut slot_factors = Vec::new();
+        let mut node_factors = Vec::<u32>::new();
         for node in 0..weights.node_count {
             node_factors.extend(
                 adjacency.edges[adjacency.links(node)]
@@ -72,10 +74,8 @@ impl Factors {
         for node in 0..weights.node_count {
             effects.push_row(adjacency.links(node).flat_map(|link| {
                 let neighbour = adjacency.neighbours[link] as usize;
-                let (first, factors) = (
-                    slot_starts[neighbour],
-                    &slot_factors[slot_starts[neighbour]..slot_starts[neighbour + 1]],
-                );
+                let first = slot_starts[neighbour];
+                let factors = &slot_factors[slot_starts[neighbour]..slot_starts[neighbour + 1]];
                 by_edge.row(adjacency.edges[link] as usize).map(move |(factor, loading)| {
                     (first + factors.partition_point(|&other| (other as usize) < factor), loading)
                 })

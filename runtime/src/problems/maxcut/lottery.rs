@@ -57,7 +57,8 @@ impl Lottery {
             }
         };
         add(pool, &mut distinct);
-        let (mut best, mut grace) = (Self::single(champion), None);
+        let mut best = Self::single(champion);
+        let mut grace = None;
         // `None` after a stop. A small program then still gets a moment, since the guarantee may rest on it.
         let mut solve = |cuts: &[Cut], method: fn(&Model) -> Result<Solution>| {
             let is_small = cuts.len() * weights.factor_count() <= MOST_ENTRIES_AFTER_STOP;
@@ -75,7 +76,8 @@ impl Lottery {
         loop {
             let Some(solution) = solve(&distinct, Model::solve_robust)? else { return Ok(best) };
             best = Self::of_solution(weights, &distinct, &solution)?;
-            let (scenario, value) = (&weights.risk.saddle(&solution)?[..], solution.worst_case_value());
+            let scenario = &weights.risk.saddle(&solution)?[..];
+            let value = solution.worst_case_value();
             let heaviest = distinct
                 .iter()
                 .max_by(|a, b| a.totals.at(scenario).total_cmp(&b.totals.at(scenario)))
@@ -104,10 +106,8 @@ impl Lottery {
     /// This lottery, or `cut` alone if mixing gains no more than the solver's error.
     pub(super) fn or_single(self, cut: &Cut, weights: &Weights) -> Self {
         let margin = 1e-8 * cut.performance().worst_case_value.abs() + weights.tie;
-        let (worst_case, nominal) = (
-            self.value.worst_case_value - cut.performance().worst_case_value,
-            self.value.nominal_value - cut.performance().nominal_value,
-        );
+        let worst_case = self.value.worst_case_value - cut.performance().worst_case_value;
+        let nominal = self.value.nominal_value - cut.performance().nominal_value;
         if worst_case > margin || (worst_case >= -margin && nominal > 1e3 * margin) {
             self
         } else {

@@ -108,7 +108,8 @@ impl RobustMaxCut {
         /// Up to this many nodes an interior-point solve is about as quick, and refines exactly.
         const LARGEST_REFINED: usize = 150;
         ensure_gap(self.gap)?;
-        let (request, weights) = (Request::start(&settings.0)?, &self.weights);
+        let request = Request::start(&settings.0)?;
+        let weights = &self.weights;
         let order = if weights.node_count > 0 { weights.node_count + weights.factor_count() / 10 } else { 0 };
         let route = LowRank { order, largest_refined: LARGEST_REFINED, requirement: OTHER_SET };
         if let Some(budget) = route.choose(&request, || weights.risk.budget())? {
@@ -128,7 +129,8 @@ impl RobustMaxCut {
     fn cut(&self, relaxation: Relaxation, request: &Request) -> Result<MaxCutSolution> {
         /// The share of the time left that goes to the cut; the lottery gets the rest.
         const CUT_SHARE: f64 = 0.85;
-        let (weights, seed) = (&*self.weights, self.seed);
+        let weights = &*self.weights;
+        let seed = self.seed;
         let stop = || request.proceed().is_err();
         let mut rounded = relaxation.round(
             (30_000_000 / weights.size().max(1))
@@ -156,7 +158,8 @@ impl RobustMaxCut {
         let has_negative_weights = weights.can_be_negative();
         let is_short =
             |value: f64| !has_negative_weights && value < GUARANTEE * relaxation.bound() - weights.tie;
-        let (mut round, mut seen) = (0, Vec::new());
+        let mut round = 0;
+        let mut seen = Vec::new();
         let usual_rounds = (10_000_000 / weights.size().max(1)).clamp(2, 30);
         let lottery = Lottery::best(weights, &cut, found, request, |scenario, heaviest, value| {
             round += 1;

@@ -96,7 +96,8 @@ impl Relaxation {
         request: &Request,
     ) -> Result<Self> {
         let found = LowRank::solve(&weights.parametric_cost(budget), gap, request)?;
-        let (certificate, vectors) = (Certificate::of_low_rank(&found), found.vectors);
+        let certificate = Certificate::of_low_rank(&found);
+        let vectors = found.vectors;
         let value = weights.performance(&totals(&weights, &vectors), Some(&found.scenario));
         Ok(Self { weights, saddle: found.scenario, vectors, value, certificate })
     }

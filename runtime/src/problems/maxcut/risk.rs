@@ -21,8 +21,8 @@ impl Risk {
     /// The deviations that take most from a value with these slopes. A set that gives no answer
     /// makes the loss infinite, so that nothing is claimed for that value.
     pub fn worst(&self, slopes: &[f64]) -> Vec<f64> {
-        let (harm, shape): (Vec<f64>, _) =
-            (slopes.iter().map(|slope| -slope).collect(), Shape::Vector(slopes.len()));
+        let harm: Vec<f64> = slopes.iter().map(|slope| -slope).collect();
+        let shape = Shape::Vector(slopes.len());
         let found = match self {
             Self::Box => {
                 return harm.iter().map(|&harm| if harm == 0.0 { 0.0 } else { harm.signum() }).collect();

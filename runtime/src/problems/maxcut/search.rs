@@ -47,7 +47,8 @@ pub(super) fn search(
     request: &Request,
 ) -> Vec<Cut> {
     let deadline = if let Effort::Until(deadline) = effort { Some(deadline) } else { None };
-    let (started, stop) = (Instant::now(), &|| request.proceed().is_err());
+    let started = Instant::now();
+    let stop = &|| request.proceed().is_err();
     let landscape = Landscape::robust(weights, saddle);
     let quenched = quench(weights, &landscape, starts, stop);
     let starts = &quenched[..];
@@ -63,7 +64,8 @@ pub(super) fn search(
             .map_or(landscape.sweep_cost(), |proxy| proxy.sweep_cost() + landscape.sweep_cost() / 20.0);
     let mut sweeps = (affordable / 4.0).min(10.0 * weights.node_count as f64).clamp(100.0, 20_000.0);
     let mut runs = 2 * ((affordable / sweeps / 2.0) as usize).clamp(1, 128);
-    let (mut found, mut finished): (Vec<Cut>, usize) = (Vec::new(), 0);
+    let mut found: Vec<Cut> = Vec::new();
+    let mut finished: usize = 0;
     loop {
         let began = Instant::now();
         let begun = AtomicUsize::new(0);
@@ -76,7 +78,8 @@ pub(super) fn search(
                 request.report(Progress::Searching { share: by_clock.unwrap_or(by_runs).min(1.0) });
                 stop()
             };
-            let (rng, heat) = (&mut stream(seed, Purpose::Search, number), HEATS[number % HEATS.len()]);
+            let rng = &mut stream(seed, Purpose::Search, number);
+            let heat = HEATS[number % HEATS.len()];
             let mut position =
                 Position::new(proxy.as_ref().unwrap_or(&landscape), &starts[number % starts.len()].sides);
             anneal(&mut position, heat, sweeps as usize, rng, stop);
@@ -179,7 +182,8 @@ fn anneal(position: &mut Position<'_>, heat: f64, sweeps: usize, rng: &mut impl 
     let logs: Vec<f64> = (0..(n * sweeps / 16).clamp(2 * STRETCH, 64 * STRETCH))
         .map(|_| (1.0 - rng.random::<f64>()).ln())
         .collect();
-    let (mut best, mut best_value) = (position.sides(), f64::NEG_INFINITY);
+    let mut best = position.sides();
+    let mut best_value = f64::NEG_INFINITY;
     for sweep in 0..sweeps {
         if (n > 1000 || sweep % 64 == 0) && stop() {
             break;
@@ -234,7 +238,8 @@ fn recombine(position: &mut Position<'_>, other: &[bool]) {
     let landscape = position.landscape();
     let differs: Vec<bool> =
         other.iter().enumerate().map(|(node, &side)| position.side(node) != side).collect();
-    let (mut is_seen, mut region) = (vec![false; other.len()], Vec::new());
+    let mut is_seen = vec![false; other.len()];
+    let mut region = Vec::new();
     for root in 0..other.len() {
         if std::mem::replace(&mut is_seen[root], true) {
             continue;

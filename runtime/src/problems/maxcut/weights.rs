@@ -84,7 +84,8 @@ impl Totals {
 
 impl Weights {
     pub fn new(graph: &Graph, risk: Risk) -> Self {
-        let (edges, is_budgeted) = (graph.edges(), matches!(risk, Risk::Budget(_)));
+        let edges = graph.edges();
+        let is_budgeted = matches!(risk, Risk::Budget(_));
         let ranges: Vec<(f64, f64)> = match &risk {
             Risk::Set { center, .. } => center.iter().map(|center| (center - 1.0, center + 1.0)).collect(),
             _ => graph.factors().iter().map(|factor| (factor.lower, factor.upper)).collect(),
@@ -92,10 +93,11 @@ impl Weights {
         let mut base: Vec<f64> =
             edges.iter().map(|edge| if is_budgeted { edge.weight } else { edge.lower }).collect();
         let expected = edges.iter().zip(&base).map(|(edge, base)| edge.weight - base).collect();
-        let (mut size, mut loadings) =
-            (edges.iter().map(|edge| edge.lower.abs().max(edge.upper.abs())).sum::<f64>(), SparseRows::new());
+        let mut size = edges.iter().map(|edge| edge.lower.abs().max(edge.upper.abs())).sum::<f64>();
+        let mut loadings = SparseRows::new();
         for (factor, &(lower, upper)) in graph.factors().iter().zip(&ranges) {
-            let (center, radius) = (lower.midpoint(upper), 0.5 * (upper - lower));
+            let center = lower.midpoint(upper);
+            let radius = 0.5 * (upper - lower);
             for &(edge, loading) in &factor.loadings {
                 base[edge] += center * loading;
                 size += (center.abs() + radius) * loading.abs();
@@ -236,14 +238,17 @@ impl Weights {
         if tie_break.iter().all(|&weight| weight == 0.0) {
             tie_break.clear();
         }
-        let ((constant, base), (tie_break_constant, tie_break), mut loadings) =
-            (halved(&self.base), halved(&tie_break), self.loadings.clone());
+        let (constant, base) = halved(&self.base);
+        let (tie_break_constant, tie_break) = halved(&tie_break);
+        let mut loadings = self.loadings.clone();
         let shifts = (0..self.factor_count())
             .map(|factor| 0.5 * loadings.row_slices(factor).1.iter().sum::<f64>())
             .collect();
         loadings.rescale(|_| -0.5, |_| 1.0);
-        let (normalization, order, positions, nominal) =
-            (Normalization::Diagonal, self.node_count, self.ends.clone(), vec![0.0; self.factor_count()]);
+        let normalization = Normalization::Diagonal;
+        let order = self.node_count;
+        let positions = self.ends.clone();
+        let nominal = vec![0.0; self.factor_count()];
         ParametricCost {
             normalization,
             order,
@@ -262,8 +267,8 @@ impl Weights {
     }
 
     pub fn can_be_negative(&self) -> bool {
-        let (mut least, mut size) =
-            (self.base.clone(), self.base.iter().map(|weight| weight.abs()).collect::<Vec<_>>());
+        let mut least = self.base.clone();
+        let mut size = self.base.iter().map(|weight| weight.abs()).collect::<Vec<_>>();
         for factor in 0..self.factor_count() {
             // In a set of the user's, each factor is taken at its own worst, which errs on the safe side.
             let reach = |slope: f64| match self.risk.budget() {

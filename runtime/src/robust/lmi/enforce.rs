@@ -127,8 +127,8 @@ impl Matrix<'_> {
 
     /// Borders the matrix by `radius * L`, with the `multiplier` of each row of L on the diagonal.
     fn border(&mut self, factors: &Factors, radius: f64, multiplier: impl Fn(usize) -> usize) -> Result<()> {
-        let (first, rows) =
-            (packed::position(self.rows.len()).1, factors.left.chunk_by(|a, b| a.row == b.row));
+        let first = packed::position(self.rows.len()).1;
+        let rows = factors.left.chunk_by(|a, b| a.row == b.row);
         let order = first + rows.clone().count();
         ensure_within(order, MAX_ORDER, "the order of the counterpart of a matrix inequality")?;
         ensure_memory(200.0 * packed::length(order) as f64, || {
@@ -166,7 +166,8 @@ impl Matrix<'_> {
                 return Ok(());
             }
         }
-        let (block_terms, mut radii) = (terms_in(terms, block), vec![0.0; center.len()]);
+        let block_terms = terms_in(terms, block);
+        let mut radii = vec![0.0; center.len()];
         let slopes = by_parameter(block_terms.clone());
         for slope in &slopes {
             let entry = slope[0].parameter as usize;
@@ -207,7 +208,8 @@ impl Matrix<'_> {
         let mut sums: Vec<Vec<(usize, f64)>> =
             (lefts..rights + right_count).map(|total| vec![(total, 1.0)]).collect();
         for (entry, &radius) in radii.iter().enumerate().filter(|entry_radius| *entry_radius.1 > 0.0) {
-            let ((i, j), pair) = (factors.layout.rows_of(entry), self.added.add_variables(Cone::Free(2)));
+            let (i, j) = factors.layout.rows_of(entry);
+            let pair = self.added.add_variables(Cone::Free(2));
             // With λ as the second of the pair, the first is at least `(radius μ)² / λ`.
             let rows = [(pair, 1.0), (pair + 1, 0.5), (lefts + i, radius)].map(|term| ([term], 0.0));
             self.added.add_rows(Cone::RotatedSecondOrder(3), rows);
@@ -220,7 +222,8 @@ impl Matrix<'_> {
     }
 
     fn cover_any_ball(&mut self, order: usize, slopes: &[Vec<Term>], radius: f64) {
-        let (length, large) = (packed::length(order), (slopes.len() + 1) * order);
+        let length = packed::length(order);
+        let large = (slopes.len() + 1) * order;
         let [s, q] = [(); 2].map(|()| self.added.add_variables(Cone::Free(length)));
         let mut arrow = vec![Affine::default(); packed::length(large)];
         for (k, (i, j)) in (0..length).map(packed::position).enumerate() {
@@ -250,8 +253,8 @@ impl Matrix<'_> {
             slope.iter().flat_map(|term| <[usize; 2]>::from(packed::position(term.row as usize))).collect();
         support.sort_unstable();
         support.dedup();
-        let (length, slot) =
-            (packed::length(support.len()), |node: usize| support.partition_point(|&other| other < node));
+        let length = packed::length(support.len());
+        let slot = |node: usize| support.partition_point(|&other| other < node);
         let first = self.added.add_variables(Cone::Free(length));
         for sign in [1.0, -1.0] {
             let mut bound: Vec<Affine> =

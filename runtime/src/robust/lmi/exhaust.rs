@@ -30,8 +30,10 @@ pub(super) fn search(
     work: &mut f64,
     request: &Request,
 ) -> Result<Verdict> {
-    let (order, mut values) = (packed::position(certain.len()).1, vec![0.0; slopes.row_count()]);
-    let (mut lists, mut intervals) = (Vertices::default(), Vec::new());
+    let order = packed::position(certain.len()).1;
+    let mut values = vec![0.0; slopes.row_count()];
+    let mut lists = Vertices::default();
+    let mut intervals = Vec::new();
     for choices in &vertices.0 {
         choices.write(0, &mut values);
         match *choices {
@@ -133,7 +135,8 @@ impl Tree {
 
     /// Depth first from `matrices[0]`. The `path` holds the end that each level is at.
     fn search(&mut self, values: &mut [f64], work: &mut f64, request: &Request) -> Result<Verdict> {
-        let (mut path, each) = (Vec::<usize>::new(), (self.order as f64 + 4.0).powi(3) / 3.0);
+        let mut path = Vec::<usize>::new();
+        let each = (self.order as f64 + 4.0).powi(3) / 3.0;
         loop {
             (*work, self.nodes) = (*work - each, self.nodes + 1);
             if self.nodes.is_multiple_of(1024) {
@@ -155,7 +158,8 @@ impl Tree {
                     .for_each(|(level, end)| values[level.position] = level.ends[end]);
                 return Ok(Verdict::Indefinite(values.to_vec()));
             }
-            let (depth, sign) = (path.len() - 1, 2.0 * path[path.len() - 1] as f64 - 1.0);
+            let depth = path.len() - 1;
+            let sign = 2.0 * path[path.len() - 1] as f64 - 1.0;
             let (parents, children) = self.matrices.split_at_mut(depth + 1);
             let changed =
                 parents[depth].iter().zip(&self.levels[depth].step).map(|(value, step)| value + sign * step);

@@ -60,7 +60,8 @@ impl Factors {
             .collect();
         keys.sort_unstable();
         let is_sampled = |term: &Term| keys.binary_search(&(term.parameter, term.variable)).is_ok();
-        let (samples, probes) = (slopes(terms, is_sampled), [random(order), random(order)]);
+        let samples = slopes(terms, is_sampled);
+        let probes = [random(order), random(order)];
         let splits =
             samples.chunk_by(is_same_slope).filter_map(|slope| Some((split(slope, &probes)?, slope[0])));
         let ((_, [first, second]), pivot) = splits.max_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
@@ -69,11 +70,13 @@ impl Factors {
         let rows_of = |term: &Term| layout.rows_of(term.parameter as usize);
         let with_right = slopes(terms, |term| rows_of(term).1 == column);
         let with_left = slopes(terms, |term| term.variable == pivot.variable && rows_of(term).0 == row);
-        let (weights, along) = (random(layout.size.0 * layout.size.1), random(order));
+        let weights = random(layout.size.0 * layout.size.1);
+        let along = random(order);
         [[&first, &second], [&second, &first]].into_iter().find_map(|[l, r]| {
-            let (mut left, mut rights) = (Vec::new(), vec![Vec::new(); layout.counts().1]);
-            let (l, r): (Vec<f64>, _) =
-                (l.iter().map(|value| value * dense::norm(r)).collect(), dense::unit(r.clone()));
+            let mut left = Vec::new();
+            let mut rights = vec![Vec::new(); layout.counts().1];
+            let l: Vec<f64> = l.iter().map(|value| value * dense::norm(r)).collect();
+            let r = dense::unit(r.clone());
             for slope in with_right.chunk_by(is_same_slope) {
                 let term = |(index, value)| Term {
                     variable: slope[0].variable,
@@ -93,7 +96,8 @@ impl Factors {
     /// Compares both forms at one random point, parameter and vector. A polynomial that is not 0 is not 0 there.
     fn reproduces(&self, terms: &[Term], parameter: &[f64], along: &[f64]) -> bool {
         // Each variable gets a value at which its terms have a size near 1.
-        let (mut x, mut rng) = (HashMap::new(), ChaCha8Rng::seed_from_u64(1));
+        let mut x = HashMap::new();
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
         for term in &self.left {
             let sample = x.entry(term.variable).or_insert_with(|| (rng.random_range(1.0..2.0), 0.0));
             sample.1 = term.coefficient.abs().max(sample.1);
@@ -115,8 +119,9 @@ impl Factors {
         self.left
             .iter()
             .for_each(|term| left_image[term.row as usize] += value(term) * along[term.column as usize]);
-        let (right_image, mut for_left, mut for_right) =
-            (self.right.multiply(along), vec![0.0; counts.0], vec![0.0; counts.1]);
+        let right_image = self.right.multiply(along);
+        let mut for_left = vec![0.0; counts.0];
+        let mut for_right = vec![0.0; counts.1];
         for (entry, value) in parameter.iter().enumerate() {
             let (i, j) = self.layout.rows_of(entry);
             for_left[i] += value * right_image[j];
@@ -188,8 +193,8 @@ fn split(slope: &[Term], probes: &[Vec<f64>; 2]) -> Option<(f64, [Vec<f64>; 2])>
     let images: Vec<Vec<f64>> = basis.iter().map(|vector| times(slope, vector)).collect();
     let inner = Mat::from_fn(basis.len(), basis.len(), |i, j| dense::dot(&basis[i], &images[j]));
     let (values, vectors) = spectra::eigen(inner.as_ref())?;
-    let (size, mut pair) =
-        (dense::max_abs(&values), [vec![0.0; probes[0].len()], vec![0.0; probes[0].len()]]);
+    let size = dense::max_abs(&values);
+    let mut pair = [vec![0.0; probes[0].len()], vec![0.0; probes[0].len()]];
     for (k, value) in
         values.iter().enumerate().filter(|numbered| numbered.1.abs() > 0.1 * NEGLIGIBLE_IN_FACTOR * size)
     {
@@ -206,7 +211,8 @@ fn split(slope: &[Term], probes: &[Vec<f64>; 2]) -> Option<(f64, [Vec<f64>; 2])>
 
 /// The nonzero entries of the vector that makes the `slope` together with a `known` one.
 fn partner(slope: &[Term], known: &[f64]) -> Vec<(usize, f64)> {
-    let (mut image, square) = (times(slope, known), dense::dot(known, known));
+    let mut image = times(slope, known);
+    let square = dense::dot(known, known);
     let share = dense::dot(&image, known) / (2.0 * square);
     dense::add_scaled(&mut image, -share, known);
     let least = NEGLIGIBLE_IN_FACTOR * dense::max_abs(&image);

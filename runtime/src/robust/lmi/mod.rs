@@ -66,8 +66,11 @@ impl UncertainLmi {
             .collect();
         parameters.sort_unstable();
         parameters.dedup();
-        let (mut balls, mut vertices, mut is_polytope) = (Vec::new(), Vertices::default(), true);
-        let (mut first, mut longest_list) = (0, MOST_IMPOSED_OF_ONE_LIST);
+        let mut balls = Vec::new();
+        let mut vertices = Vertices::default();
+        let mut is_polytope = true;
+        let mut first = 0;
+        let mut longest_list = MOST_IMPOSED_OF_ONE_LIST;
         for (block, used) in uncertainty.by_block(&parameters, |&parameter| parameter) {
             if let Some(ball) = FactoredBall::new(order, terms, block, used) {
                 balls.push(ball);
@@ -143,8 +146,10 @@ fn sign_patterns(
     block: &ParameterBlock,
     (used, first): (&[usize], usize),
 ) -> Option<Choices> {
-    let (ranges, height) = (block.ranges.as_ref()?, block.shape.size().0);
-    let (mut numbers, mut entries) = (std::collections::HashMap::new(), Vec::new());
+    let ranges = block.ranges.as_ref()?;
+    let height = block.shape.size().0;
+    let mut numbers = std::collections::HashMap::new();
+    let mut entries = Vec::new();
     for (parameter, position) in used.iter().zip(first..) {
         let entry = parameter - block.entries.start;
         let signs = [(true, entry % height), (false, entry / height)].map(|line| {

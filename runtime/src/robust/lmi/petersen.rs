@@ -30,7 +30,8 @@ pub(super) fn weakest_direction(
         let length = |factor: &Mat<f64>| linalg::product(factor, along.as_mat()).norm_l2();
         radius * length(left) > multiplier * length(right)
     };
-    let (mut ends, mut vectors) = ([-REACH, REACH], [None, None]);
+    let mut ends = [-REACH, REACH];
+    let mut vectors = [None, None];
     for _ in 0..HALVINGS {
         let middle = ends[0].midpoint(ends[1]);
         let multiplier = natural * middle.exp();

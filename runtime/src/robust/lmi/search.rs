@@ -49,7 +49,8 @@ impl<'a> ScenarioSearch<'a> {
         uncertainty: &'a Uncertainty,
         request: &'a Request,
     ) -> Self {
-        let (mut by_entry, mut rest) = (SparseRows::new(), terms);
+        let mut by_entry = SparseRows::new();
+        let mut rest = terms;
         for row in 0..certain.len() {
             let entry;
             (entry, rest) = rest.split_at(rest.partition_point(|term| term.row as usize == row));
@@ -75,10 +76,12 @@ impl<'a> ScenarioSearch<'a> {
         let Some(vertices) = vertices.filter(|_| self.lmi.reformulation != Reformulation::Exact) else {
             return self.lowest(level);
         };
-        let (mut found, mut work) = (self.local_minima()?, exhaust::MOST_WORK);
+        let mut found = self.local_minima()?;
+        let mut work = exhaust::MOST_WORK;
         loop {
             // Each diagonal entry is raised by a share of its own terms, and a little where it has none.
-            let (mut raised, sizes) = (self.certain.clone(), self.sizes(&found[0].scenario));
+            let mut raised = self.certain.clone();
+            let sizes = self.sizes(&found[0].scenario);
             for index in (0..self.lmi.order).map(|i| packed::index(i, i)) {
                 let size = sizes[index].max(1e-4 * dense::max_abs(&sizes)).max(f64::MIN_POSITIVE.sqrt());
                 raised[index] += EIGENVALUE_TIE * size - found[0].least.min(level);
@@ -121,8 +124,8 @@ impl<'a> ScenarioSearch<'a> {
             vertices.write(number, &mut values);
             let mut scenario = self.named(&values);
             for ball in &self.lmi.balls {
-                let (matrix, factors) =
-                    (self.matrix(&self.shifts(&scenario)), ball.factors.at(&self.x, self.lmi.order));
+                let matrix = self.matrix(&self.shifts(&scenario));
+                let factors = ball.factors.at(&self.x, self.lmi.order);
                 let along = petersen::weakest_direction(&matrix, &factors, ball.round.radius())
                     .ok_or_else(not_finite)?;
                 let in_ball = |entry: &(usize, f64)| ball.block.entries.contains(&entry.0);
@@ -140,7 +143,8 @@ impl<'a> ScenarioSearch<'a> {
 
     /// Distinct ends of local searches, lowest first. There is at least one.
     pub fn local_minima(&self) -> Result<Vec<Candidate>> {
-        let (order, mut rng) = (self.lmi.order, ChaCha8Rng::seed_from_u64(0));
+        let order = self.lmi.order;
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
         let matrix = self.matrix(&self.shifts(&self.named(&self.center())));
         let (_, vectors) = spectra::eigen(matrix.as_ref()).ok_or_else(not_finite)?;
         let eigenvectors = (0..order.min(STARTS)).map(|k| vectors.col_as_slice(k).to_vec());

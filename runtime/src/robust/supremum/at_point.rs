@@ -26,7 +26,8 @@ impl AtPoint<'_> {
     pub fn sum(self, sum: &Sum) -> Result<Largest> {
         let mut terms: Vec<(u32, f64)> =
             sum.affine.iter().map(|term| (term.parameter, term.at(self.x))).collect();
-        let (mut scenario, mut constant) = (Vec::new(), 0.0);
+        let mut scenario = Vec::new();
+        let mut constant = 0.0;
         for part in &sum.parts {
             let (value, of_part) = self.kind(&part.kind)?;
             scenario.extend(of_part);

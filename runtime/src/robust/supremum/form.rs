@@ -48,7 +48,8 @@ impl Kind {
                 for ((terms, length), weight) in
                     [(center, 1.0)].into_iter().chain(matrices.iter().map(|free| (&free.factor, free.radius)))
                 {
-                    let ((terms, length), norm) = (shortened(terms, *length), target.add_free(1)?);
+                    let (terms, length) = shortened(terms, *length);
+                    let norm = target.add_free(1)?;
                     let tail = terms.iter().map(|term| term.moved_to(term.row as usize + 1, 0));
                     target.add_cone(
                         Cone::SecondOrder(length + 1),

@@ -32,7 +32,9 @@ pub(super) struct Evaluator<'a> {
 
 impl Formula {
     pub fn new(terms: Terms, Context { calls, uncertainty }: Context<'_>) -> Self {
-        let (mut steps, mut parameters, mut pending) = (BTreeSet::new(), Vec::new(), vec![&terms[..]]);
+        let mut steps = BTreeSet::new();
+        let mut parameters = Vec::new();
+        let mut pending = vec![&terms[..]];
         while let Some(terms) = pending.pop() {
             for term in terms {
                 if term.parameter != NONE {
@@ -64,7 +66,8 @@ impl Formula {
 
     /// Those of its parameters, if they are known.
     pub fn vertices(&self, uncertainty: &Uncertainty) -> Result<Option<Vertices>> {
-        let (mut vertices, mut first) = (Vertices::default(), 0);
+        let mut vertices = Vertices::default();
+        let mut first = 0;
         for (block, used) in uncertainty.by_block(&self.parameters, |&parameter| parameter) {
             if !vertices.add(block, used, first)? {
                 return Ok(None);

@@ -33,7 +33,8 @@ pub(super) struct FreeMatrix {
 
 impl FreeMatrices {
     pub fn find(operand: &Operand, uncertainty: &Uncertainty) -> Option<Self> {
-        let (length, mut matrices) = (operand.shape.count(), Vec::<FreeMatrix>::new());
+        let length = operand.shape.count();
+        let mut matrices = Vec::<FreeMatrix>::new();
         for row in 0..length {
             let terms = operand.terms_at(row);
             let uncertain = &terms[..terms.partition_point(|term| term.parameter != NONE)];
@@ -61,10 +62,11 @@ impl FreeMatrices {
             vector[0] += f64::from(norm == 0.0);
             (norm, dense::unit(vector))
         };
-        let ((mut value, along), mut scenario) = (at(&self.center), Vec::new());
+        let (mut value, along) = at(&self.center);
+        let mut scenario = Vec::new();
         for FreeMatrix { block, radius, factor, entries } in &self.matrices {
-            let ((norm, across), mut values) =
-                (at(factor), uncertainty.center()[block.entries.clone()].to_vec());
+            let (norm, across) = at(factor);
+            let mut values = uncertainty.center()[block.entries.clone()].to_vec();
             for (row, along) in entries.chunks(across.len()).zip(&along) {
                 row.iter().zip(&across).for_each(|(&entry, across)| values[entry] += radius * along * across);
             }
@@ -96,8 +98,9 @@ impl FreeMatrix {
 
     /// Whether D has no entry twice and, in a spectral ball, is a submatrix of the parameter or of its transpose.
     fn is_free(&self) -> bool {
-        let (mut is_taken, height, width) =
-            (vec![false; self.block.entries.len()], self.block.shape.size().0, self.factor.1);
+        let mut is_taken = vec![false; self.block.entries.len()];
+        let height = self.block.shape.size().0;
+        let width = self.factor.1;
         let is_submatrix = |lines: [usize; 2]| {
             let line =
                 |k: usize, side: usize| [self.entries[k] % height, self.entries[k] / height][lines[side]];
@@ -195,7 +198,8 @@ impl Eigenvalue {
 /// A vector with the same norm. If it is `M v` for a tall and dense M, where v holds the products of variables and
 /// parameters, that is `R v` for the triangular factor of M.
 pub(super) fn shortened(terms: &[Term], length: usize) -> (Terms, usize) {
-    let (mut columns, mut products) = (HashMap::new(), Vec::new());
+    let mut columns = HashMap::new();
+    let mut products = Vec::new();
     let column = |term: &Term| {
         *columns.entry((term.parameter, term.variable)).or_insert_with(|| {
             products.push(*term);

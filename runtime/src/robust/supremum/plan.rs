@@ -110,8 +110,9 @@ impl<'a> Planner<'a> {
     /// `most_pieces` is the number of pieces that maxima may still be merged into.
     fn sum(&mut self, terms: Terms, most_pieces: usize) -> Result<Sum> {
         self.count(terms.len())?;
-        let (calls, mut by_variable, mut affine) =
-            (self.context.calls, BTreeMap::<u32, (&Call, Terms)>::new(), Terms::new());
+        let calls = self.context.calls;
+        let mut by_variable = BTreeMap::<u32, (&Call, Terms)>::new();
+        let mut affine = Terms::new();
         for term in terms {
             match calls.holding_uncertain(term.variable) {
                 Some(call) => by_variable.entry(term.variable).or_insert((call, Terms::new())).1.push(term),
@@ -129,16 +130,16 @@ impl<'a> Planner<'a> {
         let group_of = |planner: &Self, term: &Term| {
             planner.source(term).and_then(|source| group_of.get(&source).copied())
         };
-        let (mut shared, mut is_in_weight) =
-            (vec![Terms::new(); summands.len()], vec![false; summands.len()]);
+        let mut shared = vec![Terms::new(); summands.len()];
+        let mut is_in_weight = vec![false; summands.len()];
         affine.retain(|term| group_of(self, term).map(|group| shared[group].push(*term)).is_none());
         let weights = summands.iter().flat_map(|summand| &summand.terms);
         weights.filter_map(|term| group_of(self, term)).for_each(|group| is_in_weight[group] = true);
 
         let mut parts = Vec::new();
         for (group, members) in groups {
-            let (members, shared): (Vec<&Summand<'_>>, _) =
-                (members.iter().map(|&k| &summands[k]).collect(), &shared[group]);
+            let members: Vec<&Summand<'_>> = members.iter().map(|&k| &summands[k]).collect();
+            let shared = &shared[group];
             let is_alone = members.len() == 1 && shared.is_empty() && !is_in_weight[group];
             let counts = members
                 .iter()
@@ -165,8 +166,8 @@ impl<'a> Planner<'a> {
 
     /// The maximum, over the pieces of the first member, of that piece plus all the rest.
     fn merge(&mut self, members: &[&Summand<'_>], shared: &[Term], most_pieces: usize) -> Result<Part> {
-        let (pieces, weight) =
-            (self.pieces(members[0]).unwrap_or_default(), members[0].certain_weight().unwrap_or(0.0));
+        let pieces = self.pieces(members[0]).unwrap_or_default();
+        let weight = members[0].certain_weight().unwrap_or(0.0);
         let rest = || shared.iter().chain(members[1..].iter().flat_map(|member| &member.terms)).copied();
         let sums = pieces
             .iter()
@@ -200,7 +201,8 @@ impl<'a> Planner<'a> {
 
     /// The expressions that a function, or minus a concave one, is the largest of.
     fn pieces(&self, summand: &Summand<'_>) -> Option<Vec<Terms>> {
-        let (call, variable) = (summand.call, summand.terms[0].variable);
+        let call = summand.call;
+        let variable = summand.terms[0].variable;
         let entries = || {
             call.operands
                 .iter()
@@ -220,7 +222,8 @@ impl<'a> Planner<'a> {
     }
 
     fn function(&mut self, summand: &Summand<'_>, most_pieces: usize) -> Result<Kind> {
-        let (call, variable) = (summand.call, summand.terms[0].variable);
+        let call = summand.call;
+        let variable = summand.terms[0].variable;
         let first = &call.operands[0];
         match call.function.family() {
             Family::Eigenvalue => {
@@ -278,8 +281,8 @@ impl<'a> Planner<'a> {
     }
 
     fn entry(&mut self, terms: &[Term], (ends, region): (Ends, Region), most_pieces: usize) -> Result<Entry> {
-        let (is_uncertain, curvature) =
-            (terms.iter().any(|term| self.context.calls.is_uncertain(term)), self.curvature(terms));
+        let is_uncertain = terms.iter().any(|term| self.context.calls.is_uncertain(term));
+        let curvature = self.curvature(terms);
         let mut side = |sign: f64, is_needed: bool| {
             (is_uncertain && is_needed).then(|| self.sum(scalar(terms, sign).collect(), most_pieces))
         };
@@ -321,7 +324,8 @@ impl<'a> Planner<'a> {
 
     /// Those of some terms and of the functions in them, without repeats.
     fn sources<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Result<Vec<usize>> {
-        let (mut sources, mut count) = (Vec::new(), 0);
+        let mut sources = Vec::new();
+        let mut count = 0;
         for term in terms {
             sources.extend(self.source(term).filter(|source| sources.last() != Some(source)));
             if let Some(call) = self.context.calls.holding_uncertain(term.variable) {

@@ -44,8 +44,8 @@ impl Supremum {
         request: &Request,
     ) -> Result<Worst> {
         let mut evaluator = self.formula.at(x, context.calls);
-        let (mut values, mut limit) =
-            (self.formula.values(&self.part_of(context.uncertainty.center())), f64::INFINITY);
+        let mut values = self.formula.values(&self.part_of(context.uncertainty.center()));
+        let mut limit = f64::INFINITY;
         if self.vertices.is_none() {
             let scenario;
             (limit, scenario) = AtPoint { x, context, request }.sum(&self.plan)?;
@@ -106,7 +106,8 @@ impl Supremum {
             if count as f64 * self.formula.work(context.calls) <= MOST_FOR_GRADIENT { MOST_STEPS } else { 0 };
         for _ in 0..steps {
             request.proceed()?;
-            let (mut moved, size) = (best.1.clone(), linalg::dense::max_abs(&best.1));
+            let mut moved = best.1.clone();
+            let size = linalg::dense::max_abs(&best.1);
             let slope = |k: usize| {
                 let step =
                     1e-6 * [best.1[k].abs(), size, 1.0].into_iter().find(|&size| size > 1e-12).unwrap_or(1.0);

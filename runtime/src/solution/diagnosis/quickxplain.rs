@@ -95,7 +95,8 @@ impl QuickXplain<'_> {
     /// Whether the `kept` parts cannot hold together, if a solve tells. Uncertain constraints in the
     /// `centered` cones are asked to hold only in the central scenario.
     fn is_infeasible(&self, kept: &[Part], centered: fn(Cone) -> bool) -> Option<bool> {
-        let (program, constraints) = (self.program, &self.definition.constraints);
+        let program = self.program;
+        let constraints = &self.definition.constraints;
         let center = program.uncertainty.center().into();
         // The rows of no constraint are the conic forms of functions, and always stay.
         let mut is_kept = vec![true; program.certain.row_count()];

@@ -18,7 +18,8 @@ pub(crate) fn unbounded_variables(
     request: &Request,
 ) -> Option<String> {
     let (problem, scaling) = equilibrate(Counterpart::new(program).ok()?.problem.relaxation());
-    let (mut rays, declared_count) = (problem.rays(), program.certain.variable_count());
+    let mut rays = problem.rays();
+    let declared_count = program.certain.variable_count();
     // The least 1-norm or trace leaves out the variables that only come along.
     for (cone, range) in
         cone_ranges(&rays.variable_cones.clone()).filter(|(_, range)| range.start < declared_count)
@@ -38,7 +39,8 @@ pub(crate) fn unbounded_variables(
     }
     let scaled = |_| known.iter().zip(&scaling.variables).map(|(value, unit)| value / unit).collect();
     let ray = pipeline::solve_scaled(&rays, request).map_or_else(scaled, |shortest| shortest.x);
-    let (least, mut names) = (1e-4 * dense::max_abs(&ray[..declared_count]), Vec::new());
+    let least = 1e-4 * dense::max_abs(&ray[..declared_count]);
+    let mut names = Vec::new();
     for declared in definition.variables() {
         let (symbol, rows) = (declared.symbol, declared.symbol.shape.size().0);
         let moves = |&position: &usize| {

@@ -22,7 +22,8 @@ impl ConicSearch<'_> {
         number: usize,
         finding: &mut Finding,
     ) -> Result<Option<f64>> {
-        let (form, mut domain) = (self.form, self.root.clone());
+        let form = self.form;
+        let mut domain = self.root.clone();
         if !domain.narrow(form, &node.changes) {
             return Ok(Some(f64::INFINITY));
         }
@@ -131,7 +132,8 @@ impl ConicSearch<'_> {
         }
         let gap_to_cutoff = if self.form.step > 0.0 { self.cutoff_at(*cost, *scale) } else { *cost } - bound;
         let narrowed = |&(variable, rate): &(usize, f64)| {
-            let ((low, high), steps) = (domain.bounds[variable], (gap_to_cutoff / rate.abs()).floor());
+            let (low, high) = domain.bounds[variable];
+            let steps = (gap_to_cutoff / rate.abs()).floor();
             (steps < high - low)
                 .then_some((variable, if rate > 0.0 { (low, low + steps) } else { (high - steps, high) }))
         };

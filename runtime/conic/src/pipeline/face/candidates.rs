@@ -41,7 +41,8 @@ impl<'a> Candidates<'a> {
     /// Whether the dense work on the largest face fits in memory, and takes at most this many `flops`
     /// or as many as the solve did.
     pub fn is_affordable(&self, flops: f64) -> bool {
-        let (faces, m) = (self.in_form(self.spectrum.thresholds()[0]), self.form.b.len() as f64);
+        let faces = self.in_form(self.spectrum.thresholds()[0]);
+        let m = self.form.b.len() as f64;
         let width = match self.form.is_dualized {
             true => faces.0.iter().map(|face| face.overlap_count()).sum(),
             false => faces.dimension(),

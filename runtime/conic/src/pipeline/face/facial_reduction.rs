@@ -40,14 +40,16 @@ pub(crate) fn find_interior(
 ) -> Outcome<Interior> {
     /// Each step halves the digits to which the face is known.
     const MOST_STEPS: usize = 4;
-    let (request, mut presolved) = (&request.aiming_at(FACE_ACCURACY), start.clone());
+    let request = &request.aiming_at(FACE_ACCURACY);
+    let mut presolved = start.clone();
     for step in 0..MOST_STEPS {
         let margin = Margin::new(presolved.problem(), 1.0);
         let Some(Optimum { x, y, residuals, .. }) = solve(margin.problem.clone(), request)? else { break };
         let (size, point) = margin.point(&x);
         request.log(format_args!("facial reduction: the widest margin is {size:.1e}"));
         let lifted = |point: Vec<f64>| presolved.point_at(start.depth(), point);
-        let (noise, rows) = (FACE_MARGIN.max(residuals.largest()), presolved.problem().row_count());
+        let noise = FACE_MARGIN.max(residuals.largest());
+        let rows = presolved.problem().row_count();
         if size > noise {
             return Ok(Interior::Found { point: lifted(point), presolved, is_single_point: false });
         }
@@ -72,13 +74,15 @@ pub(crate) fn find_interior(
             break;
         }
         // The margin is one more variable, between the problem's own and its rows.
-        let (cones, first_row): (Vec<_>, _) = (presolved.problem().cones().collect(), point.len());
+        let cones: Vec<_> = presolved.problem().cones().collect();
+        let first_row = point.len();
         let faces = exact.faces.relocated(&cones, |entry| Some(entry + usize::from(entry >= first_row)));
         let exposed = presolved.exposed_by(exact.y[..rows].to_vec());
         presolved = match exposed.restricted_around(faces.clone(), &point) {
             Some(smaller) if exact.has_collapsed => smaller,
             smaller => {
-                let (point, is_single_point) = (lifted(point), smaller.is_none());
+                let point = lifted(point);
+                let is_single_point = smaller.is_none();
                 let presolved = smaller.unwrap_or_else(|| exposed.restricted(faces));
                 return Ok(Interior::Found { presolved, point, is_single_point });
             }

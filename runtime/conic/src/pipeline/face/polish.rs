@@ -46,7 +46,8 @@ impl Polished {
 
     /// Measures the errors, and returns `b - A x` and z.
     fn measure(&mut self, form: &StandardForm) -> (Vec<f64>, Vec<f64>) {
-        let (x, z) = (self.faces.point(&self.weights), form.reduced_costs(&self.y));
+        let x = self.faces.point(&self.weights);
+        let z = form.reduced_costs(&self.y);
         let mut residual = form.b.clone();
         dense::add_scaled(&mut residual, -1.0, &form.a.multiply(&x));
         let overlap = |face: &ConeFace| {
@@ -78,7 +79,9 @@ pub(super) fn polish(
     let mut current =
         Polished { weights: faces.coordinates(x), faces, y: y.to_vec(), primal_error: 0.0, dual_error: 0.0 };
     let (mut residual, mut z) = current.measure(form);
-    let (mut best, mut system, mut stalls) = (current.clone(), None, 0);
+    let mut best = current.clone();
+    let mut system = None;
+    let mut stalls = 0;
     for step in 0..MOST_STEPS {
         request.proceed()?;
         let before = current.error();
@@ -125,7 +128,8 @@ impl NewtonSystem {
     fn new(form: &StandardForm, schur: (&Compact, &Assembler<'_>), point: &Polished, z: &[f64]) -> Self {
         let damping = point.error().clamp(1e-9, 1e-7);
         let m = form.b.len();
-        let (mut restricted, mut compression) = (point.faces.restrict_rows(&form.a), None);
+        let mut restricted = point.faces.restrict_rows(&form.a);
+        let mut compression = None;
         if restricted.nrows() > m {
             let qr = Qr::new(restricted);
             (restricted, compression) = (qr.triangle(), Some(qr.basis()));

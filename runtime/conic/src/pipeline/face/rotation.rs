@@ -113,7 +113,8 @@ pub(super) fn add_coupling(
     weights: &[f64],
     matrix: &mut Mat<f64>,
 ) {
-    let (m, mut operands) = (form.b.len(), Vec::new());
+    let m = form.b.len();
+    let mut operands = Vec::new();
     for ((face, span), rotation) in faces.spans().zip(rotations) {
         match (rotation, &face.span) {
             (Rotation::Range(inverse), Span::Range(basis)) => {
@@ -138,10 +139,8 @@ pub(super) fn add_coupling(
             (Rotation::Ray(inverse), Span::Ray(axis)) => {
                 let rows: Vec<usize> =
                     (0..m).filter(|&row| form.a.row_part(row, face.range.clone()).len() > 0).collect();
-                let (weight, tail) = (
-                    inverse * weights[span.start] * FRAC_1_SQRT_2,
-                    form.a.columns_of(&rows, face.range.start + 1..face.range.end),
-                );
+                let weight = inverse * weights[span.start] * FRAC_1_SQRT_2;
+                let tail = form.a.columns_of(&rows, face.range.start + 1..face.range.end);
                 let mut along = vec![0.0; m];
                 tail.add_transposed_product(&mut along, 1.0, axis);
                 for column in (0..tail.row_count()).map(|k| tail.row(k)) {

@@ -33,7 +33,9 @@ pub(super) fn fit(problem: &Problem) -> Option<Scaling> {
     let variables = unknowns(&problem.variable_cones, false, &mut count);
     let rows = unknowns(&problem.constraint_cones, true, &mut count);
     let stride = 1 + (problem.size() / (SAMPLES * count)) as u32;
-    let (mut equations, mut logs, mut state) = (SparseRows::new(), Vec::new(), 0_u32);
+    let mut equations = SparseRows::new();
+    let mut logs = Vec::new();
+    let mut state = 0_u32;
     let mut ask = |value: f64, times: Option<Mean>, over: Mean| {
         state = state.wrapping_add(0x9E37_79B9);
         let is_diagonal = times.into_iter().chain([over]).all(|mean| mean.unknowns[0] == mean.unknowns[1]);
@@ -95,7 +97,8 @@ impl Mean {
     }
 
     fn terms(self, sign: f64) -> [(usize, f64); 2] {
-        let ([first, second], weight) = (self.unknowns, f64::from(self.weight));
+        let [first, second] = self.unknowns;
+        let weight = f64::from(self.weight);
         [(first as usize, sign * weight), (second as usize, sign * (1.0 - weight))]
     }
 }
@@ -153,7 +156,9 @@ fn least_squares(matrix: &SparseRows, weights: &[f64], residual: &mut [f64]) -> 
     entries().for_each(|(row, (unknown, value))| diagonal[unknown] += weights[row] * value * value);
     let weighted = |values: &[f64]| values.iter().zip(weights).map(|(a, b)| a * b).collect::<Vec<_>>();
 
-    let (mut solution, mut direction, mut previous) = (vec![0.0; count], vec![0.0; count], f64::INFINITY);
+    let mut solution = vec![0.0; count];
+    let mut direction = vec![0.0; count];
+    let mut previous = f64::INFINITY;
     for _ in 0..MOST_STEPS {
         let mut gradient = vec![0.0; count];
         matrix.add_transposed_product(&mut gradient, 1.0, &weighted(residual));

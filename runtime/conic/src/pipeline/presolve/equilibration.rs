@@ -67,8 +67,8 @@ impl Groups {
 
 /// The scaled problem, and what its quantities are worth in the original.
 pub fn equilibrate(mut problem: Problem) -> (Problem, Scaling) {
-    let (mut rows, mut columns) =
-        (Groups::new(&problem.constraint_cones), Groups::new(&problem.variable_cones));
+    let mut rows = Groups::new(&problem.constraint_cones);
+    let mut columns = Groups::new(&problem.variable_cones);
     let column_groups = columns.group_of_each_entry();
     let integer_groups: Vec<usize> =
         problem.integers.iter().map(|&column| column_groups[column] as usize).collect();
@@ -85,7 +85,9 @@ pub fn equilibrate(mut problem: Problem) -> (Problem, Scaling) {
 }
 
 fn links(problem: &Problem, rows: &Groups, columns: &Groups, column_groups: &[u32]) -> Vec<Link> {
-    let (mut links, mut norms, mut touched) = (Vec::new(), vec![0.0_f64; columns.factors.len()], Vec::new());
+    let mut links = Vec::new();
+    let mut norms = vec![0.0_f64; columns.factors.len()];
+    let mut touched = Vec::new();
     for (row, range) in rows.ranges().enumerate() {
         // Dividing by the largest entry keeps the squares from overflowing.
         let largest =
@@ -125,7 +127,8 @@ fn balance(links: &[Link], integer_groups: &[usize], rows: &mut Groups, columns:
 
     let logs: Vec<(usize, usize, f64)> =
         leading.iter().copied().filter(steers).map(|link| (link.row, link.column, link.norm.ln())).collect();
-    let (mut row_logs, mut column_logs) = (Vec::new(), vec![0.0; column_count]);
+    let mut row_logs = Vec::new();
+    let mut column_logs = vec![0.0; column_count];
     for _ in 0..GEOMETRIC_PASSES {
         row_logs =
             means_by(row_count, logs.iter().map(|&(row, column, log)| (row, -log - column_logs[column])));

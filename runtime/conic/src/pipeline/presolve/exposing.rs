@@ -31,7 +31,8 @@ impl Reduction for ExposingVector {
         /// The violation falls like one over the multiple, and rounding error grows with it.
         const MULTIPLES: [f64; 7] = [0.0, 1.0, 1e1, 1e2, 1e4, 1e6, 1e8];
         const FEASIBLE: f64 = 1e-9;
-        let (problem, mut best) = (&self.input.problem, (f64::INFINITY, y.clone()));
+        let problem = &self.input.problem;
+        let mut best = (f64::INFINITY, y.clone());
         for multiple in MULTIPLES {
             let mut shifted = y.clone();
             dense::add_scaled(&mut shifted, multiple, &self.y);

@@ -50,7 +50,8 @@ impl Omitted {
     /// off, one that vanishes throughout would otherwise cut it.
     pub fn push_inequalities(&mut self, Scaled { problem, scaling, .. }: &Scaled, slack: f64) {
         const FIRST_NUMBER: usize = usize::MAX / 2;
-        let (cones, first_row): (Vec<Cone>, _) = (problem.cones().collect(), problem.variable_count());
+        let cones: Vec<Cone> = problem.cones().collect();
+        let first_row = problem.variable_count();
         let allowance = (10.0 * slack).max(FACE_TIE);
         for (_, entries) in cone_ranges(&cones).filter(|(cone, _)| cone.is_proper() && !cone.is_curved()) {
             for entry in entries {
@@ -141,7 +142,8 @@ pub(super) fn omit(problem: &mut Problem, is_restored: impl Fn(usize) -> bool) -
         omitted.push(row, problem.matrix.row(row), problem.offset[row], 0.0);
     }
     if !omitted.numbers.is_empty() {
-        let (mut is_kept, mut matrix) = (vec![true; problem.row_count()], SparseRows::new());
+        let mut is_kept = vec![true; problem.row_count()];
+        let mut matrix = SparseRows::new();
         omitted.numbers.iter().for_each(|&row| (is_kept[row], problem.offset[row]) = (false, 0.0));
         (0..is_kept.len()).for_each(|row| matrix.push_row(problem.matrix.row(row).filter(|_| is_kept[row])));
         (problem.matrix, problem.constraint_cones) =

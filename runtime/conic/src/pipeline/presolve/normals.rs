@@ -27,7 +27,8 @@ pub(super) fn normals(
 ) -> Result<Normals> {
     /// The entries of one batch of rows.
     const BATCH_ENTRIES: usize = 1 << 18;
-    let (dimension, count) = (faces.dimension(), equalities.row_count());
+    let dimension = faces.dimension();
+    let count = equalities.row_count();
     let size = dimension as f64;
     if 10.0 * size.powi(3) > flops || ensure_memory(40.0 * size * size, String::new).is_err() {
         return Ok(Normals::TooLarge);

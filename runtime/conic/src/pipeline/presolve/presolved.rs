@@ -128,7 +128,8 @@ impl Presolved {
     /// Facial reduction from the structure, repeated, since each face can uncover another.
     fn sieved(self, method: Method, request: &Request) -> Result<Self> {
         const MOST_ROUNDS: usize = 100;
-        let (mut latest, mut kept) = (self.clone(), self);
+        let mut latest = self.clone();
+        let mut kept = self;
         for _ in 0..MOST_ROUNDS {
             request.proceed()?;
             let found = latest.problem().is_curved().then(|| sieve::exposed_faces(latest.problem()));
@@ -174,7 +175,8 @@ impl Presolved {
     pub fn unrotated(&self) -> (Self, Option<Arc<Conversion>>) {
         match Conversion::new(self.problem(), |cone| matches!(cone, Cone::RotatedSecondOrder(_))) {
             Some((conversion, problem)) => {
-                let (conversion, Scaled { scaling, floors, .. }) = (Arc::new(conversion), &*self.reduced);
+                let conversion = Arc::new(conversion);
+                let Scaled { scaling, floors, .. } = &*self.reduced;
                 let scaled = Scaled { problem, scaling: scaling.clone(), floors: floors.clone() };
                 (self.then(conversion.clone(), Arc::new(scaled)), Some(conversion))
             }
@@ -219,8 +221,8 @@ impl Presolved {
     /// Confined to polished `faces` that hold the point `x`. `None` if that leaves `x` alone.
     pub fn restricted_around(&self, faces: Faces, x: &[f64]) -> Option<Self> {
         let restriction = Restriction::new(self.problem(), faces);
-        let (point, reduced) =
-            (restriction.coordinates(x), self.inheriting(restriction.apply(self.problem())));
+        let point = restriction.coordinates(x);
+        let reduced = self.inheriting(restriction.apply(self.problem()));
         self.then(Arc::new(restriction), reduced).with_equalities_through(&point)
     }
 
@@ -246,7 +248,8 @@ impl Presolved {
             Normals::TooLarge => return Ok(Restricted::TooLarge),
             Normals::Basis(basis) => basis,
         };
-        let (mut problem, point) = (Problem::default(), faces.coordinates(&point));
+        let mut problem = Problem::default();
+        let point = faces.coordinates(&point);
         faces.0.iter().for_each(|face| _ = problem.add_variables(face.inner_cone()));
         problem.add_rows(
             Cone::Zero(basis.ncols()),
@@ -273,8 +276,8 @@ impl Presolved {
     /// With a `cost` on the reduced variables, of which 1 is worth `unit` to the user.
     pub fn with_cost(&self, cost: Vec<f64>, unit: f64) -> Self {
         let Scaled { problem, scaling, floors } = &*self.reduced;
-        let (problem, scaling) =
-            (Problem { objective: cost, ..problem.clone() }, Scaling { objective: unit, ..scaling.clone() });
+        let problem = Problem { objective: cost, ..problem.clone() };
+        let scaling = Scaling { objective: unit, ..scaling.clone() };
         let floors =
             Floors(Scaling { objective: Floors::new(&problem, &scaling).0.objective, ..floors.0.clone() });
         Self { reduced: Arc::new(Scaled { problem, scaling, floors }), is_fitted: false, ..self.clone() }
@@ -282,10 +285,11 @@ impl Presolved {
 
     /// With the omitted inequalities of these numbers as its last rows. Its multipliers no longer map back.
     pub fn with_restored(&self, numbers: &HashSet<usize>) -> Self {
-        let (restored, mut numbers) =
-            (self.omitted.filtered(|number| numbers.contains(&number)), numbers.clone());
+        let restored = self.omitted.filtered(|number| numbers.contains(&number));
+        let mut numbers = numbers.clone();
         let original_scaled = self.original_scaled.scaling.carry(restored.matrix.clone());
-        let (rows, mut scaled) = (self.carry(restored.matrix), Scaled::clone(&self.reduced));
+        let rows = self.carry(restored.matrix);
+        let mut scaled = Scaled::clone(&self.reduced);
         for (row, offset) in restored.offset.into_iter().enumerate() {
             let size = dense::max_abs(rows.row_slices(row).1);
             // What is left of a row that vanishes on a face is error, which would cut it anywhere. It stays a check.
@@ -344,7 +348,8 @@ impl Presolved {
 
     /// The reduced problem with the omitted inequalities put back.
     pub fn with_omitted(&self) -> Problem {
-        let (mut problem, omitted) = (self.problem().clone(), self.carry(self.omitted.matrix.clone()));
+        let mut problem = self.problem().clone();
+        let omitted = self.carry(self.omitted.matrix.clone());
         for (row, (offset, allowance)) in self.omitted.offset.iter().zip(&self.omitted.allowance).enumerate()
         {
             problem.add_row(Cone::Nonneg, omitted.row(row), offset + allowance);

@@ -49,7 +49,8 @@ impl Restriction {
     }
 
     pub fn apply(&self, problem: &Problem) -> Reduced {
-        let (mut reduced, mut row_sources) = (Problem::default(), Vec::new());
+        let mut reduced = Problem::default();
+        let mut row_sources = Vec::new();
         self.for_each_row(&mut reduced.constraint_cones, |combination| {
             let scaled =
                 |&(row, weight): &(usize, f64)| problem.matrix.row(row).map(move |(j, a)| (j, weight * a));
@@ -164,7 +165,8 @@ impl Restriction {
 
 impl Reduction for Restriction {
     fn carry(&self, functions: SparseRows) -> SparseRows {
-        let (mut carried, starts) = (SparseRows::new(), self.starts());
+        let mut carried = SparseRows::new();
+        let starts = self.starts();
         for row in 0..functions.row_count() {
             carried.push_row(self.on_face(&functions.row(row).collect::<Vec<_>>(), &starts));
         }
@@ -176,8 +178,8 @@ impl Reduction for Restriction {
     }
 
     fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
-        let (mut original, mut y) =
-            (vec![0.0; self.rows.last().map_or(0, |last| last.0.range.end)], y.into_iter());
+        let mut original = vec![0.0; self.rows.last().map_or(0, |last| last.0.range.end)];
+        let mut y = y.into_iter();
         self.for_each_row(&mut Vec::new(), |combination| {
             let multiplier = y.next().unwrap_or(0.0);
             combination.iter().for_each(|&(row, weight)| original[row] += weight * multiplier);

@@ -49,7 +49,8 @@ pub(super) fn scale(problem: Problem, given: Option<&Scaling>, method: Method) -
     if scaled.problem.largest_order() > 1 {
         return Rescaled { scaled, change, is_fitted };
     }
-    let (Scaled { problem, floors, .. }, before) = (&mut scaled, first_floors.0.over(&second));
+    let Scaled { problem, floors, .. } = &mut scaled;
+    let before = first_floors.0.over(&second);
     for (cones, floors, before) in [
         (&problem.variable_cones, &mut floors.0.variables, before.variables),
         (&problem.constraint_cones, &mut floors.0.rows, before.rows),

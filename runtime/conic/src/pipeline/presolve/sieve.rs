@@ -14,7 +14,8 @@ use crate::problem::Problem;
 /// Faces that hold every feasible point, for the variables and then the rows, and the multipliers
 /// that expose them. `None` if the structure shows none.
 pub(super) fn exposed_faces(problem: &Problem) -> Option<(Faces, Vec<f64>)> {
-    let (cones, first_row): (Vec<Cone>, _) = (problem.cones().collect(), problem.variable_count());
+    let cones: Vec<Cone> = problem.cones().collect();
+    let first_row = problem.variable_count();
     let blocks: Vec<(Cone, Range<usize>)> = cone_ranges(&cones).collect();
     let homes = homes(problem);
     let mut exposing: Vec<(usize, f64)> = Vec::new();

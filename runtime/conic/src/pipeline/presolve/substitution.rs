@@ -29,7 +29,8 @@ impl Substitution {
     /// For the `faces` of the variable cones and then of the rows, which hold `x`.
     pub fn new(problem: &Problem, faces: &Faces, x: &[f64]) -> (Self, Substituted) {
         // The entries are the variables, then the slacks, then the number 1.
-        let (first_row, point) = (x.len(), [x, &problem.slacks(x), &[1.0]].concat());
+        let first_row = x.len();
+        let point = [x, &problem.slacks(x), &[1.0]].concat();
         let one = point.len() - 1;
         let (mut is_open, mut is_linear) = (vec![false; point.len()], vec![false; point.len()]);
         for face in &faces.0 {
@@ -118,8 +119,8 @@ impl Pivots {
             Self { solved: SparseRows::new(), variables: vec![None; counts.len()], rest: SparseRows::new() };
         for row in 0..equalities.row_count() {
             let entries = equalities.row(row);
-            let (length, least) =
-                (entries.len(), LEAST_PIVOT * dense::max_abs(equalities.row_slices(row).1).max(LEAST_PIVOT));
+            let length = entries.len();
+            let least = LEAST_PIVOT * dense::max_abs(equalities.row_slices(row).1).max(LEAST_PIVOT);
             let is_cheap = |count: usize| (length - 1) * (count - 1) <= 2 * (length + count);
             let pivot = (entries.clone())
                 .filter(|&(variable, value)| {

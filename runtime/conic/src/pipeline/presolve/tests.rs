@@ -41,7 +41,8 @@ fn presolve(problem: &Problem, options: &Options) -> Presolved {
 #[track_caller]
 fn assert_inside(cones: impl Iterator<Item = Cone>, vector: &[f64], terms: &[f64]) {
     for (cone, range) in cone_ranges(&cones.collect::<Vec<_>>()) {
-        let (miss, size) = (cone.violation(&vector[range.clone()]), dense::max_abs(&terms[range]));
+        let miss = cone.violation(&vector[range.clone()]);
+        let size = dense::max_abs(&terms[range]);
         assert!(miss <= 1e-6 * size + 1e-8, "{cone:?} is missed by {miss:e} of {size:e}");
     }
 }
@@ -112,7 +113,8 @@ fn scaling_maps_back() {
 
 #[test]
 fn a_shift_of_an_exponent_maps_back() {
-    let (problem, size) = (exponential(20.0), 2.0_f64.powi(29));
+    let problem = exponential(20.0);
+    let size = 2.0_f64.powi(29);
     let scaling = Scaling { variables: vec![1.0, size], rows: vec![1.0, 1.0, size, 1.0], objective: size };
     let plain = Presolved::unchanged(problem.clone());
     // After another step, the change of units is a step too.
@@ -177,7 +179,8 @@ fn on_a_face() -> (Problem, Faces, [f64; 6]) {
 }
 
 fn with_cost_of(problem: &Problem, face: &Presolved) -> Presolved {
-    let (mut objective, mut cost) = (SparseRows::new(), vec![0.0; face.problem().variable_count()]);
+    let mut objective = SparseRows::new();
+    let mut cost = vec![0.0; face.problem().variable_count()];
     objective.push_row(problem.objective.iter().copied().enumerate());
     face.carry(objective).row(0).for_each(|(variable, value)| cost[variable] = value);
     face.with_cost(cost, 1.0)

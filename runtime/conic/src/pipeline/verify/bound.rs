@@ -127,7 +127,8 @@ pub(crate) fn farkas_ray(
         bound.estimated == 0.0
             && is_in_cones(&problem.cones().map(Cone::dual).collect::<Vec<_>>(), values, sizes, ROUNDING)
     };
-    let (dual, usual) = (problem.dual(), Allowance::new(problem.is_curved(), request.tolerance()));
+    let dual = problem.dual();
+    let usual = Allowance::new(problem.is_curved(), request.tolerance());
     rays(&dual, &problem.offset, rough, request.tolerance())
         .take(1)
         .find_map(|ray| proof(&ray.direction, usual, &|bound| is_above(bound, 0.0)).map(|_| ray.direction))
@@ -181,7 +182,8 @@ impl Charging<'_> {
     fn bound(&self, multipliers: &Multipliers) -> Bound {
         let Self { problem, ranges, x, is_cost, allowance } = *self;
         let (residuals, terms) = (multipliers.residuals(problem), multipliers.terms(problem));
-        let (mut charges, mut estimated) = (vec![0.0; x.len()], 0.0);
+        let mut charges = vec![0.0; x.len()];
+        let mut estimated = 0.0;
         let in_matrix = multipliers.in_matrix(problem);
         for (j, &residual) in residuals.iter().enumerate() {
             let share = residual.abs() / terms[j];

@@ -63,7 +63,8 @@ impl<'a> Correction<'a> {
         if self.steps > MOST_STEPS || request.is_stopped() {
             return None;
         }
-        let (problem, count) = (self.problem, self.problem.variable_count());
+        let problem = self.problem;
+        let count = self.problem.variable_count();
         let directions = self.directions();
         let ones = vec![1.0; count];
         let columns: Vec<u32> = (0..count as u32).collect();
@@ -84,7 +85,8 @@ impl<'a> Correction<'a> {
         let before = self.current.values.clone();
         directions.add_transposed_product(&mut self.current.values, 1.0, &step);
         for (cone, range) in self.pieces.iter().cloned() {
-            let (in_cone, size) = (&mut self.current.values[range.clone()], dense::max_abs(&before[range]));
+            let in_cone = &mut self.current.values[range.clone()];
+            let size = dense::max_abs(&before[range]);
             move_inside(&[cone], in_cone);
             if dense::max_abs(in_cone) < COLLAPSED * size {
                 in_cone.fill(0.0);
@@ -102,7 +104,8 @@ impl<'a> Correction<'a> {
             return charge > 0.0;
         }
         let dropped = self.dropped.len();
-        let (count, least) = (charges.len(), 1e-3 * dense::max_abs(charges));
+        let count = charges.len();
+        let least = 1e-3 * dense::max_abs(charges);
         let is_charged = |entry: usize| match entry.checked_sub(count) {
             None => charges[entry] > least,
             Some(row) => self.problem.matrix.row(row).any(|(variable, _)| charges[variable] > least),
@@ -120,7 +123,8 @@ impl<'a> Correction<'a> {
     fn directions(&self) -> SparseRows {
         let mut directions = SparseRows::new();
         for (cone, range) in &self.pieces {
-            let (in_cone, first) = (&self.current.values[range.clone()], range.start);
+            let in_cone = &self.current.values[range.clone()];
+            let first = range.start;
             if in_cone.iter().all(|&value| value == 0.0) {
                 continue;
             }
@@ -158,7 +162,8 @@ fn least_change(
     let mut factors = request.abandon_on_stop(system.seconds(), || system.factor()).ok()?.ok()?;
     let mut solution = vec![0.0; length];
     let mut best = (dense::norm(&right), solution.clone());
-    let (mut direction, mut previous) = (vec![0.0; right.len()], f64::INFINITY);
+    let mut direction = vec![0.0; right.len()];
+    let mut previous = f64::INFINITY;
     for _ in 0..MOST_GRADIENTS {
         let mut preconditioned = vec![0.0; length];
         preconditioned.extend(right.iter().map(|value| -value));

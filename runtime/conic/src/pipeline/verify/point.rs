@@ -41,7 +41,9 @@ impl Point {
     ) -> Self {
         let (scaled, original_scaled) = (&presolved.reduced, &presolved.original_scaled);
         let mut local = measure(scaled, &x, &y);
-        let (mut value, mut bound, mut scale) = (f64::INFINITY, f64::NEG_INFINITY, 1.0);
+        let mut value = f64::INFINITY;
+        let mut bound = f64::NEG_INFINITY;
+        let mut scale = 1.0;
         if local.primal.is_finite() {
             (value, scale) = (scaled.problem.value(&x), scaled.value_size(&x));
             if presolved.depth() > 0 {
@@ -65,7 +67,8 @@ impl Point {
 
     /// Replaces the dual value by the [bound](lower_bound) that the multipliers prove.
     pub fn with_proved_bound(mut self, presolved: &Presolved, request: &Request) -> Self {
-        let (problem, unit) = (presolved.problem(), presolved.reduced.scaling.objective);
+        let problem = presolved.problem();
+        let unit = presolved.reduced.scaling.objective;
         if !problem.integers.is_empty() || self.local.dual > INACCURATE_LIMIT {
             return self;
         }
@@ -114,7 +117,8 @@ impl Point {
     /// A point that breaks its constraints can beat the optimum by far more than its multipliers suggest. This widens
     /// its gap to an upper bound on the optimum, which is a lower bound of the dual problem.
     pub fn allow_for_violations(&mut self, presolved: &Presolved, request: &Request) {
-        let (dual, unit) = (presolved.problem().dual(), presolved.reduced.scaling.objective);
+        let dual = presolved.problem().dual();
+        let unit = presolved.reduced.scaling.objective;
         let dual = Problem { objective: dual.cost(), sense: Sense::Minimize, ..dual };
         let ranges = LazyCell::new(|| {
             ranges_up_to(dual.clone(), vec![UNLIMITED; dual.variable_count()], f64::INFINITY)

@@ -34,7 +34,8 @@ pub(super) fn rays<'a>(
 ) -> impl Iterator<Item = Ray> + 'a {
     const DROPPED_SHARES: [f64; 8] = [0.0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5, 1e-3];
     let is_usable = rough.len() == problem.variable_count() && rough.iter().all(|value| value.is_finite());
-    let (length, mut previous) = (dense::max_abs(rough), Vec::new());
+    let length = dense::max_abs(rough);
+    let mut previous = Vec::new();
     DROPPED_SHARES.into_iter().filter(move |_| is_usable).filter_map(move |share| {
         let direction = without_small_entries(&problem.variable_cones, rough, share * length);
         if direction == previous {
@@ -66,7 +67,8 @@ fn stays_in_cones(problem: &Problem, direction: &[f64], allowed: f64) -> bool {
 pub(super) fn is_in_cones(cones: &[Cone], mut values: Vec<f64>, mut sizes: Vec<f64>, allowed: f64) -> bool {
     for (cone, range) in cone_ranges(cones).filter(|(cone, _)| cone.is_curved()) {
         // An entry that has cancelled may stand beside a diagonal entry with no terms at all.
-        let (values, sizes) = (&mut values[range.clone()], &sizes[range]);
+        let values = &mut values[range.clone()];
+        let sizes = &sizes[range];
         values
             .iter_mut()
             .zip(sizes)

@@ -16,7 +16,8 @@ pub(super) fn from_answer(
     is_in_doubt: bool,
 ) -> Option<Scaling> {
     let Scaled { problem, scaling, floors } = scaled;
-    let (least, gap) = (floors.sizes(problem, x).least(), residuals.gap * scaled.value_size(x));
+    let least = floors.sizes(problem, x).least();
+    let gap = residuals.gap * scaled.value_size(x);
     if is_in_doubt {
         return (least < TINY.sqrt()).then(|| floors.units_at(problem, x, gap));
     }
@@ -45,14 +46,16 @@ pub(super) fn for_zero_value(
     residuals: Residuals,
     tolerance: f64,
 ) -> Option<Scaling> {
-    let (Scaled { problem, scaling, floors }, gap) = (scaled, residuals.gap * scaled.value_size(x));
+    let Scaled { problem, scaling, floors } = scaled;
+    let gap = residuals.gap * scaled.value_size(x);
     (problem.value(x).abs() < TINY * floors.0.objective && gap * scaling.objective > tolerance)
         .then(|| Floors(floors.0.zip(scaling, |floor, unit| floor.min(1.0 / unit))).units_at(problem, x, gap))
 }
 
 /// Units that magnify the `charged` variables, to the distance at which their residuals would make up the value.
 pub(super) fn for_small_costs(scaled: &Scaled, x: &[f64], charged: &[(usize, f64)]) -> Option<Scaling> {
-    let (problem, value) = (&scaled.problem, scaled.value_size(x));
+    let problem = &scaled.problem;
+    let value = scaled.value_size(x);
     let mut larger = Scaling::identity(problem);
     for &(j, residual) in charged {
         larger.variables[j] = (value / residual.abs().max(problem.objective[j].abs())).max(1.0);

@@ -18,7 +18,8 @@ pub(crate) fn measure(scaled: &Scaled, x: &[f64], y: &[f64]) -> Residuals {
     let (variables, rows) = (&problem.variable_cones, &problem.constraint_cones);
 
     let primal = slacks.as_ref().map_or(Tally::MISSING, |slacks| {
-        let (sizes, y) = (scaled.floors.sizes(problem, x), reduced.as_ref().map(|_| y));
+        let sizes = scaled.floors.sizes(problem, x);
+        let y = reduced.as_ref().map(|_| y);
         Tally::new(variables, x, &sizes.variables, reduced.as_deref()).and(Tally::new(
             rows,
             slacks,
@@ -44,7 +45,8 @@ pub(crate) fn measure(scaled: &Scaled, x: &[f64], y: &[f64]) -> Residuals {
 /// Whether `x` is inside all its cones by more than rounding error. With an equality that cannot be told.
 pub(super) fn is_slater_point(Scaled { problem, floors, .. }: &Scaled, x: &[f64]) -> bool {
     let Scaling { variables, rows, .. } = floors.sizes(problem, x);
-    let (cones, sizes): (Vec<Cone>, _) = (problem.cones().collect(), [variables, rows].concat());
+    let cones: Vec<Cone> = problem.cones().collect();
+    let sizes = [variables, rows].concat();
     let values: Vec<f64> =
         x.iter().chain(&problem.slacks(x)).zip(sizes).map(|(value, size)| value / size).collect();
     cone_ranges(&cones).all(|(cone, range)| cone.has_inside(&values[range], 4.0 * f64::EPSILON))

@@ -89,10 +89,11 @@ pub(crate) fn review(
         }
         Claim::Unbounded if answer.x.len() != problem.variable_count() => Ok(unproved("unbounded")),
         Claim::Unbounded => {
-            let (original_scaled, omitted, mut review) =
-                (&presolved.original_scaled, &presolved.omitted, unproved("unbounded"));
-            let (cost, rough) =
-                (original_scaled.scaling.scaled_cost(cost.to_vec()), presolved.point_at(0, answer.x));
+            let original_scaled = &presolved.original_scaled;
+            let omitted = &presolved.omitted;
+            let mut review = unproved("unbounded");
+            let cost = original_scaled.scaling.scaled_cost(cost.to_vec());
+            let rough = presolved.point_at(0, answer.x);
             for mut ray in rays(&original_scaled.problem, &cost, &rough, tolerance) {
                 ray.direction = original_scaled.scaling.original_point(ray.direction);
                 let stopping =
@@ -113,7 +114,9 @@ pub(crate) fn review(
 }
 
 fn review_point(presolved: &Presolved, point: Point, name: &str, tolerance: f64) -> Review {
-    let (scaled, x, residuals) = (&presolved.reduced, &point.x, point.residuals());
+    let scaled = &presolved.reduced;
+    let x = &point.x;
+    let residuals = point.residuals();
     let fails = || Error::numerical(format!("the best answer, from {name}, fails the check ({residuals})"));
     if !scaled.problem.integers.is_empty() {
         // A simplex method can drift along a tie, until the data are lost in the rounding of its real variables.

@@ -54,7 +54,9 @@ impl Workspace {
         first: usize,
         order: usize,
     ) {
-        let (rows, n, pattern) = (&plan.rows[rows], plan.order, plan.positions.len());
+        let rows = &plan.rows[rows];
+        let n = plan.order;
+        let pattern = plan.positions.len();
         let paneled = rows.partition_point(|row| row.later_dense < plan.dense_rows.len());
         for (k, row) in rows.iter().enumerate() {
             let out = &mut columns[(row.index - first) * order..][..order];
@@ -119,7 +121,8 @@ impl Workspace {
         first: usize,
         order: usize,
     ) {
-        let (skipped, pattern) = (rows[0].later_dense, plan.positions.len());
+        let skipped = rows[0].later_dense;
+        let pattern = plan.positions.len();
         let count = plan.dense_rows.len() - skipped;
         let products = &mut self.panel_products[..count * rows.len()];
         let panel = MatRef::from_column_major_slice(&self.panel[..pattern * rows.len()], pattern, rows.len());
@@ -136,7 +139,8 @@ impl Workspace {
 
     /// Fills `left` and `right`.
     fn form_factors(&mut self, plan: &BlockPlan<'_>, row: &Row<'_>, x: MatRef<'_, f64>, y: MatRef<'_, f64>) {
-        let (n, size) = (plan.order, row.support.len());
+        let n = plan.order;
+        let size = row.support.len();
         let (left, right) = (&mut self.left[..n * row.width()], &mut self.right[..n * row.width()]);
         let pick = |matrix: MatRef<'_, f64>, out: &mut [f64]| {
             out.chunks_mut(n)

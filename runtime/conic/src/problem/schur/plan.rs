@@ -155,7 +155,9 @@ impl<'a> BlockPlan<'a> {
             .flatten();
         support.iter().for_each(|&node| slots[node as usize] = usize::MAX);
 
-        let (n, size, later) = (self.order as f64, support.len() as f64, later_entries as f64);
+        let n = self.order as f64;
+        let size = support.len() as f64;
+        let later = later_entries as f64;
         let by_entries = 2.0 * entries.columns.len() as f64 * (5.0 + n * VECTOR_COST);
         let by_product = 200.0 + size * size * (1.0 + n * PRODUCT_COST);
         let (split, split_cost) = match factors {
@@ -171,7 +173,8 @@ impl<'a> BlockPlan<'a> {
         let later_dense = self.dense_rows.partition_point(|&row| row < index);
         let mut row =
             Row { index, entries, support, split, formula: Formula::Direct, later_sparse, later_dense };
-        let (width, pattern) = (row.width() as f64, self.positions.len() as f64);
+        let width = row.width() as f64;
+        let pattern = self.positions.len() as f64;
         let product = split_cost + 100.0 + n * n * (VECTOR_COST + width * PRODUCT_COST);
         let gathered = (Formula::Gathered, product + (2.0 * pattern + later) * SCATTERED_COST);
         let others = [

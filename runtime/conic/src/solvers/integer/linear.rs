@@ -38,10 +38,12 @@ impl Linear {
         let mut rows = Vec::new();
         for (cone, range) in cone_ranges(&problem.constraint_cones) {
             for position in range.filter(|_| !matches!(cone, Cone::Free(_))) {
-                let (least, is_equality) = (-problem.offset[position], matches!(cone, Cone::Zero(_)));
+                let least = -problem.offset[position];
+                let is_equality = matches!(cone, Cone::Zero(_));
                 match problem.matrix.row_slices(position) {
                     (&[column], &[factor]) if columns[column as usize].is_integer => {
-                        let (column, end) = (&mut columns[column as usize], least / factor);
+                        let column = &mut columns[column as usize];
+                        let end = least / factor;
                         let slack = SLACK + 4.0 * f64::EPSILON * end.abs();
                         if is_equality || factor > 0.0 {
                             column.lower = column.lower.max((end - slack).ceil());

@@ -156,8 +156,8 @@ impl Milp<'_> {
 
     /// Solves with every integer within `reach` of zero, but for those `relaxed`, which are in rising order.
     fn within(&self, reach: f64, relaxed: &[usize]) -> Result<Answer> {
-        let (Self { problem, linear, request }, mut model) =
-            (self, microlp::Problem::new(OptimizationDirection::Minimize));
+        let Self { problem, linear, request } = self;
+        let mut model = microlp::Problem::new(OptimizationDirection::Minimize);
         let add = |(j, column): (usize, &Column)| {
             if !is_branched(column) || relaxed.binary_search(&j).is_ok() {
                 return model.add_var(column.cost, (column.lower, column.upper));

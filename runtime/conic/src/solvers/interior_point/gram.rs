@@ -10,7 +10,8 @@ const PANEL: usize = 256;
 /// Adds `weight * a a'` to a lower triangle, for a sparse a with rising indices.
 pub(super) fn add_outer(matrix: &mut [f64], order: usize, weight: f64, (rows, values): (&[u32], &[f64])) {
     for (k, (&row, value)) in rows.iter().zip(values).enumerate() {
-        let (column, factor) = (&mut matrix[row as usize * order..][..order], weight * value);
+        let column = &mut matrix[row as usize * order..][..order];
+        let factor = weight * value;
         rows[k..]
             .iter()
             .zip(&values[k..])
@@ -35,8 +36,9 @@ pub(super) fn add_gram(
     for panel in in_panels.chunks(PANEL) {
         let [mut plain, mut weighted] = [(); 2].map(|()| Mat::<f64>::zeros(order, panel.len()));
         for (j, &k) in panel.iter().enumerate() {
-            let (plain, weighted, weight) =
-                (plain.col_as_slice_mut(j), weighted.col_as_slice_mut(j), weight(k));
+            let plain = plain.col_as_slice_mut(j);
+            let weighted = weighted.col_as_slice_mut(j);
+            let weight = weight(k);
             columns.row(k).for_each(|(row, value)| (plain[row], weighted[row]) = (value, weight * value));
         }
         let lower = (MatMut::from_column_major_slice_mut(matrix, order, order), Part::TriangularLower);

@@ -82,7 +82,9 @@ impl<'a> Iterate<'a> {
         (0..a.row_count()).for_each(|row| {
             a.row_slices(row).0.iter().for_each(|&column| is_constrained[column as usize] = true)
         });
-        let (mut all, mut free, mut z) = (Vec::new(), Vec::new(), vec![0.0; count]);
+        let mut all = Vec::new();
+        let mut free = Vec::new();
+        let mut z = vec![0.0; count];
         for (place, rows) in problem.blocks.iter().zip(problem.rows_of_blocks()) {
             let range = place.columns.clone();
             let columns = || a.columns_of(&rows, range.clone());

@@ -38,7 +38,8 @@ impl StepFinder {
         request: &Request,
         multiply: impl Fn(&[f64], &mut [f64]),
     ) -> f64 {
-        let (n, mut least) = (self.solved.len(), 0.0);
+        let n = self.solved.len();
+        let mut least = 0.0;
         let steps = MOST_STEPS.min(n);
         self.tridiagonal.clear();
         for step in (1..=steps).take_while(|_| n < 1000 || !request.is_stopped()) {

@@ -52,7 +52,8 @@ pub(super) fn cholesky(
     workspace: &mut CholeskyWorkspace,
     request: &Request,
 ) -> bool {
-    let (n, mut done) = (matrix.nrows(), 0);
+    let n = matrix.nrows();
+    let mut done = 0;
     for panel in panels(n, n, request) {
         let rest = matrix.rb_mut().get_mut(panel.start.., panel.start..);
         let (mut corner, _, mut below, trailing) = rest.split_at_mut(panel.len(), panel.len());
@@ -92,7 +93,8 @@ pub(super) fn invert(
             kernels::matmul_parts((out.rb_mut(), Part::TriangularLower), Accum::Replace, factors, 1.0, par);
         } else {
             // From its first row on, a panel of the inverse depends on the trailing part of L alone.
-            let (lower, mut out) = (lower.get(start.., start..), out.rb_mut().get_mut(start.., panel));
+            let lower = lower.get(start.., start..);
+            let mut out = out.rb_mut().get_mut(start.., panel);
             out.fill(0.0);
             out.rb_mut().diagonal_mut().fill(1.0);
             kernels::solve_lower(lower, out.rb_mut(), par);
@@ -117,7 +119,8 @@ mod tests {
         let time_limit = Some(Duration::from_secs(3600));
         let request = Request::start(&Settings { time_limit, ..Settings::default() }).unwrap();
         assert!(panels(n, n, &request).count() > 1);
-        let (mut matrix, mut inverse) = (Mat::from_fn(n, n, |i, j| 1.0 + i.min(j) as f64), Mat::zeros(n, n));
+        let mut matrix = Mat::from_fn(n, n, |i, j| 1.0 + i.min(j) as f64);
+        let mut inverse = Mat::zeros(n, n);
 
         assert!(cholesky(matrix.as_mut(), Par::Seq, &mut CholeskyWorkspace::new(n), &request));
         invert(matrix.as_ref(), inverse.as_mut(), Mat::zeros(n, n).as_mut(), Par::Seq, &request);

@@ -48,7 +48,9 @@ struct Progress {
 impl Progress {
     fn new(iterate: &Iterate<'_>, primal_residual: &[f64]) -> Self {
         let Iterate { problem, x, y, z, dual_residual, .. } = iterate;
-        let (value, bound, complementarity) = (dot(&problem.c, x), dot(&problem.b, y), dot(x, z));
+        let value = dot(&problem.c, x);
+        let bound = dot(&problem.b, y);
+        let complementarity = dot(x, z);
         let scale = value.abs().max(bound.abs()).max(GAP_FLOOR);
         let doubt = dot(y, primal_residual).abs().max(dot(x, dual_residual).abs());
         let distance =
@@ -85,9 +87,12 @@ pub(super) fn follow(problem: &Compact, length: usize, request: &Request) -> Res
         is_feasible: Sides { primal: false, dual: false },
     };
     let (mut primal_residual, mut scratch) = (problem.b.clone(), problem.c.clone());
-    let (mut least_error, mut last_gain, mut shortest) = (f64::INFINITY, 0, 0.0);
+    let mut least_error = f64::INFINITY;
+    let mut last_gain = 0;
+    let mut shortest = 0.0;
     let mut steps = Sides { primal: 0.0, dual: 0.0 };
-    let (mut began, mut time_per_iteration) = (Instant::now(), Duration::ZERO);
+    let mut began = Instant::now();
+    let mut time_per_iteration = Duration::ZERO;
     for iteration in 0..=MOST_ITERATIONS {
         problem.a.write_shortfall(&problem.b, &iterate.x, &mut primal_residual);
         let progress = Progress::new(&iterate, &primal_residual);

@@ -42,7 +42,8 @@ impl Patterned<'_> {
         scratch: &mut Mat<f64>,
         request: &Request,
     ) {
-        let (n, count) = (dense.nrows(), self.nonzero_count());
+        let n = dense.nrows();
+        let count = self.nonzero_count();
         if count > n * n / 20 {
             scratch.fill(0.0);
             self.entries().for_each(|(i, j, value)| (scratch[(i, j)], scratch[(j, i)]) = (value, value));
@@ -57,8 +58,8 @@ impl Patterned<'_> {
         let rows = dense.nrows();
         if is_parallel && rows > 96 {
             let half = (rows / 2).next_multiple_of(8);
-            let ((top, bottom), (out_top, out_bottom)) =
-                (dense.split_at_row(half), out.split_at_row_mut(half));
+            let (top, bottom) = dense.split_at_row(half);
+            let (out_top, out_bottom) = out.split_at_row_mut(half);
             parallel::join(
                 || self.add_sparse_product(top, out_top, true),
                 || self.add_sparse_product(bottom, out_bottom, true),

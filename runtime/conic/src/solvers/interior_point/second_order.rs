@@ -37,14 +37,16 @@ impl SecondOrder {
     pub fn new(columns: SparseRows, rows: &[usize]) -> Self {
         let [x, z, dx, w, second_order, scratch, output] =
             std::array::from_fn(|_| vec![0.0; columns.row_count()]);
-        let (image, rows) = (vec![0.0; rows.len()], rows.iter().map(|&row| row as u32).collect());
+        let image = vec![0.0; rows.len()];
+        let rows = rows.iter().map(|&row| row as u32).collect();
         Self { columns, rows, image, gram: None, x, z, dx, w, size: 1.0, second_order, scratch, output }
     }
 }
 
 /// Replaces v by `W v`, or by `W⁻¹ v` if `sign` is -1.
 fn scale(w: &[f64], size: f64, sign: f64, v: &mut [f64]) {
-    let (head, along) = (v[0], sign * dot(&w[1..], &v[1..]));
+    let head = v[0];
+    let along = sign * dot(&w[1..], &v[1..]);
     v[0] = w[0] * head + along;
     add_scaled(&mut v[1..], sign * (head + along / (1.0 + w[0])), &w[1..]);
     let factor = size.powf(sign);
@@ -84,7 +86,8 @@ impl Block for SecondOrder {
     }
 
     fn respond(&mut self, dz: &[f64], terms: Terms, usage: Use) {
-        let (along, z_determinant) = (2.0 * dot(&self.w, dz), determinant(&self.z));
+        let along = 2.0 * dot(&self.w, dz);
+        let z_determinant = determinant(&self.z);
         for (k, dz) in dz.iter().enumerate() {
             let sign = if k == 0 { 1.0 } else { -1.0 };
             let scaled = self.size * self.size * (along * self.w[k] - sign * dz);
@@ -108,7 +111,8 @@ impl Block for SecondOrder {
         other.copy_from_slice(dz);
         scale(&self.w, self.size, -1.0, product);
         scale(&self.w, self.size, 1.0, other);
-        let (head, first) = (dot(product, other), product[0]);
+        let head = dot(product, other);
+        let first = product[0];
         product.iter_mut().zip(other.iter()).for_each(|(a, b)| *a = first * b + other[0] * *a);
 
         let point = other;
@@ -137,7 +141,8 @@ impl Block for SecondOrder {
     }
 
     fn add_schur(&mut self, matrix: &mut [f64], order: usize) {
-        let (weight, sign) = (self.size * self.size, |k: usize| if k == 0 { -1.0 } else { 1.0 });
+        let weight = self.size * self.size;
+        let sign = |k: usize| if k == 0 { -1.0 } else { 1.0 };
         if order * order <= 4 * self.columns.nonzero_count() {
             let gram = self.gram.get_or_insert_with(|| {
                 let mut gram = vec![0.0; order * order];

@@ -105,7 +105,8 @@ impl Block for Semidefinite<'_> {
     }
 
     fn advance(&mut self, step: f64, z: &[f64]) -> Sides<bool> {
-        let (n, z) = (self.order(), Patterned { positions: self.positions, values: z });
+        let n = self.order();
+        let z = Patterned { positions: self.positions, values: z };
         let Self { x, dx, scratch, inverse, product, factors: Sides { primal, dual }, request, .. } = self;
         let move_primal = || {
             for_columns(
@@ -140,7 +141,8 @@ impl Block for Semidefinite<'_> {
     }
 
     fn respond(&mut self, dz: &[f64], terms: Terms, usage: Use) {
-        let (n, dz) = (self.order(), Patterned { positions: self.positions, values: dz });
+        let n = self.order();
+        let dz = Patterned { positions: self.positions, values: dz };
         let Self { x, dx, inverse, second_order, product, scratch, output, request, .. } = self;
         let (target, base) = match terms {
             Terms::Predictor => (0.0, 1.0),
@@ -236,7 +238,8 @@ impl Block for Semidefinite<'_> {
     }
 
     fn longest_steps(&mut self, dz: &[f64], accuracy: f64) -> Sides<f64> {
-        let (n, dz) = (self.order(), Patterned { positions: self.positions, values: dz });
+        let n = self.order();
+        let dz = Patterned { positions: self.positions, values: dz };
         let Self { dx, scratch, factors: Sides { primal, dual }, request, .. } = self;
         let primal_step = || {
             primal.finder.longest_step(primal.lower.as_ref(), accuracy, request, |v, out| {
@@ -265,7 +268,8 @@ impl Block for Semidefinite<'_> {
 
     fn write_point(&self, nodes: &[usize], entries: &mut [f64]) {
         for (j, &column) in nodes.iter().enumerate() {
-            let (entries, values) = (&mut entries[packed::index(0, column)..], self.x.col_as_slice(j));
+            let entries = &mut entries[packed::index(0, column)..];
+            let values = self.x.col_as_slice(j);
             nodes[..=j]
                 .iter()
                 .zip(values)

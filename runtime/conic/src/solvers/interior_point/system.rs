@@ -76,7 +76,8 @@ impl<'a> System<'a> {
     }
 
     fn try_factor(&mut self, blocks: &mut Blocks<'_>) -> bool {
-        let (order, empty) = (self.order, MatRef::from_column_major_slice(&[], 0, 0));
+        let order = self.order;
+        let empty = MatRef::from_column_major_slice(&[], 0, 0);
         self.assembler.assemble(
             &mut self.matrix,
             order,

@@ -18,7 +18,8 @@ const CHEAP_FACTOR: usize = 1_500_000;
 /// The least of a few bounds, from the estimate's upwards, that a factorization proves. `None`
 /// if that is not cheap and was not asked for, or if a stop comes first.
 pub(super) fn confirm(matrix: &Symmetric<'_>, estimate: Estimate, request: &Request) -> Result<Option<f64>> {
-    let (order, is_required) = (matrix.diagonal.len(), request.settings.confirm_bound);
+    let order = matrix.diagonal.len();
+    let is_required = request.settings.confirm_bound;
     if !is_required && (order + matrix.off_diagonal.len() > CHEAP_NONZEROS || request.proceed().is_err()) {
         return Ok(None);
     }

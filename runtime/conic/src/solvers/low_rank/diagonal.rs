@@ -101,7 +101,8 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
 
     fn solve(mut self) -> Result<LowRankSolution> {
         let mut schedule = Schedule::new(self.gap, self.links.neighbours.len());
-        let (is_certain, mut has_gain_bound) = (self.objective.is_certain(), false);
+        let is_certain = self.objective.is_certain();
+        let mut has_gain_bound = false;
         self.apply_scenario();
         while self.sweeps < MOST_SWEEPS && (self.sweeps == 0 || self.request.proceed().is_ok()) {
             let damping = schedule.damping();
@@ -178,7 +179,8 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
         let enough = (2.0 * (self.links.order() + self.values.slopes.len()) as f64).sqrt();
         // On large random graphs the excess falls only as fast as the rank grows, and the rank that
         // is enough grows like the cube root of the order. Each rank that falls short costs many sweeps.
-        let (shortfall, order) = (excess / self.gap, self.links.order() as f64);
+        let shortfall = excess / self.gap;
+        let order = self.links.order() as f64;
         let growth = if order > 20_000.0 { shortfall / 0.75 } else { shortfall.sqrt() };
         let growth = growth.clamp(1.3, (order / 5000.0).cbrt().max(2.0));
         let wanted = (growth * self.vectors.width as f64).min(16.0);
@@ -204,7 +206,8 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
             (0..2).for_each(|_| _ = self.vectors.sweep(1.0));
             self.evaluate();
         }
-        let (links, sizes) = (self.links, &self.vectors.sizes);
+        let links = self.links;
+        let sizes = &self.vectors.sizes;
         let share = |node: usize| {
             links.positions[links.of(node)]
                 .iter()
@@ -233,7 +236,8 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
             .filter(|((i, j), _)| i == j)
             .for_each(|(&(i, _), cost)| multipliers[i as usize] += cost);
         let value = self.constant + multipliers.iter().sum::<f64>();
-        let (scale, total) = (self.objective.scale(value), sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE));
+        let scale = self.objective.scale(value);
+        let total = sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let spent =
             if may_end { (value - self.values.worst_case).clamp(0.0, 0.8 * gap * scale) } else { 0.0 };
         let allowed = (0.97 * gap * scale - spent) / total;
@@ -259,7 +263,9 @@ impl<'a, T: Real, const L: usize> Run<'a, T, L> {
             multipliers,
             is_confirmed: confirmed.is_some(),
         });
-        let (sweeps, rank, excess) = (self.sweeps, self.vectors.width * L, estimate.found * total / scale);
+        let sweeps = self.sweeps;
+        let rank = self.vectors.width * L;
+        let excess = estimate.found * total / scale;
         self.request.log(format_args!(
             "low-rank {sweeps:6} sweeps  rank {rank}  gap {:.1e}  after {} Lanczos steps  ",
             self.achieved_gap(),

@@ -73,7 +73,8 @@ impl Symmetric<'_> {
         is_enough: impl Fn(Estimate) -> bool,
         kept: &mut Vec<f64>,
     ) -> (Estimate, Vec<f64>) {
-        let (order, mut first_lost) = (self.diagonal.len(), None);
+        let order = self.diagonal.len();
+        let mut first_lost = None;
         kept.clear();
         let (estimate, coefficients) = self.run(seed, is_enough, |process| {
             if kept.len() + order <= kept.capacity() {
@@ -82,7 +83,8 @@ impl Symmetric<'_> {
                 first_lost.get_or_insert_with(|| process.clone());
             }
         });
-        let (mut vector, mut coefficients) = (vec![0.0; order], coefficients.into_iter());
+        let mut vector = vec![0.0; order];
+        let mut coefficients = coefficients.into_iter();
         kept.chunks(order)
             .zip(&mut coefficients)
             .for_each(|(basis, weight)| add_scaled(&mut vector, weight, basis));
@@ -102,8 +104,10 @@ impl Symmetric<'_> {
         is_enough: impl Fn(Estimate) -> bool,
         mut visit: impl FnMut(&Process<'a>),
     ) -> (Estimate, Vec<f64>) {
-        let (mut process, mut tridiagonal) = (Process::new(self, seed), Tridiagonal::with_capacity(256));
-        let (mut next_look, mut widest) = (12, 0.0_f64);
+        let mut process = Process::new(self, seed);
+        let mut tridiagonal = Tridiagonal::with_capacity(256);
+        let mut next_look = 12;
+        let mut widest = 0.0_f64;
         let reach = ((self.diagonal.len() as f64).ln().max(4.0) / 4.0).powi(2);
         loop {
             visit(&process);

@@ -21,8 +21,10 @@ pub(super) struct Links {
 impl Links {
     pub fn new(order: usize, positions: &[(u32, u32)]) -> Self {
         let (starts, links) = adjacency(order, positions);
-        let (mut colour_of, mut queue) = (vec![u32::MAX; order], Vec::with_capacity(order));
-        let (mut is_queued, mut taken_by) = (vec![false; order], Vec::<usize>::new());
+        let mut colour_of = vec![u32::MAX; order];
+        let mut queue = Vec::with_capacity(order);
+        let mut is_queued = vec![false; order];
+        let mut taken_by = Vec::<usize>::new();
         for root in 0..order {
             let mut next = queue.len();
             queue.extend((!std::mem::replace(&mut is_queued[root], true)).then_some(root));

@@ -146,9 +146,10 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
 
     /// Adds coordinates, with random entries of about this `size` in all.
     pub fn widen(&mut self, width: usize, size: f64) -> Result<()> {
-        let (old, reach) = (self.width, size * (3.0 / ((width - self.width) * L) as f64).sqrt());
-        let (mut rng, mut lines) =
-            (ChaCha8Rng::seed_from_u64(width as u64), Pages::new(width * self.links.order())?);
+        let old = self.width;
+        let reach = size * (3.0 / ((width - self.width) * L) as f64).sqrt();
+        let mut rng = ChaCha8Rng::seed_from_u64(width as u64);
+        let mut lines = Pages::new(width * self.links.order())?;
         for (node, vector) in lines.chunks_mut(width).enumerate() {
             vector[..old].copy_from_slice(&self.lines[node * old..][..old]);
             vector[old..]
@@ -180,7 +181,8 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
             let nodes = links.starts.partition_point(|&start| start <= first) - 1
                 ..links.starts.partition_point(|&start| start < end);
             for node in nodes.filter(|&node| sizes[node] > 0.0) {
-                let (node_links, inverse) = (links.of(node), 1.0 / sizes[node]);
+                let node_links = links.of(node);
+                let inverse = 1.0 / sizes[node];
                 for link in node_links.start.max(first)..node_links.end.min(end) {
                     if let Some(&later) = links.positions.get(link + 2 * LINKS_AHEAD) {
                         prefetch_index(cost, later as usize);
@@ -244,7 +246,8 @@ impl<'a, T: Real, const L: usize> Vectors<'a, T, L> {
 
     fn sweep_at<const W: usize>(&mut self, relaxation: T) -> f64 {
         let is_far = 64 * self.lines.len() > CACHED_BYTES;
-        let (rows, mut total) = (self.lines.as_chunks_mut::<W>().0, 0.0);
+        let rows = self.lines.as_chunks_mut::<W>().0;
+        let mut total = 0.0;
         for colour in &self.links.colours {
             let (before, rest) = rows.split_at_mut(colour.start);
             let (updated, after) = rest.split_at_mut(colour.len());
@@ -305,9 +308,12 @@ impl<T: Real, const L: usize, const W: usize> Pass<'_, T, L, W> {
 
     #[inline(always)]
     fn update(&self, updated: &mut [[Line<T, L>; W]], first: usize) -> f64 {
-        let (one, ahead, mut movement) = (T::of(1.0), self.relaxation, 0.0);
+        let one = T::of(1.0);
+        let ahead = self.relaxation;
+        let mut movement = 0.0;
         for (node, vector) in (first..).zip(updated) {
-            let (links, mut pull) = (self.links.of(node), [Line::zero(); W]);
+            let links = self.links.of(node);
+            let mut pull = [Line::zero(); W];
             if self.is_far {
                 for &later in self
                     .links

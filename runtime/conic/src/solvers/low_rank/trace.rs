@@ -36,11 +36,15 @@ pub(super) fn solve(
     request: &Request,
 ) -> Result<LowRankSolution> {
     let links = Links::new(objective.order, &objective.positions);
-    let (mut subspace, mut bounds) = (Subspace::new(objective), Bounds::default());
+    let mut subspace = Subspace::new(objective);
+    let mut bounds = Bounds::default();
     let mut scenario = objective.shrunk(&objective.nominal, if objective.is_certain() { 0.0 } else { 1.0 });
-    let (mut mixture, mut values) = (Mat::new(), None::<Values>);
+    let mut mixture = Mat::new();
+    let mut values = None::<Values>;
     let mut basis = Vec::with_capacity(objective.order.saturating_pow(2).min(MOST_KEPT));
-    let (mut accuracy, mut rounds, mut idle) = (gap.max(1e-3), 0, 0);
+    let mut accuracy = gap.max(1e-3);
+    let mut rounds = 0;
+    let mut idle = 0;
     loop {
         rounds += 1;
         let (matrix, constant) = matrix_at(objective, &links, &scenario);
@@ -56,8 +60,8 @@ pub(super) fn solve(
             multipliers: vec![eigenvalue],
             is_confirmed,
         };
-        let (estimated, scale) =
-            (estimate.found + estimate.margin, objective.scale(estimate.found + constant));
+        let estimated = estimate.found + estimate.margin;
+        let scale = objective.scale(estimate.found + constant);
         let worst_case = values.as_ref().map_or(f64::NEG_INFINITY, |values| values.worst_case);
         let reached = |eigenvalue: f64| (eigenvalue + constant - worst_case) / scale;
         request.log(format_args!(
@@ -118,7 +122,8 @@ pub(super) fn solve(
 
 /// The cost matrix of a scenario, and the constant.
 fn matrix_at<'a>(objective: &ParametricCost, links: &'a Links, scenario: &Scenario) -> (Symmetric<'a>, f64) {
-    let (mut cost, mut diagonal) = (Vec::new(), vec![0.0; links.order()]);
+    let mut cost = Vec::new();
+    let mut diagonal = vec![0.0; links.order()];
     let constant = objective.write_cost(scenario, &mut cost);
     links
         .ends
@@ -159,9 +164,12 @@ impl<'a> Subspace<'a> {
             return false;
         }
         self.vectors.push(dense::unit(vector));
-        let (objective, last) = (self.objective, self.vectors.len() - 1);
+        let objective = self.objective;
+        let last = self.vectors.len() - 1;
         let pair = |k: usize| {
-            let (a, b, weight) = (&self.vectors[k], &self.vectors[last], 0.5 * packed::weight(k, last));
+            let a = &self.vectors[k];
+            let b = &self.vectors[last];
+            let weight = 0.5 * packed::weight(k, last);
             let entry = |(at, &(i, j)): (usize, &(u32, u32))| {
                 if let Some(&(_, coming)) = objective.positions.get(at + AHEAD) {
                     prefetch_index(a, coming as usize);
@@ -171,7 +179,8 @@ impl<'a> Subspace<'a> {
             };
             let product: Vec<f64> = objective.positions.iter().enumerate().map(entry).collect();
             // With a unit trace, a constant is that multiple of the identity.
-            let (constants, slopes) = (f64::from(k == last), objective.loadings.multiply(&product));
+            let constants = f64::from(k == last);
+            let slopes = objective.loadings.multiply(&product);
             let slopes: Vec<f64> = slopes
                 .iter()
                 .zip(&objective.shifts)
@@ -216,8 +225,8 @@ impl<'a> Subspace<'a> {
     }
 
     fn values(&self, mixture: MatRef<'_, f64>) -> Values {
-        let (mut matrix, mut totals) =
-            (vec![0.0; self.entries.len()], vec![0.0; 2 + self.objective.shifts.len()]);
+        let mut matrix = vec![0.0; self.entries.len()];
+        let mut totals = vec![0.0; 2 + self.objective.shifts.len()];
         packed::pack(linalg::product(mixture, mixture.transpose()).as_ref(), &mut matrix);
         self.entries
             .iter()
@@ -240,8 +249,9 @@ impl<'a> Subspace<'a> {
         /// A smaller share of the trace is the solver's error.
         const NEGLIGIBLE: f64 = 1e-9;
         // Minimize t, with t I - C(p) semidefinite and p in the box.
-        let (size, count, mut problem) =
-            (self.vectors.len(), self.objective.shifts.len(), Problem::default());
+        let size = self.vectors.len();
+        let count = self.objective.shifts.len();
+        let mut problem = Problem::default();
         problem.add_variables(Cone::Free(count + 1));
         problem.objective[count] = 1.0;
         for (position, entry) in self.entries.iter().enumerate() {

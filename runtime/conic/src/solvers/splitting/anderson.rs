@@ -50,7 +50,8 @@ impl Anderson {
 
     /// Moves `point`, where the iteration would add `residual`. True if it went beyond that plain step.
     pub fn advance(&mut self, point: &mut [f64], residual: &[f64]) -> bool {
-        let (count, slot) = (self.seen.min(MEMORY), (self.seen + MEMORY - 1) % MEMORY);
+        let count = self.seen.min(MEMORY);
+        let slot = (self.seen + MEMORY - 1) % MEMORY;
         self.seen += 1;
         let products = self.record(point, residual, count, slot);
         for other in 0..count {

@@ -30,7 +30,9 @@ impl Cones {
             *value += multipliers.times(step).clamp(-*value);
         }
         self.vectors.iter().for_each(|(cone, range)| cone.project(&mut out[range.clone()]));
-        let (mut rest, mut end, mut blocks) = (out, 0, Vec::with_capacity(self.semidefinite.len()));
+        let mut rest = out;
+        let mut end = 0;
+        let mut blocks = Vec::with_capacity(self.semidefinite.len());
         for (range, block) in &mut self.semidefinite {
             let (entries, after) = rest[range.start - end..].split_at_mut(range.len());
             blocks.push((block, entries));

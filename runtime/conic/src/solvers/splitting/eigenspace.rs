@@ -83,7 +83,8 @@ impl Eigenspace {
         // A few more vectors cost little, and widen the gap.
         let least = (1..most).find(|&count| depth(count) > moved)?;
         let count = (least + 2 + least / 8).min(most);
-        let (gap, split) = (depth(count), if is_above { order - count } else { count });
+        let gap = depth(count);
+        let split = if is_above { order - count } else { count };
         let part = |range: std::ops::Range<usize>| Spectrum {
             vectors: vectors.subcols(range.start, range.len()).to_owned(),
             values: values[range].to_vec(),
@@ -119,7 +120,8 @@ impl Eigenspace {
         if drift > allowed {
             return None;
         }
-        let (basis, par) = (self.inner.vectors.as_ref(), dense::threads_for(upper.nrows()));
+        let basis = self.inner.vectors.as_ref();
+        let par = dense::threads_for(upper.nrows());
         let times = |left: MatRef<'_, f64>, right: MatRef<'_, f64>| product(left, right, par);
         let image = symmetric_product(upper, basis, par);
         let ritz = Spectrum::of_lower(times(basis.transpose(), image.as_ref()).as_ref())?;
@@ -127,8 +129,8 @@ impl Eigenspace {
         if drift + (level - self.level).abs() > allowed {
             return None;
         }
-        let (mut vectors, mut residual) =
-            (times(basis, ritz.vectors.as_ref()), times(image.as_ref(), ritz.vectors.as_ref()));
+        let mut vectors = times(basis, ritz.vectors.as_ref());
+        let mut residual = times(image.as_ref(), ritz.vectors.as_ref());
         for (k, value) in ritz.values.iter().enumerate() {
             dense::add_scaled(residual.col_as_slice_mut(k), -value, vectors.col_as_slice(k));
         }

@@ -41,13 +41,15 @@ impl<'a> Form<'a> {
         let mut separable =
             Separable::new(variables.iter().map(|&(j, scale)| eliminated.cost[j as usize] * scale).collect());
         if let Some(row) = limit {
-            let (cost, constant) = (problem.cost(), eliminated.constant());
+            let cost = problem.cost();
+            let constant = eliminated.constant();
             separable.limit(
                 variables.iter().map(|&(j, scale)| cost[j as usize] * scale).collect(),
                 problem.offset[row] - constant,
             );
         }
-        let (mut cones, mut traces) = (Cones::default(), Vec::new());
+        let mut cones = Cones::default();
+        let mut traces = Vec::new();
         for (cone, range) in cone_ranges(&problem.variable_cones).filter(|block| !block.1.is_empty()) {
             if cone.is_linear() {
                 let kept = range.filter(|&j| !eliminated.is_eliminated[j] && !matches!(cone, Cone::Free(_)));
@@ -65,13 +67,16 @@ impl<'a> Form<'a> {
             cones.add_curved(cone, places[range.start], trace);
         }
 
-        let (mut matrix, mut offset, mut rows) = (SparseRows::new(), Vec::new(), Vec::new());
+        let mut matrix = SparseRows::new();
+        let mut offset = Vec::new();
+        let mut rows = Vec::new();
         for (cone, range) in cone_ranges(&problem.constraint_cones).filter(|block| !block.1.is_empty()) {
             if !cone.is_linear() {
                 cones.add_curved(cone, variables.len() + rows.len(), None);
             }
             for row in range {
-                let (multipliers, unit) = (eliminated.intervals[row], row_scales[row]);
+                let multipliers = eliminated.intervals[row];
+                let unit = row_scales[row];
                 let entries =
                     eliminated.matrix.row(row).map(|(j, value)| (places[j], value * scales[j] / unit));
                 match roles[row] {
@@ -119,7 +124,8 @@ impl<'a> Form<'a> {
 
     /// The problem's variables and multipliers, at an `iterate` that the cones have just mapped to `projected`.
     pub fn recover(&self, iterate: &[f64], projected: &[f64], step: f64) -> [Vec<f64>; 2] {
-        let (problem, count) = (self.problem, self.variables.len());
+        let problem = self.problem;
+        let count = self.variables.len();
         let mut x = vec![0.0; problem.variable_count()];
         self.variables.iter().zip(projected).for_each(|(&(j, scale), value)| x[j as usize] = scale * value);
         self.eliminated.restore_point(problem, &mut x);

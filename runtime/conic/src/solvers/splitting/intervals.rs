@@ -127,8 +127,9 @@ impl Eliminated {
     fn eliminate_slack(&mut self, variable: usize, is_free: bool) {
         let Column { rows: [row, _], values: [value, _], .. } = self.columns[variable];
         let (interval, slacks) = (&mut self.intervals[row as usize], &mut self.slacks[row as usize]);
-        let (price, raises, lowers) =
-            (self.cost[variable] / value, is_free || value > 0.0, is_free || value < 0.0);
+        let price = self.cost[variable] / value;
+        let raises = is_free || value > 0.0;
+        let lowers = is_free || value < 0.0;
         if (raises && price < interval.lower) || (lowers && price > interval.upper) {
             return;
         }

@@ -33,9 +33,10 @@ pub(super) fn run(
     request: &Request,
 ) -> Result<Answer> {
     let mut state = Iteration::new(Form::new(problem, request)?, start);
-    let (mut anderson, mut balance) = (Anderson::new(state.iterate.len()), Balance::new(state.step));
-    let (mut stopping, mut rays) =
-        (Stopping::new(measure, most_iterations, request), RaySearch::new(problem));
+    let mut anderson = Anderson::new(state.iterate.len());
+    let mut balance = Balance::new(state.step);
+    let mut stopping = Stopping::new(measure, most_iterations, request);
+    let mut rays = RaySearch::new(problem);
     // The residual before an accelerated step, which that step must not exceed.
     let mut to_beat = f64::INFINITY;
     let mut count = 0;
@@ -84,7 +85,8 @@ pub(super) fn run(
 
 impl<'a> Iteration<'a> {
     fn new(form: Form<'a>, start: Option<[&[f64]; 2]>) -> Self {
-        let (zeros, step) = (vec![0.0; form.length()], form.first_step);
+        let zeros = vec![0.0; form.length()];
+        let step = form.first_step;
         let iterate = start.map_or(zeros.clone(), |start| {
             let [mut primal, dual] = form.embed(start);
             dense::add_scaled(&mut primal, step, &dual);

@@ -40,7 +40,8 @@ impl<'a> RaySearch<'a> {
         const ROUGH: f64 = 1e-5;
         const LONG: usize = 8;
         after.iter_mut().zip(&before).for_each(|(after, before)| dense::add_scaled(after, -1.0, before));
-        let ([x, y], problem) = (after, self.problem);
+        let [x, y] = after;
+        let problem = self.problem;
         let mut reduced = vec![0.0; x.len()];
         problem.matrix.add_transposed_product(&mut reduced, -1.0, &y);
         let cones: Vec<Cone> = problem.cones().collect();

@@ -54,8 +54,8 @@ impl Roles {
 
     fn with_limit(problem: &Problem, limit: Option<usize>) -> Self {
         let eliminated = Eliminated::new(problem, limit);
-        let (mut roles, mut scales) =
-            (initial_roles(problem, &eliminated), vec![1.0; problem.variable_count()]);
+        let mut roles = initial_roles(problem, &eliminated);
+        let mut scales = vec![1.0; problem.variable_count()];
         let trace_rows = take_traces(problem, &eliminated, &mut roles, &mut scales);
         take_separable_rows(problem, &eliminated, &mut roles);
         let row_scales = balance(problem, &eliminated, &roles, &mut scales);
@@ -107,7 +107,8 @@ fn take_traces(
 ) -> Vec<(usize, usize)> {
     let blocks: Vec<_> =
         cone_ranges(&problem.variable_cones).filter(|block| matches!(block.0, Cone::Psd(2..))).collect();
-    let (mut traces, mut is_taken) = (Vec::new(), vec![false; blocks.len()]);
+    let mut traces = Vec::new();
+    let mut is_taken = vec![false; blocks.len()];
     for row in linear_rows(problem) {
         let (columns @ [first, _, ..], weights) = eliminated.matrix.row_slices(row) else { continue };
         let Ok(block) = blocks.binary_search_by_key(&(*first as usize), |block| block.1.start) else {
@@ -132,8 +133,8 @@ fn take_traces(
 
 /// Marks the linear rows of each variable that stands alone in all its rows, if they have one kink.
 fn take_separable_rows(problem: &Problem, eliminated: &Eliminated, roles: &mut [Role]) {
-    let (mut kinks, mut is_coupled) =
-        (vec![f64::NAN; problem.variable_count()], vec![false; problem.variable_count()]);
+    let mut kinks = vec![f64::NAN; problem.variable_count()];
+    let mut is_coupled = vec![false; problem.variable_count()];
     for (cone, rows) in cone_ranges(&problem.constraint_cones) {
         for row in rows.filter(|&row| roles[row] == Role::Coupled) {
             match eliminated.matrix.row_slices(row) {

@@ -41,7 +41,8 @@ impl Semidefinite {
     /// Projects a packed `point`, in place.
     pub fn project(&mut self, point: &mut [f64], step: f64, request: &Request) -> Result<()> {
         unpack_upper(point, &mut self.matrix);
-        let (moved, trace) = (distance(point, &self.last), self.trace);
+        let moved = distance(point, &self.last);
+        let trace = self.trace;
         let level = |values: &[f64]| trace.map_or(0.0, |trace| trace.level(values, step));
         self.last.clear();
         self.last.extend_from_slice(point);
@@ -91,15 +92,15 @@ impl Semidefinite {
         if !is_above {
             (0..order).for_each(|i| self.matrix[(i, i)] -= self.level);
         }
-        let (accumulate, par) =
-            (if is_above { Accum::Replace } else { Accum::Add }, dense::threads_for(order));
+        let accumulate = if is_above { Accum::Replace } else { Accum::Add };
+        let par = dense::threads_for(order);
         matmul_triangle((self.matrix.as_mut(), Part::TriangularUpper), accumulate, [factor; 2], 1.0, par);
         simd::vectorized(
             #[inline(always)]
             || {
                 for j in 0..order {
-                    let (column, packed_column) =
-                        (self.matrix.col_as_slice(j), &mut out[packed::index(0, j)..][..=j]);
+                    let column = self.matrix.col_as_slice(j);
+                    let packed_column = &mut out[packed::index(0, j)..][..=j];
                     packed_column.iter_mut().zip(column).for_each(|(packed, entry)| *packed = SQRT_2 * entry);
                     packed_column[j] = column[j];
                 }
@@ -126,8 +127,8 @@ fn unpack_upper(point: &[f64], matrix: &mut Mat<f64>) {
         #[inline(always)]
         || {
             for j in 0..matrix.ncols() {
-                let (column, packed_column) =
-                    (matrix.col_as_slice_mut(j), &point[packed::index(0, j)..][..=j]);
+                let column = matrix.col_as_slice_mut(j);
+                let packed_column = &point[packed::index(0, j)..][..=j];
                 column
                     .iter_mut()
                     .zip(packed_column)

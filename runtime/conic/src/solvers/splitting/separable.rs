@@ -89,7 +89,8 @@ impl Separable {
     /// linearly with the step, so Newton's method from the last one is soon exact. A bracket guards it.
     fn step_that_meets(&self, value: f64, point: &[f64], mut step: f64) -> f64 {
         const MOST_ROUNDS: usize = 60;
-        let (mut short, mut long) = (0.0, f64::INFINITY);
+        let mut short = 0.0;
+        let mut long = f64::INFINITY;
         for _ in 0..MOST_ROUNDS {
             let (at_step, terms, descent) = self.after_step(point, step);
             let excess = at_step - value;
@@ -135,7 +136,8 @@ impl Separable {
             || self.rows.iter().map(|kink| (kink.row as usize, kink.variable as usize, kink.coefficient));
         let mut unlimited = Vec::new();
         for (row, variable, coefficient) in rows() {
-            let (weighted, Interval { lower, upper }) = (intervals[row].times(coefficient), total(variable));
+            let weighted = intervals[row].times(coefficient);
+            let Interval { lower, upper } = total(variable);
             if (upper - lower).is_finite() {
                 let share = if upper > lower { (left[variable] - lower) / (upper - lower) } else { 0.0 };
                 y[row] = intervals[row]

@@ -30,14 +30,16 @@ pub(super) struct Stopping<'a> {
 impl<'a> Stopping<'a> {
     pub fn new(measure: Measure<'a>, limit: usize, request: &'a Request) -> Self {
         let is_for_face = request.needed_accuracy() < 0.1 * request.tolerance();
-        let (residual, halved, best) =
-            (f64::INFINITY, (f64::INFINITY, 0), (f64::INFINITY, Default::default()));
+        let residual = f64::INFINITY;
+        let halved = (f64::INFINITY, 0);
+        let best = (f64::INFINITY, Default::default());
         Self { measure, request, is_for_face, limit, residual, halved, measured_at: 0, ratio: 0.1, best }
     }
 
     /// Takes the relative `residual` of an iteration, and says whether to measure its point.
     pub fn is_due(&mut self, count: usize, residual: f64) -> bool {
-        let (request, target) = (self.request, self.request.needed_accuracy());
+        let request = self.request;
+        let target = self.request.needed_accuracy();
         self.residual = residual;
         if residual < 0.5 * self.halved.0 {
             self.halved = (residual, count);
@@ -60,7 +62,8 @@ impl<'a> Stopping<'a> {
     pub fn is_over(&mut self, count: usize, [x, y]: [Vec<f64>; 2]) -> bool {
         /// One surprise must not put off the next measurement for long.
         const MOST_GROWTH: f64 = 100.0;
-        let (residual, error) = (self.residual, (self.measure)(&x, &y));
+        let residual = self.residual;
+        let error = (self.measure)(&x, &y);
         self.request.log(format_args!("splitting {count:5}  residual {residual:.1e}  error {error:.1e}"));
         (self.measured_at, self.ratio) =
             (count, (1.2 * error / residual).min(MOST_GROWTH * self.ratio).max(1e-3));

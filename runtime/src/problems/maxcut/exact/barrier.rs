@@ -14,10 +14,12 @@ const SHIFT: f32 = 1e-3;
 /// Adds `weight` times the gradient of the barrier to `gradient`, and gives that much of its value.
 #[inline(always)]
 pub(super) fn add_gradient(vectors: &Rows, weight: f32, gradient: &mut Rows) -> f64 {
-    let (rank, mut inverse) = (vectors.width, Rows::zeros(vectors.width, vectors.width));
+    let rank = vectors.width;
+    let mut inverse = Rows::zeros(vectors.width, vectors.width);
     inverse.multiply(Accum::Replace, vectors.view().transpose(), vectors.view(), 1.0);
     // Gauss-Jordan elimination in place. The matrix is positive definite, so it needs no pivoting.
-    let (mut logarithm, mut row) = (0.0, vec![0.0; rank]);
+    let mut logarithm = 0.0;
+    let mut row = vec![0.0; rank];
     for k in 0..rank {
         let pivot = (inverse.row(k)[k] + SHIFT).max(0.1 * SHIFT);
         logarithm += f64::from(pivot.ln());

@@ -92,10 +92,13 @@ impl Iterate {
         known: f64,
         rng: &mut impl Rng,
     ) -> Option<f64> {
-        let (order, unit, is_cold) = (subgraph.order, setting.unit, self.cliques.is_empty());
+        let order = subgraph.order;
+        let unit = setting.unit;
+        let is_cold = self.cliques.is_empty();
         self.multipliers.requirements.resize(subgraph.requirements.len(), 0.0);
         let mut lagrangian = Lagrangian::new(subgraph, setting.risk, unit);
-        let (rank, mut distances) = (order.min(self.vectors.width) as f64, Vec::new());
+        let rank = order.min(self.vectors.width) as f64;
+        let mut distances = Vec::new();
         // The last round may be a poor one, so that with the least estimate is kept too.
         let mut best_round: Option<(f64, Proof)> = None;
         loop {
@@ -112,7 +115,8 @@ impl Iterate {
             let distance = at.estimate + excess / 2.0 - target;
             distances.push(distance);
             let is_over = is_hopeless(&distances, is_cold) || (setting.is_stopped)();
-            let (cliques, multipliers) = (&self.cliques[..], &self.multipliers);
+            let cliques = &self.cliques[..];
+            let multipliers = &self.multipliers;
             if distance < 2.0 * excess
                 && Proof::of_cut(subgraph, cliques, multipliers, unit, &self.signs(self.firmest()))
                     .confirms(target)

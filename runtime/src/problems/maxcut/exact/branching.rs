@@ -25,7 +25,8 @@ const MOST_ENUMERATED: usize = 8;
 
 /// The best cut of a piece, from a `known` one.
 pub(super) fn search(weights: &Weights, known: Cut, seed: u64, request: &Request) -> Verdict {
-    let (count, centre) = (weights.node_count, vec![0.0; weights.factor_count()]);
+    let count = weights.node_count;
+    let centre = vec![0.0; weights.factor_count()];
     if count <= MOST_ENUMERATED {
         let cut = enumeration::best_cut(weights, &centre, &known);
         return Verdict { bound: cut.rank().worst_case, cut, is_proved: true, stop: None };
@@ -132,7 +133,8 @@ impl CutSearch<'_> {
 
     /// The best of a few roundings, before and after local search.
     fn round(&self, state: &State, rng: &mut impl Rng) -> Option<Cut> {
-        let (iterate, mut cuts) = (&state.iterate, Vec::new());
+        let iterate = &state.iterate;
+        let mut cuts = Vec::new();
         for across in [iterate.firmest(), rng.random_range(0..iterate.order())] {
             let signs = iterate.signs(across);
             let sides: Vec<_> =
@@ -155,8 +157,8 @@ impl TreeSearch for CutSearch<'_> {
     }
 
     fn explore(&self, open: &Open<Node>, number: usize) -> robust_sdp_conic::Result<Self::Finding> {
-        let (Node { parent, merge, .. }, rng) =
-            (&open.node, &mut stream(self.seed, Purpose::Branching, number + 1));
+        let Node { parent, merge, .. } = &open.node;
+        let rng = &mut stream(self.seed, Purpose::Branching, number + 1);
         let mut state = State {
             places: parent
                 .places
@@ -181,8 +183,9 @@ impl TreeSearch for CutSearch<'_> {
                 bound = proved.unwrap_or(bound);
             }
             if proved.is_none_or(|proved| proved > target) {
-                let (cut, (kept, gone), parent) =
-                    (self.round(&state, rng), state.iterate.branching_pair(), Arc::new(state));
+                let cut = self.round(&state, rng);
+                let (kept, gone) = state.iterate.branching_pair();
+                let parent = Arc::new(state);
                 let child = |is_opposite| Open {
                     bound: -bound,
                     node: Node {

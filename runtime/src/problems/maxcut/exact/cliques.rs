@@ -78,7 +78,8 @@ fn worth(shortfall: f32, size: usize) -> f32 {
 #[inline(always)]
 fn broken_triangles(gram: &Rows, count: usize) -> Vec<(f32, Clique)> {
     // With a, b and c the entries of X, the least sum of the three with signs is `min(a - |b + c|, -a - |b - c|)`.
-    let (mut found, mut limit) = (Vec::new(), -1.0 - LEAST_SHORTFALL / 2.0);
+    let mut found = Vec::new();
+    let mut limit = -1.0 - LEAST_SHORTFALL / 2.0;
     for i in 2..gram.count() {
         for j in 1..i {
             let a = gram.row(i)[j];

@@ -110,7 +110,8 @@ impl<'a> Lagrangian<'a> {
         self.cliques.clear();
         self.products.clear();
         for members in cliques.iter().map(Clique::members) {
-            let (start, mut slack) = (self.products.len(), members.len() as f32 - 1.0);
+            let start = self.products.len();
+            let mut slack = members.len() as f32 - 1.0;
             for (place, &a) in members.iter().enumerate() {
                 for &b in &members[..place] {
                     match a == b {
@@ -182,7 +183,9 @@ impl<'a> Lagrangian<'a> {
     #[inline(always)]
     fn price_cliques(&mut self, multipliers: &[f32], moved: &mut Vec<f32>) -> (f64, f64) {
         let (gram, priced) = (&self.gram.entries[..], &mut self.priced.entries[..]);
-        let (mut rest, mut constant, mut distance) = (&self.products[..], 0.0, 0.0);
+        let mut rest = &self.products[..];
+        let mut constant = 0.0;
+        let mut distance = 0.0;
         moved.resize(multipliers.len(), 0.0);
         for ((&(count, signed_members, rate), &old), new) in self.cliques.iter().zip(multipliers).zip(moved) {
             let products;
@@ -201,7 +204,8 @@ impl<'a> Lagrangian<'a> {
     /// Overwrites `at`.
     #[inline(always)]
     pub fn evaluate(&mut self, vectors: &Rows, multipliers: &Multipliers, at: &mut Evaluation) {
-        let (order, width) = (self.subgraph.order, self.priced.width);
+        let order = self.subgraph.order;
+        let width = self.priced.width;
         self.gram.multiply(Accum::Replace, vectors.view(), vectors.view().transpose(), 1.0);
         self.priced.entries.copy_from_slice(&self.base.entries);
         let (constant, distance) = self.price_scenario(multipliers, at);

@@ -30,8 +30,8 @@ impl Levels {
             weights.base.iter().zip(&weights.expected).map(|(base, expected)| base + expected).collect();
         // A worst case is the base less whole slopes, and under a budget less a share of one more.
         let worst = weights.risk.budget().map_or(0.0, |budget| {
-            let (loadings, share) =
-                (weights.loadings.values(), if budget.is_finite() { budget.fract() } else { 0.0 });
+            let loadings = weights.loadings.values();
+            let share = if budget.is_finite() { budget.fract() } else { 0.0 };
             let terms = weights
                 .base
                 .iter()

@@ -61,7 +61,9 @@ pub(super) fn search(weights: &Weights, known: Verdict, seed: u64, request: &Req
         .iter()
         .map(|&(u, v)| known.cut.sides[u as usize] != known.cut.sides[v as usize])
         .collect();
-    let (partition, mut bound, mut stop) = (parts::Partition::new(weights), 0.0, None);
+    let partition = parts::Partition::new(weights);
+    let mut bound = 0.0;
+    let mut stop = None;
     for (edges, mut part) in partition.parts(weights) {
         let unit = part.normalize();
         let part_is_cut: Vec<_> = edges.iter().map(|&edge| is_cut[edge]).collect();

@@ -53,7 +53,8 @@ impl Partition {
             let (mut anchors, mut numbers) = (HashMap::default(), HashMap::default());
             let mut ends = Vec::with_capacity(edges.len());
             for &edge in edges {
-                let (block, (u, v)) = (self.blocks[edge], weights.ends[edge]);
+                let block = self.blocks[edge];
+                let (u, v) = weights.ends[edge];
                 let anchor = *anchors.entry(block).or_insert(u);
                 let [u, v] = [u, v].map(|node| {
                     let next = numbers.len() as u32 + 1;
@@ -69,10 +70,12 @@ impl Partition {
 /// Numbers the biconnected components of the edges that matter, by Hopcroft and Tarjan's depth-first search.
 fn blocks(weights: &Weights, matters: impl Fn(usize) -> bool) -> (Vec<Option<usize>>, usize) {
     let (starts, links) = adjacency(weights.node_count, &weights.ends);
-    let (mut blocks, mut count) = (vec![None; weights.ends.len()], 0);
+    let mut blocks = vec![None; weights.ends.len()];
+    let mut count = 0;
     // The depth of each node from 1, and the least depth that its subtree has an edge to.
     let (mut depths, mut lows) = (vec![0; weights.node_count], vec![0; weights.node_count]);
-    let (mut next_links, mut open_edges) = (starts.clone(), Vec::new());
+    let mut next_links = starts.clone();
+    let mut open_edges = Vec::new();
     for root in 0..weights.node_count {
         // Each node on the way down, with the edge that led to it.
         let mut path = Vec::from_iter((depths[root] == 0).then_some((root, usize::MAX)));

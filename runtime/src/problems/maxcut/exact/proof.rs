@@ -64,7 +64,9 @@ impl Proof {
         is_kept: impl Fn(&Clique) -> bool,
     ) -> Self {
         let order = subgraph.order;
-        let (mut matrix, mut constant, mut size) = (vec![0.0; order * order], 0.0, 0.0);
+        let mut matrix = vec![0.0; order * order];
+        let mut constant = 0.0;
+        let mut size = 0.0;
         let mut add = |i: usize, j: usize, value: f64| {
             matrix[i * order + j] += value;
             matrix[j * order + i] += value;
@@ -82,7 +84,8 @@ impl Proof {
         for (clique, &multiplier) in
             cliques.iter().zip(&multipliers.cliques).filter(|(clique, _)| is_kept(clique))
         {
-            let (members, price) = (clique.members(), unit * f64::from(multiplier));
+            let members = clique.members();
+            let price = unit * f64::from(multiplier);
             for (place, &a) in members.iter().enumerate() {
                 for &b in &members[..place] {
                     let value = price * sign(a) * sign(b);
@@ -107,7 +110,8 @@ impl Proof {
 
     /// Whether no cut is worth more than `bound`. Its distance from the sum is spread over the diagonal.
     pub fn confirms(&self, bound: f64) -> bool {
-        let (order, shift) = (self.order, (bound - self.unconfirmed()) / self.order as f64);
+        let order = self.order;
+        let shift = (bound - self.unconfirmed()) / self.order as f64;
         if shift.is_nan() {
             return false;
         }

@@ -14,7 +14,8 @@ const NODES: usize = 12;
 
 /// Small whole numbers, some negative, make for many ties. `kind` chooses the uncertainty.
 fn random_weights(seed: u64) -> Weights {
-    let (mut rng, kind) = (ChaCha8Rng::seed_from_u64(seed), seed % 8);
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let kind = seed % 8;
     let mut graph = Graph::with_nodes((0..NODES).map(|node| node.to_string()));
     for factor in 0..if kind >= 3 { 3 } else { 0 } {
         graph.add_factor(factor.to_string(), -1.0, 1.0).unwrap();
@@ -78,10 +79,8 @@ fn no_bound_below_the_best_cut_is_confirmed() {
             (0..weights.factor_count()).map(|factor| total(&mut weights.loadings.row(factor))).collect();
         let base = total(&mut weights.base.iter().copied().enumerate());
         let whole = subgraph::Subgraph { order: NODES, base, slopes, requirements: Vec::new() };
-        let (rng, setting) = (
-            &mut ChaCha8Rng::seed_from_u64(seed),
-            bounding::Setting { risk: &weights.risk, unit: 1.0, is_stopped: &|| false },
-        );
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let setting = bounding::Setting { risk: &weights.risk, unit: 1.0, is_stopped: &|| false };
         let mut iterate = bounding::Iterate::new(NODES, &weights.risk, weights.factor_count(), rng);
         let bound = iterate.tighten(&whole, &setting, best - 1e-6, f64::MAX, rng).unwrap();
         assert!(bound >= best, "{seed}: {bound} for {best}");

@@ -57,7 +57,8 @@ impl CliqueTree {
         const LEAST_GAIN: f64 = 10.0;
         let budget = dense_seconds(order) / LEAST_GAIN;
         let widest = (1..order).take_while(|&size| clique_seconds(size) < budget).last()?;
-        let (mut starts, mut rows) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut rows = Vec::new();
         for j in 0..order {
             rows.extend((0..j).filter(|&i| is_used(packed::index(i, j))));
             starts.push(rows.len());
@@ -91,7 +92,9 @@ fn eliminate(
     widest: usize,
 ) -> Option<(Vec<Clique>, Vec<usize>)> {
     let count = nodes.len();
-    let (mut children, mut sizes, mut parts) = (vec![Vec::<usize>::new(); count], vec![1; count], Vec::new());
+    let mut children = vec![Vec::<usize>::new(); count];
+    let mut sizes = vec![1; count];
+    let mut parts = Vec::new();
     // The turns that each clique eliminates. A clique that is merged into its parent has none.
     let mut absorbed: Vec<Vec<usize>> = (0..count).map(|turn| vec![turn]).collect();
     for turn in 0..count {
@@ -118,8 +121,8 @@ fn eliminate(
             None => parts.push(sizes[turn]),
         }
     }
-    let (kept, mut holders): (Vec<usize>, _) =
-        ((0..count).filter(|&turn| !absorbed[turn].is_empty()).collect(), vec![0; count]);
+    let kept: Vec<usize> = (0..count).filter(|&turn| !absorbed[turn].is_empty()).collect();
+    let mut holders = vec![0; count];
     kept.iter()
         .enumerate()
         .for_each(|(k, &turn)| absorbed[turn].iter().for_each(|&member| holders[member] = k));

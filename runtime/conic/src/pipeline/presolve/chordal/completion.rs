@@ -36,10 +36,8 @@ pub(super) fn complete(tree: &CliqueTree, mut blocks: &[f64], out: &mut Vec<f64>
 
     let mut done = 0;
     for clique in tree.cliques.iter().rev() {
-        let (shared, count): (Vec<usize>, _) = (
-            clique.nodes[..clique.shared].iter().map(|&node| places[node]).collect(),
-            clique.order() - clique.shared,
-        );
+        let shared: Vec<usize> = clique.nodes[..clique.shared].iter().map(|&node| places[node]).collect();
+        let count = clique.order() - clique.shared;
         let overlap = Mat::from_fn(shared.len(), shared.len(), |i, j| matrix[(shared[i], shared[j])]);
         if let Some(factor) = (!shared.is_empty()).then(|| linalg::cholesky(overlap.as_ref())).flatten() {
             let weights = linalg::cholesky_solve(

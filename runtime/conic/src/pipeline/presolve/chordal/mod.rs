@@ -103,8 +103,8 @@ impl Reduction for Decomposition {
     }
 
     fn multipliers(&self, y: Vec<f64>) -> Vec<f64> {
-        let (mut whole, mut rest) =
-            (Vec::with_capacity(self.blocks.last().map_or(0, |last| last.0.end)), &y[..]);
+        let mut whole = Vec::with_capacity(self.blocks.last().map_or(0, |last| last.0.end));
+        let mut rest = &y[..];
         for (rows, tree) in &self.blocks {
             let of_cone;
             (of_cone, rest) = rest.split_at(tree.as_ref().map_or(rows.len(), CliqueTree::entry_count));
