@@ -8,7 +8,7 @@ use syn::visit::{self, Visit};
 
 /// The modules of each crate, lowest first. A module may use only those before it.
 const RUNTIME: &str = "error words limits nalgebra conic solvers language sets robust pareto lower cutting_set \
-                       solution model macro_support problems formats plot";
+                       solution model macro_support problems formats plot manual";
 const CONIC: &str = "error memory limits tolerances cones problem solvers pipeline integer";
 
 fn source_folder(name: &str) -> PathBuf {

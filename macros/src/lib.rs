@@ -10,6 +10,7 @@ mod expand;
 #[cfg(test)]
 mod fuzz;
 mod location;
+mod manual;
 mod parse;
 mod syntax;
 
@@ -38,6 +39,17 @@ pub fn solution(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 /// Splits `$crate; rest` at the semicolon.
+/// The text of a page of the manual, for a `doc` attribute.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual_page(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let path = syn::parse_macro_input!(input as syn::LitStr);
+    match manual::page(&path.value()) {
+        Ok(text) => quote::quote!(#text).into(),
+        Err(error) => syn::Error::new(path.span(), error).into_compile_error().into(),
+    }
+}
+
 fn split_runtime_path(input: TokenStream) -> (TokenStream, TokenStream) {
     let mut tokens = input.into_iter();
     let is_semicolon = |token: &TokenTree| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ';');

@@ -1,4 +1,5 @@
-#![doc = include_str!("../README.md")]
+#![cfg_attr(doc, doc = robust_sdp_macros::manual_page!("README.md"))]
+#![cfg_attr(not(doc), doc = "Optimization under uncertainty. rustdoc shows the README here.")]
 
 pub mod conic;
 mod cutting_set;
@@ -9,6 +10,9 @@ pub mod limits;
 mod lower;
 #[doc(hidden)]
 pub mod macro_support;
+// The crate `tests` runs the manual's listings, with the features that they need.
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
 mod model;
 pub mod nalgebra;
 mod pareto;

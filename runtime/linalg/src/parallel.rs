@@ -48,6 +48,29 @@ pub fn map_in_groups<T: Send, R: Send>(
     results
 }
 
+/// Runs `work(k)` for each k below `count`, as a task of its own. It allocates nothing.
+pub fn for_each(count: usize, work: impl Fn(usize) + Sync) {
+    halve(0..count, 1, &work);
+}
+
+/// Merges the `work` of all items, with at least `least` to a task. It allocates nothing.
+pub fn reduce<T: Send, R: Copy + Send + Sync>(
+    items: &mut [T],
+    least: usize,
+    empty: R,
+    merge: &(dyn Fn(R, R) -> R + Sync),
+    work: &(dyn Fn(&mut T) -> R + Sync),
+) -> R {
+    let half = items.len() / 2;
+    if half < least.max(1) {
+        return items.iter_mut().map(work).fold(empty, merge);
+    }
+    let (left, right) = items.split_at_mut(half);
+    let (left, right) =
+        join(|| reduce(left, least, empty, merge, work), || reduce(right, least, empty, merge, work));
+    merge(left, right)
+}
+
 /// Sets `out[k] = value(k)`, with `stretch` entries to a task.
 pub fn fill<T: Send>(out: &mut [T], stretch: usize, value: impl Fn(usize) -> T + Sync) {
     map(out.chunks_mut(stretch).enumerate(), |(number, out)| {
@@ -111,6 +134,7 @@ mod tests {
             let mut filled = vec![0; count];
             fill(&mut filled, 3, |k| k * k);
             assert_eq!(filled, squares);
+            assert_eq!(reduce(&mut filled, least, 0, &|a, b| a + b, &|square| *square), squares.iter().sum());
         }
         assert_eq!(in_pool(|| join(|| 1, || "two")), (1, "two"));
     }

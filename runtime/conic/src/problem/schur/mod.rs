@@ -81,6 +81,6 @@ impl<'a> Assembler<'a> {
                 }
             }
         };
-        parallel::map(&self.workspaces, work);
+        parallel::for_each(self.workspaces.len(), |thread| work(&self.workspaces[thread]));
     }
 }

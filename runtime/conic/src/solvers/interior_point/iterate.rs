@@ -25,18 +25,15 @@ impl<'a> Blocks<'a> {
         &mut self,
         vector: &[f64],
         empty: T,
-        merge: impl Fn(T, T) -> T,
+        merge: impl Fn(T, T) -> T + Sync,
         work: impl Fn(&mut dyn Block, &[f64]) -> T + Sync,
     ) -> T {
         let work = |(place, block): &mut (&CompactBlock, Option<Box<dyn Block + 'a>>)| {
             block.as_mut().map_or(empty, |block| work(&mut **block, &vector[place.columns.clone()]))
         };
-        if self.is_parallel {
-            let least = self.all.len() / (16 * parallel::thread_count());
-            parallel::map_in_groups(&mut self.all, least, work).into_iter().fold(empty, merge)
-        } else {
-            self.all.iter_mut().map(work).fold(empty, merge)
-        }
+        let tasks = if self.is_parallel { 16 * parallel::thread_count() } else { 1 };
+        let least = self.all.len() / tasks;
+        parallel::reduce(&mut self.all, least, empty, &merge, &work)
     }
 
     /// Writes the response to `dz` on the blocks' columns of `out`.
