@@ -151,25 +151,7 @@ impl RobustEigenvalue {
             loadings
                 .push_row(rows.row(row).map(|(position, value)| (position, 0.5 * (upper - lower) * value)));
         }
-        let shifts = vec![0.0; ranges.len()];
-        let nominal = vec![0.0; ranges.len()];
-        let tie_break = Vec::new();
-        let normalization = Normalization::Trace;
-        Ok(ParametricCost {
-            normalization,
-            order,
-            positions,
-            constant: 0.0,
-            base,
-            loadings,
-            shifts,
-            budget: f64::INFINITY,
-            nominal,
-            tie_break,
-            tie_break_constant: 0.0,
-            least_scale: 0.0,
-        }
-        .with_least_scale())
+        Ok(ParametricCost::new(Normalization::Trace, order, positions, base, loadings).with_least_scale())
     }
 
     /// The common order of the matrices, once each is known to be symmetric.

@@ -93,23 +93,14 @@ impl LowRankProgram {
                 0.0
             }
         };
+        let normalization = if count == 1 { Normalization::Trace } else { Normalization::Diagonal };
+        let positions =
+            used.iter().map(|&variable| packed::position(variable)).map(|(i, j)| (i as u32, j as u32));
+        let base = used.iter().map(|&variable| -central[variable] * factor(variable)).collect();
         let cost = ParametricCost {
-            normalization: if count == 1 { Normalization::Trace } else { Normalization::Diagonal },
-            order,
-            positions: used
-                .iter()
-                .map(|&variable| packed::position(variable))
-                .map(|(i, j)| (i as u32, j as u32))
-                .collect(),
-            constant: 0.0,
-            base: used.iter().map(|&variable| -central[variable] * factor(variable)).collect(),
-            loadings,
-            budget: f64::INFINITY,
             shifts: (0..ranges.len()).map(|k| sign * radius(k) * program.shifts[k]).collect(),
             nominal: (0..ranges.len()).map(nominal).collect(),
-            tie_break: Vec::new(),
-            tie_break_constant: 0.0,
-            least_scale: 0.0,
+            ..ParametricCost::new(normalization, order, positions.collect(), base, loadings)
         };
         Some(Self { cost: cost.with_least_scale(), stretch, rows, ranges, is_dual: false })
     }

@@ -40,7 +40,25 @@ pub(super) struct Memory {
     spending: Spending,
 }
 
-impl Driver<'_> {
+impl<'a> Driver<'a> {
+    /// For a problem that is wanted for its own sake, and with its multipliers.
+    pub fn new(
+        presolve: &'a dyn Fn(&Options) -> Result<Presolved>,
+        cost: &'a [f64],
+        goal: Goal,
+        request: &'a Request,
+    ) -> Self {
+        Self {
+            presolve,
+            cost,
+            goal,
+            has_multipliers: true,
+            is_auxiliary: false,
+            request,
+            memory: RefCell::default(),
+        }
+    }
+
     /// An optimum, with what is known of the optimal set. A ray comes with no feasible point.
     pub fn run(&self) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
         self.follow_plan()
@@ -340,15 +358,7 @@ impl Driver<'_> {
         if request.calls() >= MOST_CALLS {
             return Ok(None);
         }
-        let driver = Driver {
-            presolve,
-            cost,
-            goal,
-            has_multipliers: true,
-            is_auxiliary: true,
-            request,
-            memory: RefCell::default(),
-        };
+        let driver = Driver { is_auxiliary: true, ..Driver::new(presolve, cost, goal, request) };
         // Drop the auxiliary problem's incumbent: it is not a point of the original.
         Ok(unless_stopped(driver.run()).map_err(Error::from)?.map(|found| found.0))
     }

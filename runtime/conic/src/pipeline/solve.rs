@@ -1,7 +1,5 @@
 //! The way into the pipeline, for a whole problem and for a further cost on its optimal face.
 
-use std::cell::RefCell;
-
 use linalg::{SparseRows, dense};
 
 use super::driver::Driver;
@@ -25,17 +23,8 @@ pub fn solve(problem: &Problem, goal: Goal, request: &Request) -> Outcome<Solved
     let in_own_sense = |bound: &mut f64| *bound = problem.constant + sign * *bound;
     let presolve = |options: &Options| Presolved::new(problem, options, request);
     let has_multipliers = problem.integers.is_empty();
-    match (Driver {
-        presolve: &presolve,
-        cost: &cost,
-        goal,
-        has_multipliers,
-        is_auxiliary: false,
-        request,
-        memory: RefCell::default(),
-    })
-    .run()
-    {
+    let driver = Driver { has_multipliers, ..Driver::new(&presolve, &cost, goal, request) };
+    match driver.run() {
         Ok((optimum, optima)) => {
             let mut solved = Solved::new(optimum, optima, &cost, request);
             in_own_sense(&mut solved.optimum.bound);
@@ -70,15 +59,8 @@ pub fn solve_scaled(problem: &Problem, request: &Request) -> Outcome {
     let presolved = Presolved::unchanged(problem.clone());
     let cost = &problem.objective;
     let presolve = |_: &Options| Ok(presolved.clone());
-    let driver = Driver {
-        presolve: &presolve,
-        cost,
-        goal: Goal::Value,
-        has_multipliers: true,
-        is_auxiliary: true,
-        request: &request.for_interior(),
-        memory: RefCell::default(),
-    };
+    let request = &request.for_interior();
+    let driver = Driver { is_auxiliary: true, ..Driver::new(&presolve, cost, Goal::Value, request) };
     Ok(driver.run()?.0)
 }
 
@@ -124,15 +106,7 @@ impl Face {
                 dense::max_abs(&presolved.problem().offset[on_face.problem().row_count()..]) > 1.0 / TINY;
             Ok(if has_far_rows { presolved.scaled_anew(options.scaling_method) } else { presolved })
         };
-        let driver = Driver {
-            presolve: &presolve,
-            cost,
-            goal,
-            has_multipliers: false,
-            is_auxiliary: false,
-            request,
-            memory: RefCell::default(),
-        };
+        let driver = Driver { has_multipliers: false, ..Driver::new(&presolve, cost, goal, request) };
         match driver.run() {
             Ok((optimum, optima)) => Ok(Some(Solved::new(optimum, optima, cost, request))),
             Err(Failure::Infeasible(_)) => Err(Failure::unknown("the optimal face came out empty")),

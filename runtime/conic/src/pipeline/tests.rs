@@ -1,6 +1,5 @@
 //! Each remedy is taken where it is needed, and mends the answer.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -52,15 +51,8 @@ fn run_with(
     solver: Solver,
 ) -> Outcome<(Optimum, OptimalSet<Presolved>)> {
     let request = &Request::start(&Settings { solver, ..Settings::default() }).unwrap();
-    let driver = Driver {
-        presolve: &|options| presolve(options, request),
-        cost,
-        goal,
-        has_multipliers: true,
-        is_auxiliary: false,
-        request,
-        memory: RefCell::default(),
-    };
+    let presolve = |options: &Options| presolve(options, request);
+    let driver = Driver::new(&presolve, cost, goal, request);
     let outcome = driver.run();
     assert!(driver.memory.borrow().plan.uses(remedy) > 0, "{remedy:?} was not taken");
     outcome

@@ -7,7 +7,7 @@ use linalg::SparseRows;
 use super::{Answer, Claim, ConicSolver, Request};
 use crate::cones::{Cone, cone_ranges};
 use crate::problem::Problem;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// How hard it presses for its last digits.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +49,12 @@ impl ConicSolver for Clarabel {
     }
 
     fn solve(&self, problem: &Problem, request: &Request) -> Result<Answer> {
+        if let Some(cone) = problem.cones().find(|&cone| !self.takes_cone(cone)) {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                format!("Clarabel does not take the cone {cone:?}"),
+            ));
+        }
         let form = Form::new(problem);
         let for_thread = request.clone();
         let effort = *self;

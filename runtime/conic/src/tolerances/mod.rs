@@ -47,6 +47,9 @@ pub fn given_point(tolerance: f64) -> f64 {
 /// In a scaled problem, a gap is relative to the objective's value or to this, whichever is larger.
 pub(crate) const GAP_FLOOR: f64 = 0.1;
 
+/// The low-rank solver's data are not scaled, so its floor is this share of the most that the value could be.
+pub(crate) const LOW_RANK_GAP_FLOOR: f64 = 1e-3;
+
 /// A gap is relative to max(|c'x|, f), where f = `DEEPEST_CANCELLATION` Σ |c_j x_j|, clamped to
 /// [floor, `MOST_EXCUSED` floor]. A value that cancels further has no digits left to compare.
 pub(crate) const DEEPEST_CANCELLATION: f64 = 1e-4;

@@ -245,25 +245,9 @@ impl Weights {
             .map(|factor| 0.5 * loadings.row_slices(factor).1.iter().sum::<f64>())
             .collect();
         loadings.rescale(|_| -0.5, |_| 1.0);
-        let normalization = Normalization::Diagonal;
-        let order = self.node_count;
-        let positions = self.ends.clone();
-        let nominal = vec![0.0; self.factor_count()];
-        ParametricCost {
-            normalization,
-            order,
-            positions,
-            constant,
-            base,
-            loadings,
-            shifts,
-            budget,
-            nominal,
-            tie_break,
-            tie_break_constant,
-            least_scale: 0.0,
-        }
-        .with_least_scale()
+        let plain =
+            ParametricCost::new(Normalization::Diagonal, self.node_count, self.ends.clone(), base, loadings);
+        ParametricCost { constant, shifts, budget, tie_break, tie_break_constant, ..plain }.with_least_scale()
     }
 
     pub fn can_be_negative(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use linalg::{SparseRows, dense, parallel};
 
+use crate::tolerances::LOW_RANK_GAP_FLOOR;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Normalization {
     /// Every diagonal entry of Y is 1.
@@ -45,6 +47,30 @@ pub(super) struct Values {
 }
 
 impl ParametricCost {
+    /// The value `base·t + p·(loadings t)` over a box, whose centre is nominal.
+    pub fn new(
+        normalization: Normalization,
+        order: usize,
+        positions: Vec<(u32, u32)>,
+        base: Vec<f64>,
+        loadings: SparseRows,
+    ) -> Self {
+        Self {
+            normalization,
+            order,
+            positions,
+            constant: 0.0,
+            base,
+            shifts: vec![0.0; loadings.row_count()],
+            nominal: vec![0.0; loadings.row_count()],
+            loadings,
+            budget: f64::INFINITY,
+            tie_break: Vec::new(),
+            tie_break_constant: 0.0,
+            least_scale: 0.0,
+        }
+    }
+
     pub(super) fn is_certain(&self) -> bool {
         self.loadings.nonzero_count() == 0 && self.tie_break.is_empty()
     }
@@ -109,5 +135,6 @@ fn least_scale(sizes: &[f64], normalization: Normalization) -> f64 {
     // A huge penalty, which the answer avoids, counts only as much as a large ordinary coefficient.
     let cap = 1e3 * dense::min_nonzero_abs(sizes).max(1.0);
     let capped = sizes.iter().map(|size| size.min(cap));
-    1e-3 * if normalization == Normalization::Trace { capped.fold(0.0, f64::max) } else { capped.sum() }
+    LOW_RANK_GAP_FLOOR
+        * if normalization == Normalization::Trace { capped.fold(0.0, f64::max) } else { capped.sum() }
 }
