@@ -228,13 +228,15 @@ fn a_solve_can_be_stopped() -> Result<(), Error> {
 fn the_default_goes_by_structure() -> Result<(), Error> {
     let large_block = robust_sdp! { var t: real; minimize t; subject to { t * eye(150) >> eye(150); } }?;
     assert_eq!(large_block.solve()?.solver(), "interior-point");
+    // Without Clarabel the solve is dense.
+    let count = if robust_sdp_tests::CLARABEL_TAKES_PSD { 3000 } else { 300 };
     let small_blocks = robust_sdp! {
-        var x: real(3000);
+        var x: real(count);
         minimize sum(x);
-        subject to { for i in 1..3000 { [x[i - 1], 1; 1, x[i]] >> 0; } }
+        subject to { for i in 1..count { [x[i - 1], 1; 1, x[i]] >> 0; } }
     }?;
     let solution = small_blocks.solve()?;
-    assert_eq!(solution.solver(), "clarabel");
-    assert_close(solution.worst_case_value(), 3000.0, 1e-6);
+    assert_eq!(solution.solver() == "clarabel", robust_sdp_tests::CLARABEL_TAKES_PSD);
+    assert_close(solution.worst_case_value(), count as f64, 1e-6);
     Ok(())
 }

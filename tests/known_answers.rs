@@ -120,11 +120,14 @@ fn failures_are_told_apart() -> Result<(), Error> {
     assert_eq!(kind(both.untyped()), ErrorKind::Infeasible);
     let late = bounded()?.with_settings(Settings::default().time_limit(Duration::ZERO));
     assert_eq!(kind(late), ErrorKind::TimeLimit);
-    let huge = robust_sdp! { var X: psd(3000); maximize X[0, 1]; subject to { tr(X) == 1; } }?;
-    assert_eq!(
-        kind(huge.with_settings(Settings::default().solver(Solver::Clarabel)).untyped()),
-        ErrorKind::TooLarge
-    );
+    let dense = if robust_sdp_tests::CLARABEL_TAKES_PSD {
+        let huge = robust_sdp! { var X: psd(3000); maximize X[0, 1]; subject to { tr(X) == 1; } }?;
+        huge.with_settings(Settings::default().solver(Solver::Clarabel)).untyped()
+    } else {
+        let huge = robust_sdp! { var X: psd(1000); maximize X[0, 1]; subject to { tr(X) == 1; X .>= -1; } }?;
+        huge.with_settings(Settings::default().solver(Solver::InteriorPoint)).untyped()
+    };
+    assert_eq!(kind(dense), ErrorKind::TooLarge);
     Ok(())
 }
 

@@ -44,7 +44,9 @@ impl Folder {
 #[test]
 fn json_gives_the_optimum_and_its_evidence() {
     let report = report(&Folder::with(HYPERBOLA).solve("--json --solver clarabel --tolerance 1e-7"), 0);
-    assert_eq!((&report["status"], &report["solver"]), (&"optimal".into(), &"clarabel".into()));
+    // Without BLAS, Clarabel has no semidefinite cones.
+    let solver = if cfg!(any(windows, robust_sdp_no_blas)) { "interior-point" } else { "clarabel" };
+    assert_eq!((&report["status"], &report["solver"]), (&"optimal".into(), &solver.into()));
     assert_near(report["objective"].as_f64(), 4.0);
     assert_near(report["bound"].as_f64(), 4.0);
     assert!(report["iterations"].as_u64().unwrap() > 0 && report["seconds"].as_f64().unwrap() > 0.0);

@@ -8,6 +8,9 @@ pub use case::{Case, MatrixSolution};
 pub use planted::{Plant, random_matrix, random_symmetric};
 pub use scenarios::{assert_exact, corners, sample, sines};
 
+/// Whether Clarabel has semidefinite cones, which it lacks where it cannot link BLAS.
+pub const CLARABEL_TAKES_PSD: bool = !cfg!(any(windows, target_family = "wasm", robust_sdp_no_blas));
+
 /// Asserts that two numbers agree to `tolerance`, relative to the larger of 1 and the expected one.
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64, tolerance: f64) {

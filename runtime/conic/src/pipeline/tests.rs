@@ -13,10 +13,19 @@ use super::presolve::{Method, Options, Presolved};
 use super::{Failure, Goal, Optimum, Outcome};
 use crate::cones::Cone;
 use crate::problem::Problem;
-use crate::solvers::{Answer, Claim, Clarabel, ConicSolver, Request, Settings, Solver};
+use crate::solvers::{Answer, Claim, Clarabel, ConicSolver, InteriorPoint, Request, Settings, Solver};
 use crate::{Error, Result};
 
-/// Clarabel, but for what happens to its first answer.
+/// Clarabel's answer, or the built-in solver's where Clarabel lacks a cone.
+pub(super) fn interior_answer(problem: &Problem, request: &Request) -> Result<Answer> {
+    if super::takes_cones(&Clarabel::Usual, problem) {
+        Clarabel::Usual.solve(problem, request)
+    } else {
+        InteriorPoint.solve(problem, request)
+    }
+}
+
+/// A sound solver, but for what happens to its first answer.
 struct Spoiled {
     spoil: fn(Answer) -> Result<Answer>,
     calls: AtomicUsize,
@@ -32,7 +41,7 @@ impl ConicSolver for Spoiled {
     }
 
     fn solve(&self, problem: &Problem, request: &Request) -> Result<Answer> {
-        let answer = Clarabel::Usual.solve(problem, request)?;
+        let answer = interior_answer(problem, request)?;
         if self.calls.fetch_add(1, Ordering::Relaxed) == 0 { (self.spoil)(answer) } else { Ok(answer) }
     }
 }

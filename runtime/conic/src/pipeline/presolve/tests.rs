@@ -5,8 +5,9 @@ use linalg::{Mat, SparseRows, dense, packed};
 use super::{Decomposes, Method, Options, Presolved, Restricted};
 use crate::cones::face::{ConeFace, Faces, Span};
 use crate::cones::{Cone, Exponent, cone_ranges};
+use crate::pipeline::tests::interior_answer;
 use crate::problem::{Problem, Scaling};
-use crate::solvers::{Clarabel, ConicSolver, Request};
+use crate::solvers::Request;
 
 /// Minimize `cost` over variables in `cone`. The rows are dense, with their constants last.
 pub(in crate::pipeline) fn program(cone: Cone, cost: &[f64], blocks: &[(Cone, &[&[f64]])]) -> Problem {
@@ -50,7 +51,7 @@ fn assert_inside(cones: impl Iterator<Item = Cone>, vector: &[f64], terms: &[f64
 /// Solves the reduced problem, and checks its point against `problem`. Gives the multipliers as they came.
 #[track_caller]
 fn assert_point_maps_back(problem: &Problem, presolved: &Presolved, optimum: f64) -> Vec<f64> {
-    let answer = Clarabel::Usual.solve(presolved.problem(), &Request::unlimited()).unwrap();
+    let answer = interior_answer(presolved.problem(), &Request::unlimited()).unwrap();
     let x = presolved.user_point(answer.x.clone());
     assert_inside(problem.variable_cones.iter().copied(), &x, &x);
     let terms: Vec<f64> = problem.row_terms(&x).collect();
