@@ -71,12 +71,19 @@ pub fn reduce<T: Send, R: Copy + Send + Sync>(
     merge(left, right)
 }
 
-/// Sets `out[k] = value(k)`, with `stretch` entries to a task.
+/// Sets `out[k] = value(k)`, with at most `stretch` entries to a task. It allocates nothing.
 pub fn fill<T: Send>(out: &mut [T], stretch: usize, value: impl Fn(usize) -> T + Sync) {
-    map(out.chunks_mut(stretch).enumerate(), |(number, out)| {
-        for (index, entry) in (number * stretch..).zip(out) {
-            *entry = value(index);
-        }
+    fill_from(0, out, stretch.max(1), &value);
+}
+
+fn fill_from<T: Send>(first: usize, out: &mut [T], stretch: usize, value: &(impl Fn(usize) -> T + Sync)) {
+    if out.len() <= stretch {
+        return out.iter_mut().zip(first..).for_each(|(entry, index)| *entry = value(index));
+    }
+    let half = out.len() / 2;
+    let (left, right) = out.split_at_mut(half);
+    join_objects(&mut || fill_from(first, left, stretch, value), &mut || {
+        fill_from(first + half, right, stretch, value)
     });
 }
 

@@ -120,7 +120,7 @@ impl SparseRows {
     /// Writes `b - A x`.
     pub fn write_shortfall(&self, b: &[f64], x: &[f64], out: &mut [f64]) {
         let stretch = if self.nonzero_count() > PARALLEL_NONZEROS { out.len() / 16 } else { out.len() };
-        crate::parallel::fill(out, stretch.max(1), |row| b[row] - self.row_dot(row, x));
+        crate::parallel::fill(out, stretch, |row| b[row] - self.row_dot(row, x));
     }
 
     /// The given `columns` as rows. Only `rows`, which are in rising order, have entries there.

@@ -101,7 +101,7 @@ impl ParametricCost {
         let slope = |k: usize| self.loadings.row_dot(k, entries) + self.shifts[k];
         let mut slopes = vec![0.0; self.shifts.len()];
         let tasks = if self.loadings.nonzero_count() > 30_000 { 16 } else { 1 };
-        parallel::fill(&mut slopes, (self.shifts.len() / tasks).max(1), slope);
+        parallel::fill(&mut slopes, self.shifts.len() / tasks, slope);
         let central = self.constant + dense::dot(&self.base, entries);
         Values {
             worst_case: central - dense::sum_of_largest(&slopes, self.budget).0,
