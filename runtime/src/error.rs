@@ -62,14 +62,10 @@ impl Error {
     }
 
     /// `owner` has no `kind` of this name; lists those that it has.
-    pub(crate) fn unknown_name<'a>(
-        owner: &str,
-        kind: &str,
-        name: &str,
-        known: impl Iterator<Item = &'a str>,
-    ) -> Self {
+    pub(crate) fn unknown_name(owner: &str, kind: &str, name: &str, mut known: Vec<&str>) -> Self {
         const MOST_LISTED: usize = 10;
-        let known: std::collections::BTreeSet<_> = known.collect();
+        known.sort_unstable();
+        known.dedup();
         let listed: Vec<_> = known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
         let listed = if listed.is_empty() { "none".to_owned() } else { listed.join(", ") };
         let more = if known.len() > MOST_LISTED { " and more" } else { "" };

@@ -12,9 +12,10 @@ const USUAL_BYTES: f64 = 8e9;
 
 /// Refuses a task that needs more `bytes` than are available.
 pub fn ensure_memory(bytes: f64, task: impl FnOnce() -> String) -> Result<()> {
-    if bytes <= UNCHECKED_BYTES {
-        return Ok(());
-    }
+    if bytes <= UNCHECKED_BYTES { Ok(()) } else { ensure_available(bytes, Box::new(task)) }
+}
+
+fn ensure_available(bytes: f64, task: Box<dyn FnOnce() -> String + '_>) -> Result<()> {
     let available = Headroom::measure().least();
     if bytes <= available {
         return Ok(());

@@ -16,6 +16,7 @@ pub mod kernels;
 pub mod packed;
 pub mod parallel;
 pub mod simd;
+mod sort;
 pub mod sparse_cholesky;
 mod sparse_rows;
 pub mod spectra;
@@ -29,5 +30,6 @@ pub use self::dense::power_of_two;
 pub use self::factorizations::{
     Lu, Qr, as_column, cholesky, cholesky_solve, congruence, image, independent_columns, product, solve_lower,
 };
+pub use self::sort::sort_by_number;
 pub use self::sparse_rows::SparseRows;
 pub use self::union_find::UnionFind;

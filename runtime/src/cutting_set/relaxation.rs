@@ -1,5 +1,6 @@
 //! The model with some of its constraints in a few scenarios only, which grow as they are found to be violated.
 
+use linalg::sort_by_number;
 use robust_sdp_conic::solvers::Request;
 use robust_sdp_conic::tolerances::SAME_SCENARIO;
 
@@ -37,7 +38,7 @@ impl<'a> Relaxation<'a> {
         let center = self.definition.program.uncertainty.center();
         let added = self.definition.semi_infinite().filter(|constraint| constraint.reformulation() == kind);
         self.lists.extend(added.map(|constraint| (constraint, vec![constraint.part_of(center)])));
-        self.lists.sort_by_key(|(constraint, _)| constraint.order());
+        sort_by_number(&mut self.lists, |(constraint, _)| constraint.order() as f64);
     }
 
     pub fn is_empty(&self) -> bool {

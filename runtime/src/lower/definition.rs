@@ -135,7 +135,7 @@ impl Definition {
                 "the model",
                 if uncertain { "parameter" } else { "variable" },
                 name,
-                known.map(|declared| &*declared.name),
+                known.map(|declared| &*declared.name).collect(),
             )
         })
     }
@@ -149,7 +149,7 @@ impl Definition {
                 "the model",
                 "label",
                 label,
-                self.constraints.iter().filter_map(|stated| stated.place.label.as_deref()),
+                self.constraints.iter().filter_map(|stated| stated.place.label.as_deref()).collect(),
             ));
         }
         Ok(found)

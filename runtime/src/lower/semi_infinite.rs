@@ -5,6 +5,7 @@ use robust_sdp_conic::solvers::Request;
 use super::Definition;
 use super::suprema::StatedSupremum;
 use crate::Result;
+use crate::limits::MAX_ENTRIES;
 use crate::robust::{PartialScenario, Reformulation, UncertainRows};
 
 /// A constraint with one instance for each scenario.
@@ -31,11 +32,11 @@ impl SemiInfinite<'_> {
         }
     }
 
-    /// Sorts them as the model has them.
-    pub fn order(self) -> (usize, usize) {
+    /// Sorts them as the model has them: the rows, and then the suprema.
+    pub fn order(self) -> usize {
         match self {
-            Self::Rows(position, _) => (0, position),
-            Self::Supremum(stated) => (1, stated.variable()),
+            Self::Rows(position, _) => position,
+            Self::Supremum(stated) => MAX_ENTRIES + stated.variable(),
         }
     }
 

@@ -3,7 +3,7 @@
 //! The uncertain terms of each become one variable, which stands for their worst case. So the row or the objective
 //! is certain, and its dual is right however that variable is bounded.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 
 use linalg::SparseRows;
@@ -166,8 +166,10 @@ impl Definition {
             return arguments;
         }
         // The variables in them are fewer, and say no less.
-        let used: BTreeSet<usize> =
+        let mut used: Vec<usize> =
             (0..arguments.row_count()).flat_map(|row| arguments.row(row)).map(|entry| entry.0).collect();
+        used.sort_unstable();
+        used.dedup();
         let mut variables = SparseRows::new();
         used.into_iter().for_each(|variable| variables.push_row([(variable, 1.0)]));
         variables

@@ -1,5 +1,6 @@
 //! The budget set of Bertsimas and Sim: `|p_i| <= 1` and `sum |p_i| <= gamma`.
 
+use linalg::sort_by_number;
 use robust_sdp_conic::cones::Cone;
 
 use super::{UncertaintySet, description};
@@ -55,7 +56,7 @@ impl UncertaintySet for Budget {
     fn maximizer(&self, shape: Shape, slopes: &[f64]) -> Result<Vec<f64>> {
         description::ensure_length(slopes.len(), shape, "the list of slopes")?;
         let mut steepest: Vec<usize> = (0..slopes.len()).filter(|&entry| slopes[entry] != 0.0).collect();
-        steepest.sort_by(|&a, &b| slopes[b].abs().total_cmp(&slopes[a].abs()));
+        sort_by_number(&mut steepest, |&index| -slopes[index].abs());
         let mut scenario = vec![0.0; slopes.len()];
         for (entry, size) in steepest.into_iter().zip(spending(self.gamma()?)) {
             scenario[entry] = size.copysign(slopes[entry]);

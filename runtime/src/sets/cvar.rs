@@ -1,5 +1,6 @@
 //! The distributions behind the conditional value at risk: `0 <= p <= q / tail` and `sum p = 1`.
 
+use linalg::sort_by_number;
 use robust_sdp_conic::cones::Cone;
 
 use super::weights::probabilities;
@@ -66,7 +67,7 @@ impl UncertaintySet for Cvar {
         let tail = self.tail()?;
         let mut left = 1.0;
         let mut steepest: Vec<usize> = (0..slopes.len()).collect();
-        steepest.sort_by(|&a, &b| slopes[b].total_cmp(&slopes[a]));
+        sort_by_number(&mut steepest, |&index| -slopes[index]);
         for entry in steepest {
             scenario[entry] = (scenario[entry] / tail).min(left);
             left -= scenario[entry];

@@ -1,5 +1,6 @@
 //! The distributions that a reference one can be moved to, at a limited mean distance.
 
+use linalg::sort_by_number;
 use robust_sdp_conic::cones::Cone;
 use robust_sdp_conic::tolerances::EQUAL_DETOUR;
 
@@ -172,7 +173,7 @@ impl UncertaintySet for Wasserstein {
         let transport = self.transport(shape)?;
         let mut steps = Vec::new();
         let mut rising: Vec<usize> = (0..slopes.len()).collect();
-        rising.sort_by(|&a, &b| slopes[a].total_cmp(&slopes[b]));
+        sort_by_number(&mut rising, |&index| slopes[index]);
         for source in 0..slopes.len() {
             let distances = transport.from(source);
             let price =
@@ -190,7 +191,7 @@ impl UncertaintySet for Wasserstein {
             }
             steps.extend(hull.windows(2).map(|step| (price(step[0], step[1]), source, step[0], step[1])));
         }
-        steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut steps, |step| step.0);
         let mut scenario = transport.weights.clone();
         let mut left = transport.radius;
         for (_, source, from, to) in steps {

@@ -90,11 +90,8 @@ impl Solution {
     /// The values of an array of variables, each as the type asked for.
     pub fn array<T: FromValue>(&self, name: &str) -> Result<Vec<T>> {
         let arrays = &self.definition.arrays;
-        let unknown = || {
-            let mut known: Vec<&str> = arrays.keys().map(|name| &**name).collect();
-            known.sort_unstable();
-            Error::unknown_name("the model", "array", name, known.into_iter())
-        };
+        let unknown =
+            || Error::unknown_name("the model", "array", name, arrays.keys().map(|name| &**name).collect());
         (0..*arrays.get(name).ok_or_else(unknown)?).map(|index| self.get(&member_name(name, index))).collect()
     }
 

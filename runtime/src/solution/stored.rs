@@ -206,8 +206,9 @@ fn values(solution: &Solution, uncertain: bool, scalars: &[f64]) -> Values {
 }
 
 fn look_up<T: FromValue>(values: &Values, kind: &str, name: &str) -> Result<T> {
-    let unknown =
-        || Error::unknown_name("the stored solution", kind, name, values.keys().map(String::as_str));
+    let unknown = || {
+        Error::unknown_name("the stored solution", kind, name, values.keys().map(String::as_str).collect())
+    };
     let matrix = values.get(name).ok_or_else(unknown)?.to_matrix();
     let (rows, columns) = matrix.shape();
     T::from_matrix(matrix).ok_or_else(|| {

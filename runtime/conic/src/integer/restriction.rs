@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use linalg::dense;
+use linalg::{dense, sort_by_number};
 
 use super::domain::{Bounds, Domain, Extreme};
 use super::form::Form;
@@ -202,7 +202,7 @@ impl Builder<'_> {
                 _ => long.push((row, sign, is_equality)),
             }
         }
-        long.sort_by_key(|&(.., is_equality)| is_equality);
+        sort_by_number(&mut long, |&(.., is_equality)| f64::from(is_equality));
         for (row, sign, is_equality) in long {
             let shortfall = Extreme::new(signed(row, -sign), -sign * problem.offset[row], &self.stated);
             if is_equality || shortfall.unlimited > 0 || shortfall.finite > 0.0 {

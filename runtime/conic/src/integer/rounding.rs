@@ -1,5 +1,7 @@
 //! Guesses whole integers from a point of the relaxation.
 
+use linalg::sort_by_number;
+
 use super::domain::Domain;
 use super::form::Form;
 use crate::solvers::Request;
@@ -40,7 +42,7 @@ pub(super) fn round(
         Direction::Up => (value - NEARLY_WHOLE).ceil() - value + f64::from(value <= NEARLY_WHOLE),
         Direction::Down => value - (value + NEARLY_WHOLE).floor(),
     };
-    order.sort_by(|&a, &b| reach(x[a]).total_cmp(&reach(x[b])));
+    sort_by_number(&mut order, |&index| reach(x[index]));
     for variable in order {
         request.proceed().ok()?;
         let (low, high) = domain.bounds[variable];

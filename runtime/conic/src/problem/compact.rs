@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use linalg::{SparseRows, UnionFind, packed};
+use linalg::{SparseRows, UnionFind, packed, sort_by_number};
 
 use super::standard::StandardForm;
 use crate::cones::{Cone, cone_ranges};
@@ -95,7 +95,7 @@ impl Compact {
             }
         }
         let mut rows: Vec<usize> = (0..form.b.len()).collect();
-        rows.sort_by_key(|&row| std::cmp::Reverse(form.a.row(row).len()));
+        sort_by_number(&mut rows, |&row| -(form.a.row(row).len() as f64));
         let mut a = SparseRows::with_capacity(form.a.nonzero_count());
         for &row in &rows {
             a.push_row(

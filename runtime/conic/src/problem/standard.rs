@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use linalg::SparseRows;
+use linalg::{SparseRows, sort_by_number};
 
 use super::Problem;
 use crate::cones::{Cone, cone_ranges, push_cone};
@@ -82,7 +82,7 @@ impl StandardForm {
             };
             substitutions.extend(side.matrix.row(row).map(substitution));
         }
-        substitutions.sort_by_key(|substitution| substitution.variable);
+        sort_by_number(&mut substitutions, |substitution| substitution.variable as f64);
         let find = |variable: usize| {
             substitutions.binary_search_by_key(&variable, |s| s.variable).ok().map(|k| &substitutions[k])
         };

@@ -7,7 +7,7 @@
 
 use std::iter::once;
 
-use linalg::packed;
+use linalg::{packed, sort_by_number};
 use robust_sdp_conic::cones::{Cone, cone_ranges};
 use robust_sdp_conic::problem::{Problem, Sense};
 
@@ -71,7 +71,7 @@ fn encode_as_x(problem: &Problem) -> Encoding {
     if problem.constant != 0.0 || encoding.objective.is_empty() {
         encoding.add_constant(problem.sense.cost_sign() * problem.constant);
     }
-    encoding.entries.sort_by_key(|entry| entry.matrix);
+    sort_by_number(&mut encoding.entries, |entry| entry.matrix as f64);
     encoding
 }
 

@@ -58,12 +58,16 @@ impl Data for Expr {
     }
 }
 
+fn scalar(value: f64) -> Expr {
+    from_entries(Ok(Window::whole(Shape::Scalar)), |_| [(0, 0, &value)])
+}
+
 macro_rules! numbers {
     ($($number:ty)*) => {$(
         #[diagnostic::do_not_recommend]
         impl Data for $number {
             fn to_expr(&self) -> Expr {
-                from_entries(Ok(Window::whole(Shape::Scalar)), |_| [(0, 0, self)])
+                scalar(*self as f64)
             }
 
             #[inline]

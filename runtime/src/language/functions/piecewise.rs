@@ -1,5 +1,6 @@
 //! Piecewise linear functions. They keep a model linear.
 
+use linalg::sort_by_number;
 use robust_sdp_rules::built_in as signatures;
 
 use super::{BuiltIn, ConicForm, number};
@@ -76,7 +77,7 @@ pub const SUM_LARGEST: BuiltIn = BuiltIn {
     signature: signatures::SUM_LARGEST,
     value: |e| {
         let mut entries: Vec<f64> = e[0].iter().copied().collect();
-        entries.sort_by(|a, b| b.total_cmp(a));
+        sort_by_number(&mut entries, |entry| -entry);
         entries.iter().zip(0..).map(|(entry, rank)| entry * (e[1][0] - f64::from(rank)).clamp(0.0, 1.0)).sum()
     },
     represent: |form, e, t| {

@@ -144,7 +144,7 @@ impl Graph {
                 "the graph",
                 "factor",
                 name,
-                self.factors.iter().map(|factor| &*factor.name),
+                self.factors.iter().map(|factor| &*factor.name).collect(),
             ));
         };
         (self.factors[position].lower, self.factors[position].upper) = (lower, upper);

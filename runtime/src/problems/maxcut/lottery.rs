@@ -4,6 +4,7 @@
 //! a cut that is heavier there than the lottery improves the pool, and if there is none, no lottery
 //! is better.
 
+use linalg::sort_by_number;
 use robust_sdp_conic::solvers::Request;
 use robust_sdp_conic::tolerances::LOTTERY_GAIN;
 
@@ -123,7 +124,7 @@ impl Lottery {
         /// A smaller probability is the solver's error.
         const NEGLIGIBLE: f64 = 1e-8;
         cuts.retain(|(chance, _)| *chance > NEGLIGIBLE);
-        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut cuts, |cut| -cut.0);
         let total: f64 = cuts.iter().map(|(chance, _)| chance).sum();
         cuts.iter_mut().for_each(|(chance, _)| *chance /= total);
         let mean =

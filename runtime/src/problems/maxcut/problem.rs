@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use linalg::sort_by_number;
 use robust_sdp_conic::pipeline::LowRank;
 use robust_sdp_conic::solvers::Request;
 
@@ -137,7 +138,7 @@ impl RobustMaxCut {
                 .clamp(16, if weights.risk.budget().is_some() { 4096 } else { 256 }),
             seed,
         );
-        rounded.sort_by(|a, b| b.performance().worst_case_value.total_cmp(&a.performance().worst_case_value));
+        sort_by_number(&mut rounded, |cut| -cut.performance().worst_case_value);
         let cut_is_proved = enumeration::is_affordable(weights);
         let found = if cut_is_proved {
             vec![enumeration::best_cut(weights, &relaxation.saddle, &rounded[0])]

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use linalg::parallel;
+use linalg::{parallel, sort_by_number};
 use rand::{Rng, RngCore};
 use robust_sdp_conic::solvers::{Progress, Request};
 use web_time::Instant;
@@ -143,7 +143,7 @@ fn quench(weights: &Weights, landscape: &Landscape<'_>, starts: &[Cut], stop: St
     };
     let mut cuts: Vec<Cut> =
         parallel::map(starts.iter().take(count).enumerate(), climbed).into_iter().flatten().collect();
-    cuts.sort_by(|a, b| b.performance().worst_case_value.total_cmp(&a.performance().worst_case_value));
+    sort_by_number(&mut cuts, |cut| -cut.performance().worst_case_value);
     cuts.dedup();
     cuts
 }

@@ -10,7 +10,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use linalg::packed;
+use linalg::{packed, sort_by_number};
 use robust_sdp_conic::cones::Cone;
 use robust_sdp_conic::problem::Problem;
 
@@ -276,6 +276,6 @@ impl Matrix<'_> {
 }
 
 fn by_parameter(mut terms: Vec<Term>) -> Vec<Vec<Term>> {
-    terms.sort_by_key(|term| term.parameter);
+    sort_by_number(&mut terms, |term| term.parameter as f64);
     terms.chunk_by(|a, b| a.parameter == b.parameter).map(<[Term]>::to_vec).collect()
 }

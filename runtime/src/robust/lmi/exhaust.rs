@@ -3,7 +3,7 @@
 //! Lists are gone through one choice at a time, and intervals last. An interval of radius r can take no more than
 //! `r |A_k|` from the matrix, so a node that stays definite after all that are left is pruned.
 
-use linalg::{Mat, SparseRows, dense, packed, spectra};
+use linalg::{Mat, SparseRows, dense, packed, sort_by_number, spectra};
 use robust_sdp_conic::solvers::Request;
 
 use crate::Result;
@@ -118,7 +118,7 @@ impl Tree {
             (size, Level { position, ends, step, reach: entries(order).map(|entry| reach[entry]).collect() })
         };
         let mut levels: Vec<(f64, Level)> = intervals.into_iter().map(level).collect();
-        levels.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut levels, |level| -level.0);
         let mut levels: Vec<Level> = levels.into_iter().map(|leveled| leveled.1).collect();
         for depth in (1..levels.len()).rev() {
             let (earlier, later) = levels.split_at_mut(depth);

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use linalg::{Mat, SparseRows, dense, packed, spectra};
+use linalg::{Mat, SparseRows, dense, packed, sort_by_number, spectra};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use robust_sdp_conic::solvers::Request;
@@ -133,7 +133,7 @@ impl<'a> ScenarioSearch<'a> {
                     self.adverse_slopes(&along).into_iter().filter(in_ball).collect();
                 scenario.retain(|entry| !in_ball(entry));
                 scenario.extend(self.uncertainty.partial_maximizer(&adverse_slopes, self.request)?);
-                scenario.sort_by_key(|entry| entry.0);
+                sort_by_number(&mut scenario, |entry| entry.0 as f64);
             }
             Ok(scenario)
         };
@@ -153,7 +153,7 @@ impl<'a> ScenarioSearch<'a> {
         for along in eigenvectors.chain(random) {
             found.push(self.descend(self.worst_along(&along)?)?);
         }
-        found.sort_by(|a, b| a.least.total_cmp(&b.least));
+        sort_by_number(&mut found, |candidate| candidate.least);
         found.dedup_by(|next, kept| next.scenario == kept.scenario);
         Ok(found)
     }

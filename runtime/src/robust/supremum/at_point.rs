@@ -2,6 +2,7 @@
 //!
 //! Each step gives a value that no scenario exceeds, and a scenario. If the plan is exact, that scenario has that value.
 
+use linalg::sort_by_number;
 use nalgebra::DMatrix;
 use robust_sdp_conic::solvers::Request;
 
@@ -37,7 +38,7 @@ impl AtPoint<'_> {
                 false => constant = f64::INFINITY,
             }
         }
-        terms.sort_by_key(|term| term.0);
+        sort_by_number(&mut terms, |term| term.0 as f64);
         let mut slopes: PartialScenario = terms
             .chunk_by(|a, b| a.0 == b.0)
             .map(|same_parameter| {

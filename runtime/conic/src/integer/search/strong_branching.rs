@@ -1,6 +1,6 @@
 //! Chooses a split, and tries out those whose pseudocosts are not yet known.
 
-use linalg::parallel;
+use linalg::{parallel, sort_by_number};
 
 use super::{ConicSearch, Finding};
 use crate::Result;
@@ -41,7 +41,7 @@ impl ConicSearch<'_> {
             .into_iter()
             .map(|split| (score(split, self.pseudocosts.expected_gains(split), nothing), split))
             .collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by_number(&mut ranked, |entry| -entry.0);
         let is_known = |split: &Split| {
             self.pseudocosts.is_reliable(split.variable) || !bound.is_finite() || ranked.len() == 1
         };

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use linalg::Mat;
+use linalg::{Mat, sort_by_number};
 
 use crate::cones::face::{ConeFace, Faces, Span};
 use crate::cones::{Cone, Decomposition, cone_ranges};
@@ -79,7 +79,7 @@ impl Spectrum {
             .map(|&pair| (self.ratio(pair), pair.0 / self.typical_primal))
             .filter(|pair| pair.0 >= SURELY_ZERO)
             .collect();
-        rest.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut rest, |entry| entry.0);
         let doubtful = rest
             .iter()
             .take_while(|(ratio, size)| *ratio < SURELY_NONZERO && *size <= LARGEST_DROPPED)
@@ -147,10 +147,10 @@ impl Spectrum {
         faces.spans().zip(&self.blocks).any(|((face, span), block)| {
             let kept = block.pairs.iter().filter(|&&pair| self.ratio(pair) >= threshold);
             let mut before: Vec<f64> = kept.map(|pair| pair.0).collect();
-            before.sort_by(f64::total_cmp);
+            sort_by_number(&mut before, |&value| value);
             let fell = |(after, before): (f64, f64)| after < (0.3 * before).max(10.0 * FACE_MARGIN);
             face.inner_cone().eigenvalues(&coordinates[span]).is_none_or(|mut after| {
-                after.sort_by(f64::total_cmp);
+                sort_by_number(&mut after, |&value| value);
                 after.into_iter().zip(before).any(fell)
             })
         })

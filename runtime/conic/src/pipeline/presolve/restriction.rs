@@ -4,7 +4,7 @@
 //! equalities `S U = 0`, where U spans what the face leaves out, and an inequality on a principal
 //! submatrix. Facial reduction and Pareto refinement differ only in where their faces come from.
 
-use linalg::{Mat, SparseRows, dense, packed};
+use linalg::{Mat, SparseRows, dense, packed, sort_by_number};
 
 use super::reduction::{Reduced, Reduction};
 use crate::cones::face::{ConeFace, Faces, Span};
@@ -210,7 +210,7 @@ fn sources(face: &ConeFace) -> Vec<usize> {
 /// Adds up repeated entries. A sum that is only rounding error is left out, since scaling would
 /// otherwise make a constraint of it.
 fn merged(mut entries: Vec<(usize, f64)>) -> Vec<(usize, f64)> {
-    entries.sort_by_key(|entry| entry.0);
+    sort_by_number(&mut entries, |entry| entry.0 as f64);
     let sum = |repeats: &[(usize, f64)]| {
         let (sum, terms) =
             repeats.iter().fold((0.0, 0.0), |(sum, terms), entry| (sum + entry.1, terms + entry.1.abs()));

@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use linalg::sort_by_number;
+
 use crate::cones::face::{ConeFace, Faces, Span};
 use crate::cones::{Cone, cone_ranges};
 use crate::problem::Problem;
@@ -43,7 +45,7 @@ pub(super) fn exposed_faces(problem: &Problem) -> Option<(Faces, Vec<f64>)> {
             let Some(mut terms) = problem.matrix.row(row).map(term).collect::<Option<Vec<_>>>() else {
                 continue;
             };
-            terms.sort_by_key(|term| term.0);
+            sort_by_number(&mut terms, |term| term.0 as f64);
             if let Some(&sign) = signs.iter().find(|&&sign| is_in_dual_cones(&blocks, &terms, sign)) {
                 exposing.extend(terms.iter().map(|&(entry, value)| (entry, sign * value)));
                 exposing.push((first_row + row, sign));
@@ -75,7 +77,7 @@ fn homes(problem: &Problem) -> Vec<Option<(usize, f64)>> {
     }
     let mut blocks: Vec<_> =
         cone_ranges(&problem.constraint_cones).filter(|block| block.0.is_proper()).collect();
-    blocks.sort_by_key(|block| block.0.is_linear());
+    sort_by_number(&mut blocks, |block| f64::from(block.0.is_linear()));
     for row in blocks.into_iter().flat_map(|block| block.1).filter(|&row| problem.offset[row] == 0.0) {
         if let (&[variable], &[value]) = problem.matrix.row_slices(row) {
             homes[variable as usize].get_or_insert((problem.variable_count() + row, 1.0 / value));

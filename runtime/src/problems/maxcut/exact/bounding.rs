@@ -1,6 +1,7 @@
 //! The bound of one node of the tree: rounds of ascent and of new inequalities, until it is low enough or stops falling.
 
 use foldhash::HashMap;
+use linalg::sort_by_number;
 use rand::Rng;
 
 use super::ascent::ascend;
@@ -160,7 +161,7 @@ impl Iterate {
     fn sort_cliques(&mut self) {
         let mut both: Vec<_> =
             self.cliques.iter().copied().zip(self.multipliers.cliques.iter().copied()).collect();
-        both.sort_by_key(|(clique, _)| clique.members().len());
+        sort_by_number(&mut both, |(clique, _)| clique.members().len() as f64);
         (self.cliques, self.multipliers.cliques) = both.into_iter().unzip();
     }
 

@@ -3,6 +3,7 @@
 
 use foldhash::HashSet;
 use linalg::simd::vectorized;
+use linalg::sort_by_number;
 use rand::Rng;
 
 use super::subgraph::{Merge, Signed, row, sign};
@@ -62,7 +63,7 @@ pub(super) fn separate(gram: &Rows, known: &[Clique], count: usize, rng: &mut im
             found
         },
     );
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort_by_number(&mut found, |candidate| -f64::from(candidate.0));
     found.into_iter().map(|(_, clique)| clique).filter(|&clique| seen.insert(clique)).take(count).collect()
 }
 

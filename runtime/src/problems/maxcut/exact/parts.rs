@@ -4,7 +4,7 @@
 //! Blocks stay together only where a factor, a budget or a set ties their weights.
 
 use foldhash::HashMap;
-use linalg::{SparseRows, UnionFind};
+use linalg::{SparseRows, UnionFind, sort_by_number};
 use robust_sdp_conic::solvers::low_rank::adjacency;
 
 use crate::problems::maxcut::risk::Risk;
@@ -39,7 +39,7 @@ impl Partition {
             block.iter().for_each(|&block| pieces[linked.root(block)].push(edge));
         }
         pieces.retain(|piece| !piece.is_empty());
-        pieces.sort_by_key(Vec::len);
+        sort_by_number(&mut pieces, |piece| piece.len() as f64);
         Self { by_edge, blocks, pieces }
     }
 
