@@ -6,9 +6,9 @@
 pub enum Status {
     /// Feasible and robustly optimal, to the tolerance.
     Optimal,
-    /// A [residual](Solution::residuals) is above the tolerance. [`Solution::value_error`] says how far the value may be off.
+    /// A [residual](crate::Solution::residuals) is above the tolerance. [`Solution::value_error`](crate::Solution::value_error) says how far the value may be off.
     Inaccurate,
-    /// Feasible to the tolerance, with a worst case that is short of the [bound](Solution::bound).
+    /// Feasible to the tolerance, with a worst case that is short of the [bound](crate::Solution::bound).
     Feasible,
     /// Feasible and optimal in the nominal scenario, from [`solve_nominal`](crate::Model::solve_nominal).
     /// In other scenarios it may break a constraint.
@@ -42,7 +42,7 @@ pub enum Pareto {
         possible_gain: f64,
     },
     /// Nothing: the refined answer did not pass the check, the solution is
-    /// [conservative](Solution::is_conservative), or it ties with others in an objective that is not affine in the parameters.
+    /// [conservative](crate::Solution::is_conservative), or it ties with others in an objective that is not affine in the parameters.
     Unproved,
 }
 

@@ -49,7 +49,7 @@ pub enum Cone {
     DualPower(Exponent),
 }
 
-/// Calls a method of [`Facts`] on the type of a cone.
+/// Calls a method of `Facts` on the type of a cone.
 macro_rules! dispatch {
     ($cone:ident . $($call:tt)*) => {
         match $cone {
@@ -67,7 +67,7 @@ macro_rules! dispatch {
     };
 }
 
-/// Makes methods of [`Facts`] methods of [`Cone`].
+/// Makes methods of `Facts` methods of [`Cone`].
 macro_rules! forward {
     ($($vis:vis fn $name:ident($($argument:ident: $kind:ty),*) $(-> $answer:ty)?;)*) => {$(
         #[inline]

@@ -1,6 +1,6 @@
 //! Every tolerance that decides a claim, with its reason.
 //!
-//! Those that measure an answer follow [`Settings::tolerance`](crate::Settings::tolerance). Those
+//! Those that measure an answer follow `Settings::tolerance`. Those
 //! that tell an exact zero from rounding error follow double precision, and so are constants.
 //!
 //! This file has those for the residuals of an answer. A constant that only steers a search, whose result is then
