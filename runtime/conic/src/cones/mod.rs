@@ -1,4 +1,4 @@
-//! The cones. Each has a file with all its [facts](Facts), and no match on [`Cone`] has a wildcard.
+//! The cones. Each has a file with all its facts, and no match on [`Cone`] has a wildcard.
 //!
 //! To add a cone, add a variant and its file. The compiler then shows the solvers, formats and printers that must
 //! decide on it, and `tests` checks its facts against each other.
