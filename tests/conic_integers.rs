@@ -300,3 +300,18 @@ fn results_do_not_depend_on_the_number_of_threads() {
     };
     assert_eq!(solve(1), solve(3));
 }
+
+#[test]
+fn a_limit_on_the_count_that_does_not_bind_takes_no_branching() {
+    // The nearest point of the simplex has three entries above 0, and the least of them is small.
+    let target = DVector::from_fn(12, |i, _| [0.6, 0.39, 0.01].get(i).copied().unwrap_or(-0.1));
+    let model = robust_sdp! {
+        var x: nonneg(12);
+        var held: binary(12);
+        minimize norm(x - target);
+        subject to { sum(x) == 1; x <= held; sum(held) <= 5; }
+    };
+    let best = model.unwrap().solve().unwrap();
+    assert_eq!((best.status(), best.iterations()), (Status::Optimal, 1));
+    assert_close(best.worst_case_value(), 0.3, 1e-7);
+}

@@ -1,6 +1,6 @@
 //! Guesses whole integers from a point of the relaxation.
 
-use linalg::sort_by_number;
+use linalg::{dense, sort_by_number};
 
 use super::domain::Domain;
 use super::form::Form;
@@ -59,4 +59,20 @@ pub(super) fn round(
             .find(|&whole| domain.try_narrow(form, (variable, (whole, whole))))?;
     }
     Some(domain)
+}
+
+/// `x` with each integer moved down towards a whole number, as far as the inequalities allow at its real variables.
+/// A binary that switches something on may have any value above what that needs, and only the need says how to round.
+pub(super) fn lowered_within_slacks(form: &Form, x: &[f64]) -> Vec<f64> {
+    let mut x = x.to_vec();
+    let mut slacks = form.inequalities.multiply(&x);
+    dense::add_scaled(&mut slacks, 1.0, &form.constants);
+    for &variable in &form.problem.integers {
+        let fraction = (x[variable] - (x[variable] + NEARLY_WHOLE).floor()).max(0.0);
+        let limiting = form.uses.row(variable).filter(|&(_, factor)| factor > 0.0);
+        let step = limiting.fold(fraction, |step, (row, factor)| step.min(slacks[row].max(0.0) / factor));
+        form.uses.row(variable).for_each(|(row, factor)| slacks[row] -= factor * step);
+        x[variable] -= step;
+    }
+    x
 }

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::integer::branching::{Observation, Split};
 use crate::integer::domain::Domain;
 use crate::integer::relaxation::Relaxation;
-use crate::integer::rounding::{Direction, NEARLY_WHOLE, distance_from_whole};
+use crate::integer::rounding::{Direction, NEARLY_WHOLE, distance_from_whole, lowered_within_slacks};
 use crate::integer::tree::{Open, TreeSearch};
 
 /// Splits of an unlimited range can go on for ever. This much may be spent on them; further nodes keep their bounds.
@@ -71,9 +71,21 @@ impl ConicSearch<'_> {
                 }
                 _ => &[],
             };
+            if directions.contains(&Direction::Up) {
+                self.try_rounding(&domain, &lowered_within_slacks(form, x), Direction::Up, finding)?;
+            }
             directions.iter().try_for_each(|&direction| self.try_rounding(&domain, x, direction, finding))?;
         }
-        if bound >= self.cutoff_with(finding) {
+        let cutoff = self.cutoff_with(finding);
+        let reaches_cutoff = relaxation.x.as_ref().is_some_and(|x| form.problem.value(x) >= cutoff);
+        if bound < cutoff && reaches_cutoff && cutoff < self.cutoff() {
+            // The bound was proved only to the digits that an open node needs, and now more would close it.
+            let tighter = Relaxation::new(form, &domain, cutoff, &self.request)?.bound;
+            if let Some(proved) = tighter.filter(|&proved| proved >= cutoff) {
+                return Ok(Some(proved));
+            }
+        }
+        if bound >= cutoff {
             return Ok(Some(bound));
         }
         let before = relaxation.bound;
